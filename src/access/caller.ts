@@ -1,0 +1,35 @@
+/** Who makes a call. */
+export interface Caller {
+  id: string;
+  roles: readonly string[];
+  /** Tells apart callers of one name who signed in by different means. Sessions are bound to it. */
+  identity: string;
+  /** The one user of a server that has no `access`. */
+  isTrusted: boolean;
+}
+
+export const TRUSTED_USER: Caller = { id: 'local', roles: [], identity: 'local', isTrusted: true };
+
+/** The caller on stdio and on the command line. */
+export function localCaller(
+  access: { local?: { user?: string; roles?: string[] } } | undefined,
+): Caller {
+  if (!access) return TRUSTED_USER;
+  const { user: id = 'local', roles = [] } = access.local ?? {};
+  return { id, roles, identity: `local:${id}`, isTrusted: false };
+}
+
+export interface Guarded {
+  /** Absent: every caller. Empty: no client, as it is internal. */
+  rolesPermitted?: readonly string[];
+}
+
+export function mayUse(caller: Caller, { rolesPermitted }: Guarded): boolean {
+  if (rolesPermitted === undefined) return true;
+  if (caller.isTrusted) return rolesPermitted.length > 0;
+  return rolesPermitted.some((role) => caller.roles.includes(role));
+}
+
+export function isInternal({ rolesPermitted }: Guarded): boolean {
+  return rolesPermitted?.length === 0;
+}

@@ -1,0 +1,50 @@
+import { createHash, timingSafeEqual } from 'node:crypto';
+import { once } from '../base/once.js';
+import { type Caller, TRUSTED_USER } from './caller.js';
+import type { FetchJson, JwtOptions } from './jwt.js';
+import { SignInError } from './sign-in-error.js';
+
+export interface AccessOptions {
+  apiKeys?: { key: string; user: string; roles?: string[] }[];
+  jwt?: JwtOptions;
+  anonymous?: boolean;
+}
+
+/** Tells who sent a request, from its Authorization header and its address. */
+export type SignIn = (authorization: string | undefined, address: string) => Promise<Caller>;
+
+export function createSignIn(access: AccessOptions | undefined, fetchJson: FetchJson): SignIn {
+  if (!access) return async () => TRUSTED_USER;
+  const { apiKeys = [], jwt, anonymous } = access;
+  const holders = apiKeys
+    .filter(({ key }) => key.trim() !== '')
+    .map(({ key, user: id, roles = [] }) => ({
+      digest: digestOf(key.trim()),
+      caller: { id, roles, identity: `key:${id}`, isTrusted: false },
+    }));
+  const verifier =
+    jwt && once(async () => (await import('./jwt.js')).createJwtVerifier(jwt, fetchJson));
+
+  return async (authorization, address) => {
+    if (!authorization) {
+      if (!anonymous)
+        throw new SignInError('missing', 'Send a token as "Authorization: Bearer <token>".');
+      return { id: 'anonymous', roles: [], identity: `anonymous:${address}`, isTrusted: false };
+    }
+    const token = /^Bearer +(.+)$/i.exec(authorization)?.[1] ?? '';
+    const digest = digestOf(token);
+    // Digests have one length, and every one is compared, so the time tells nothing about a key.
+    const [holder] = holders.filter((one) => timingSafeEqual(one.digest, digest));
+    if (holder) return holder.caller;
+    if (verifier && token.split('.').length === 3) return (await verifier())(token);
+    throw new SignInError('invalid', 'The token is not valid.');
+  };
+}
+
+export function admitsHttpCallers({ apiKeys = [], jwt, anonymous }: AccessOptions): boolean {
+  return Boolean(anonymous || jwt) || apiKeys.some(({ key }) => key.trim() !== '');
+}
+
+function digestOf(text: string): Buffer {
+  return createHash('sha256').update(text).digest();
+}

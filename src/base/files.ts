@@ -1,0 +1,32 @@
+import { readFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { codeOf, type KeyPath, messageOf, SetupError } from './errors.js';
+
+const FILE_FAULTS: Record<string, string> = {
+  ENOENT: 'there is no such file. Check the path; in a config it is relative to the config file.',
+  EISDIR: 'it is a folder. Name a file.',
+  EACCES: 'permission is denied. Check the owner and mode of the file.',
+};
+
+export function fileError(path: string, error: unknown, key?: KeyPath): SetupError {
+  const reason = FILE_FAULTS[codeOf(error) ?? ''] ?? messageOf(error);
+  return new SetupError({ key, message: `Cannot read ${path}: ${reason}` });
+}
+
+/** Reads a file that the user named, where failing is the user's to fix. */
+export function readUserFile(path: string, key?: KeyPath): Buffer {
+  try {
+    return readFileSync(path);
+  } catch (error) {
+    throw fileError(path, error, key);
+  }
+}
+
+export function isHttpUrl(text: string): boolean {
+  return /^https?:\/\//i.test(text);
+}
+
+/** Makes a path absolute, and leaves a URL as it is. */
+export function resolveLocation(directory: string, pathOrUrl: string): string {
+  return /^(https?|file):\/\//i.test(pathOrUrl) ? pathOrUrl : resolve(directory, pathOrUrl);
+}

@@ -1,0 +1,48 @@
+/** `Text/HTML; charset=x` gives `text/html`. */
+export function essenceOf(mediaType: string): string {
+  return (mediaType.split(';', 1)[0] ?? '').trim().toLowerCase();
+}
+
+export function charsetOf(mediaType: string): string | undefined {
+  return /;\s*charset\s*=\s*"?([^";\s]+)/i.exec(mediaType)?.[1];
+}
+
+export function isJsonType(mediaType: string): boolean {
+  return /[/+]json$|\/x-json$|\/x-amz-json-[\d.]+$|^json$/.test(essenceOf(mediaType));
+}
+
+const TEXTUAL =
+  /^text\/|[/+-](xml|yaml|ndjson|jsonl|json-seq|javascript|graphql|sql|csv|toml|jwt|urlencoded)$/;
+
+export function isTextType(mediaType: string): boolean {
+  return isJsonType(mediaType) || TEXTUAL.test(essenceOf(mediaType));
+}
+
+const TYPES_BY_EXTENSION = new Map(
+  Object.entries({
+    css: 'text/css',
+    csv: 'text/csv',
+    gif: 'image/gif',
+    html: 'text/html',
+    jpeg: 'image/jpeg',
+    jpg: 'image/jpeg',
+    json: 'application/json',
+    md: 'text/markdown',
+    mp3: 'audio/mpeg',
+    pdf: 'application/pdf',
+    png: 'image/png',
+    sql: 'application/sql',
+    svg: 'image/svg+xml',
+    txt: 'text/plain',
+    wav: 'audio/wav',
+    webp: 'image/webp',
+    xml: 'application/xml',
+    yaml: 'application/yaml',
+    yml: 'application/yaml',
+    zip: 'application/zip',
+  }),
+);
+
+export function mediaTypeOfFile(name: string): string | undefined {
+  return TYPES_BY_EXTENSION.get(name.slice(name.lastIndexOf('.') + 1).toLowerCase());
+}

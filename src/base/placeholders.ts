@@ -1,0 +1,24 @@
+export interface Placeholder {
+  name: string;
+  /** From `${name:-fallback}`. */
+  fallback?: string;
+}
+
+const PLACEHOLDER = /\$\$\{|\$\{([A-Za-z_][\w.-]*)(?::-([^}]*))?\}/g;
+
+/** Splits text at its `${name}` placeholders. `$${` stands for a plain `${`. */
+export function parsePlaceholders(text: string): (string | Placeholder)[] {
+  const pieces: (string | Placeholder)[] = [];
+  let end = 0;
+  for (const { 0: whole, 1: name, 2: fallback, index } of text.matchAll(PLACEHOLDER)) {
+    pieces.push(text.slice(end, index), name === undefined ? '${' : { name, fallback });
+    end = index + whole.length;
+  }
+  return [...pieces, text.slice(end)].filter((piece) => piece !== '');
+}
+
+/** As in a shell, the fallback also replaces a variable that is set but empty. */
+export function variableFor({ name, fallback }: Placeholder): string | undefined {
+  const value = Object.hasOwn(process.env, name) ? process.env[name] : undefined;
+  return value || (fallback ?? value);
+}

@@ -1,0 +1,118 @@
+import { randomUUID } from 'node:crypto';
+import { once as nextEvent } from 'node:events';
+import type { ServerEvent } from '@modelcontextprotocol/server';
+import { Redis } from 'ioredis';
+import { asObject, tryParse } from '../base/json.js';
+import type { Log } from '../base/log.js';
+import type { EventBus } from './event-bus.js';
+import { RateLimiterRedis } from './limiters.js';
+import { localQuota, type Quota, type QuotaRule, waitOf } from './quota.js';
+
+const COMMAND_TIMEOUT_MS = 500;
+const FIRST_CONNECT_MS = 2000;
+const LONGEST_RECONNECT_PAUSE_MS = 2000;
+const LIST_EVENTS = [
+  'tools_list_changed',
+  'prompts_list_changed',
+  'resources_list_changed',
+] as const;
+
+/** What replicas share through Redis. While it is down each carries on alone, and it reconnects. */
+export class RedisLink {
+  readonly #commands: Redis;
+  readonly #subscriber: Redis;
+  readonly #prefix: string;
+  readonly #id = randomUUID();
+  #isDown = false;
+
+  /** Servers with different names can use one Redis without meeting. */
+  constructor(
+    url: string,
+    serverName: string,
+    private readonly log: Log,
+  ) {
+    this.#prefix = `openapi-mcp:${serverName}`;
+    this.#commands = new Redis(url, {
+      enableOfflineQueue: false,
+      autoResendUnfulfilledCommands: false,
+      autoResubscribe: false,
+      commandTimeout: COMMAND_TIMEOUT_MS,
+      retryStrategy: (attempt) => Math.min(attempt * 100, LONGEST_RECONNECT_PAUSE_MS),
+    });
+    this.#subscriber = this.#commands.duplicate();
+    this.#commands.on('ready', () => this.#markUp());
+    for (const client of [this.#commands, this.#subscriber]) {
+      client.on('error', (error: unknown) => this.#markDown(error));
+    }
+  }
+
+  /** Links the bus to the other replicas. It waits a moment for Redis, but starts without it. */
+  async join(bus: EventBus): Promise<void> {
+    const channel = `${this.#prefix}:events`;
+    const subscribe = () =>
+      this.#subscriber.subscribe(channel).catch((error) => this.#markDown(error));
+    this.#subscriber.on('ready', subscribe);
+    this.#subscriber.on('message', (_channel: string, text: string) => {
+      const { from, event } = asObject(tryParse(text));
+      const known = from === this.#id ? undefined : readEvent(event);
+      if (known) bus.deliver(known);
+    });
+    bus.relayTo((event) => {
+      const text = JSON.stringify({ from: this.#id, event });
+      this.#commands.publish(channel, text).catch((error) => this.#markDown(error));
+    });
+    const signal = AbortSignal.timeout(FIRST_CONNECT_MS);
+    await Promise.allSettled([
+      nextEvent(this.#commands, 'ready', { signal }),
+      nextEvent(this.#subscriber, 'ready', { signal }).then(subscribe),
+    ]);
+  }
+
+  quota(rule: QuotaRule): Quota {
+    const local = localQuota(rule);
+    const shared = new RateLimiterRedis({
+      storeClient: this.#commands,
+      keyPrefix: `${this.#prefix}:${rule.name}`,
+      points: rule.uses,
+      duration: rule.seconds,
+    });
+    // The local count runs all along, so an outage hands nobody a fresh allowance here.
+    return async (key) => {
+      const localWait = await local(key);
+      try {
+        const sharedWait = await waitOf(shared.consume(key));
+        this.#markUp();
+        return Math.max(localWait, sharedWait);
+      } catch (error) {
+        this.#markDown(error);
+        return localWait;
+      }
+    };
+  }
+
+  close(): void {
+    this.#commands.disconnect();
+    this.#subscriber.disconnect();
+  }
+
+  #markDown(error: unknown): void {
+    if (this.#isDown) return;
+    this.#isDown = true;
+    this.log.warn(
+      { reason: String(error) },
+      'Redis is down. Limits and events are local until it is back.',
+    );
+  }
+
+  #markUp(): void {
+    if (this.#isDown) this.log.info('Redis is back.');
+    this.#isDown = false;
+  }
+}
+
+function readEvent(value: unknown): ServerEvent | undefined {
+  const { kind, uri } = asObject(value);
+  if (kind === 'resource_updated' && typeof uri === 'string') return { kind, uri };
+  const listKind = LIST_EVENTS.find((known) => known === kind);
+  return listKind && { kind: listKind };
+}

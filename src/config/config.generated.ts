@@ -1,0 +1,641 @@
+// Generated from schemas/config.schema.json by `npm run generate`. Do not edit.
+import type * as handlers from '../handlers/types.js';
+
+/**
+ * The config of an openapi-mcp server. Every key is optional, and paths are relative to the config file.
+ */
+export interface Config {
+  /**
+   * Where editors find this schema.
+   */
+  $schema?: string;
+  /**
+   * The version of this format.
+   */
+  configVersion?: 1;
+  /**
+   * The server's name, as clients see it.
+   */
+  name?: string;
+  /**
+   * The server's version, as clients see it. The default is that of openapi-mcp.
+   */
+  version?: string;
+  /**
+   * Shown to the model when a client connects.
+   */
+  instructions?: string;
+  /**
+   * The API to serve: a path or URL, an entry, or a list of these.
+   */
+  openapi?: string | ApiConfig | (string | ApiConfig)[];
+  /**
+   * `all` lists each operation as a tool, and `search` lists four tools that find and call them. `auto` is `all` up to 50 operations and 100 KB.
+   */
+  mode?: 'auto' | 'all' | 'search';
+  /**
+   * Handler packages: modules whose default export is one, or in code the package itself.
+   */
+  handlers?: (string | handlers.HandlerPackage)[];
+  /**
+   * Custom tools. Each needs a `handler`.
+   */
+  extraTools?: ToolConfig[];
+  /**
+   * Resources.
+   */
+  extraResources?: ResourceConfig[];
+  /**
+   * Prompts.
+   */
+  extraPrompts?: PromptConfig[];
+  /**
+   * How clients reach the server.
+   */
+  transport?: {
+    /**
+     * Standard input and output, or Streamable HTTP.
+     */
+    type?: 'stdio' | 'http';
+    /**
+     * The address to bind. Beyond loopback it needs `access`.
+     */
+    host?: string;
+    /**
+     * The port. 0 takes a free one.
+     */
+    port?: number;
+    /**
+     * The MCP endpoint's path.
+     */
+    path?: string;
+    /**
+     * The endpoint's URL as clients see it, behind a proxy. Its host is allowed, and sign-in metadata names it.
+     */
+    publicUrl?: string;
+    /**
+     * Further host names that the Host header may have.
+     */
+    allowedHosts?: string[];
+    /**
+     * Origins of web pages that may call the server, such as `https://app.example.com`. Only these get CORS headers.
+     */
+    allowedOrigins?: string[];
+    /**
+     * Keep no sessions for 2025 clients, who then lose change notifications, cancellation and being asked for input.
+     */
+    stateless?: boolean;
+    /**
+     * Also serve the old HTTP+SSE transport, at `/sse`.
+     */
+    sse?: boolean;
+  };
+  /**
+   * Who may use the server. Without it there is one trusted user.
+   */
+  access?: {
+    /**
+     * Keys that callers send as a Bearer token.
+     */
+    apiKeys?: ApiKeyConfig[];
+    /**
+     * Accept the access tokens of an OAuth or OIDC provider.
+     */
+    jwt?: {
+      /**
+       * The provider's issuer URL, exactly as its tokens have it.
+       */
+      issuer: string;
+      /**
+       * The audience that a token must name, or several of which it must name one.
+       */
+      audience: string | string[];
+      /**
+       * Where the provider's keys are. The default comes from its discovery document.
+       */
+      jwksUrl?: string;
+      /**
+       * The claim with the caller's roles. Dots lead into a nested one, as in `realm_access.roles`.
+       */
+      rolesClaim?: string;
+    };
+    /**
+     * The caller on stdio and on the command line.
+     */
+    local?: {
+      /**
+       * Their name.
+       */
+      user?: string;
+      /**
+       * Their roles.
+       */
+      roles?: string[];
+    };
+    /**
+     * Admit HTTP callers who send no token, with no roles.
+     */
+    anonymous?: boolean;
+  };
+  /**
+   * Which calls the user has to approve: none, those that may overwrite or delete, or all that are not read-only.
+   */
+  confirm?: 'never' | 'destructive' | 'writes';
+  /**
+   * Bounds on results, time and callers.
+   */
+  limits?: {
+    /**
+     * Text in a tool's result is cut to this length.
+     */
+    resultChars?: number;
+    /**
+     * The largest answer of an API, after decompression.
+     */
+    responseBytes?: number;
+    /**
+     * The time that a custom handler has.
+     */
+    handlerTimeoutMs?: number;
+    /**
+     * Calls, resource reads and prompts per caller. The default is 1200 over HTTP, and no limit on stdio. 0 is no limit.
+     */
+    callsPerMinute?: number;
+    /**
+     * The largest HTTP request from a client.
+     */
+    requestBytes?: number;
+    /**
+     * The most sessions, and the most listening streams, that are open at once.
+     */
+    sessions?: number;
+    /**
+     * A session with no open request ends after this time.
+     */
+    sessionIdleMs?: number;
+  };
+  /**
+   * What replicas share.
+   */
+  cluster?: {
+    /**
+     * A Redis server for rate limits, change events and used approvals.
+     */
+    redisUrl?: string;
+    /**
+     * The same text on each replica, at least 32 characters, so that one can finish an approval that another began.
+     */
+    secret?: string;
+  };
+  /**
+   * The server's log, one JSON object a line.
+   */
+  log?: {
+    /**
+     * The least level that is written.
+     */
+    level?: 'trace' | 'debug' | 'info' | 'warn' | 'error' | 'fatal' | 'silent';
+    /**
+     * Write to this file in place of standard error.
+     */
+    file?: string;
+    /**
+     * Also send what handlers log to the client that made the call.
+     */
+    toClient?: boolean;
+  };
+  /**
+   * What `openapi-mcp test` runs.
+   */
+  tests?: TestConfig[];
+}
+/**
+ * One API.
+ */
+export interface ApiConfig {
+  /**
+   * The OpenAPI or Swagger document: a path, a URL, or the document itself.
+   */
+  spec: string | object;
+  /**
+   * Put before each tool's name, with an underscore.
+   */
+  prefix?: string;
+  /**
+   * Replaces the document's servers, path included.
+   */
+  baseUrl?: string;
+  /**
+   * Values for the variables in the document's server URLs.
+   */
+  serverVariables?: {
+    [k: string]: string;
+  };
+  /**
+   * Overlay 1.0 or 1.1 documents, as paths or URLs, applied in order.
+   */
+  overlays?: string[];
+  /**
+   * Headers sent with every request. One with an empty value is not sent.
+   */
+  headers?: {
+    [k: string]: string;
+  };
+  /**
+   * Secrets, keyed by the names of the document's security schemes. An empty one counts as not configured.
+   */
+  credentials?: {
+    /**
+     * A token or API key, or the parts of a login.
+     */
+    [k: string]: string | LoginConfig;
+  };
+  /**
+   * Per-user credentials over HTTP: the caller's header, and the API's header that gets its value.
+   */
+  forwardHeaders?: {
+    [k: string]: string;
+  };
+  /**
+   * PEM files for a private CA and for mutual TLS.
+   */
+  tls?: {
+    /**
+     * A CA to trust beside the public ones.
+     */
+    ca?: string;
+    /**
+     * The client certificate.
+     */
+    cert?: string;
+    /**
+     * The client certificate's private key.
+     */
+    key?: string;
+  };
+  /**
+   * Serve only the operations that match.
+   */
+  include?: FilterConfig;
+  /**
+   * Leave out the operations that match. It wins over `include`.
+   */
+  exclude?: FilterConfig;
+  /**
+   * Serve only the safe methods: GET, HEAD, OPTIONS, TRACE and QUERY.
+   */
+  readOnly?: boolean;
+  /**
+   * A caller needs one of these roles for any of this API's tools. An empty list makes them internal.
+   */
+  rolesPermitted?: string[];
+  /**
+   * Settings for single operations, keyed by operationId or as `GET /books`.
+   */
+  operations?: {
+    [k: string]: OperationSettingsConfig;
+  };
+  /**
+   * The time for a whole call: tokens, retries, redirects and the answer.
+   */
+  timeoutMs?: number;
+  /**
+   * Further tries for a safe method after a network fault, 408, 429, 502, 503 or 504.
+   */
+  retries?: number;
+  /**
+   * Set to false for a document that is wrong about its own API.
+   */
+  validateArguments?: boolean;
+  /**
+   * Follow `$ref` to origins other than the document's own.
+   */
+  allowRemoteRefs?: boolean;
+  /**
+   * A folder whose files the model may upload by `path`.
+   */
+  uploadDir?: string;
+}
+/**
+ * A user name and password, or an OAuth client.
+ */
+export interface LoginConfig {
+  /**
+   * The user name for Basic authentication.
+   */
+  username?: string;
+  /**
+   * The password for Basic authentication.
+   */
+  password?: string;
+  /**
+   * The OAuth client's id.
+   */
+  clientId?: string;
+  /**
+   * The OAuth client's secret.
+   */
+  clientSecret?: string;
+  /**
+   * Use this refresh token in place of the client credentials grant.
+   */
+  refreshToken?: string;
+  /**
+   * Replaces the document's token URL.
+   */
+  tokenUrl?: string;
+  /**
+   * The scopes to ask for.
+   */
+  scopes?: string | string[];
+}
+/**
+ * An operation matches when it has any value of each key that is given.
+ */
+export interface FilterConfig {
+  /**
+   * Tags, in any case.
+   */
+  tags?: string[];
+  /**
+   * HTTP methods, in any case.
+   */
+  methods?: string[];
+  /**
+   * Paths as the document writes them. `*` stands for part of a segment, and `**` for any number of segments.
+   */
+  paths?: string[];
+  /**
+   * An operationId, a tool's name, or `GET /books`.
+   */
+  operations?: string[];
+}
+/**
+ * Settings for one operation.
+ */
+export interface OperationSettingsConfig {
+  /**
+   * Replaces the generated name. `prefix` still goes before it.
+   */
+  name?: string;
+  /**
+   * Replaces the document's description.
+   */
+  description?: string;
+  /**
+   * Replace the hints that follow from the method.
+   */
+  annotations?: AnnotationsConfig;
+  /**
+   * Replaces the API's `rolesPermitted`.
+   */
+  rolesPermitted?: string[];
+  /**
+   * List the tool in search mode too.
+   */
+  pinned?: boolean;
+  /**
+   * Values that the model neither sees nor changes, by the name of a parameter or of a top-level body field.
+   */
+  fixed?: {
+    [k: string]: unknown;
+  };
+  /**
+   * A JMESPath expression for each JSON answer. `_select` then picks from what it leaves.
+   */
+  select?: string;
+}
+/**
+ * MCP tool annotations.
+ */
+export interface AnnotationsConfig {
+  /**
+   * A name for people.
+   */
+  title?: string;
+  /**
+   * The tool changes nothing.
+   */
+  readOnlyHint?: boolean;
+  /**
+   * The tool may overwrite or delete.
+   */
+  destructiveHint?: boolean;
+  /**
+   * A second, equal call has no further effect.
+   */
+  idempotentHint?: boolean;
+  /**
+   * The tool reaches systems outside the server.
+   */
+  openWorldHint?: boolean;
+}
+/**
+ * A custom tool.
+ */
+export interface ToolConfig {
+  /**
+   * The tool's name.
+   */
+  name: string;
+  /**
+   * A name for people.
+   */
+  title?: string;
+  /**
+   * What the tool does, for the model.
+   */
+  description: string;
+  /**
+   * JSON Schema of the arguments. Its defaults are applied.
+   */
+  inputSchema: handlers.ObjectSchema;
+  /**
+   * JSON Schema that the result's `structuredContent` must fit.
+   */
+  outputSchema?: handlers.ObjectSchema;
+  /**
+   * Hints for hosts and for `confirm`.
+   */
+  annotations?: AnnotationsConfig;
+  /**
+   * A caller needs one of these roles. An empty list makes the tool internal: only `context.callTool` reaches it.
+   */
+  rolesPermitted?: string[];
+  /**
+   * Who made the tool. The default is the server's name.
+   */
+  creator?: string;
+  /**
+   * What runs the tool. A module and export, such as `./file.ts#name` or an npm package, or in code the function itself. Or a handler package with its settings.
+   */
+  handler?: string | handlers.ToolHandler | handlers.PackageReference;
+}
+/**
+ * A resource, with one of `handler`, `text` and `file`.
+ */
+export interface ResourceConfig {
+  /**
+   * A URI, or an RFC 6570 template such as `books://{id}/reviews{?limit}`.
+   */
+  uri: string;
+  /**
+   * A short name. The default is the URI.
+   */
+  name?: string;
+  /**
+   * A name for people.
+   */
+  title?: string;
+  /**
+   * What the resource holds.
+   */
+  description?: string;
+  /**
+   * Its media type. For `file` the default follows the extension, and for `text` it is text/plain.
+   */
+  mimeType?: string;
+  /**
+   * A caller needs one of these roles. An empty list hides it from every client.
+   */
+  rolesPermitted?: string[];
+  /**
+   * What reads the resource. A module and export, such as `./file.ts#name` or an npm package, or in code the function itself.
+   */
+  handler?: string | handlers.ResourceHandler;
+  /**
+   * The content itself.
+   */
+  text?: string;
+  /**
+   * A file that is read at each request.
+   */
+  file?: string;
+  /**
+   * For a template, what gives its resources for `resources/list`. A module and export, such as `./file.ts#name` or an npm package, or in code the function itself.
+   */
+  list?: string | handlers.ResourceLister;
+  /**
+   * Completion for the template's variables.
+   */
+  complete?: Record<string, string | handlers.Completion>;
+}
+/**
+ * A prompt, with one of `handler` and `template`.
+ */
+export interface PromptConfig {
+  /**
+   * The prompt's name.
+   */
+  name: string;
+  /**
+   * A name for people.
+   */
+  title?: string;
+  /**
+   * What the prompt is for.
+   */
+  description?: string;
+  /**
+   * What the user fills in.
+   */
+  arguments?: PromptArgumentConfig[];
+  /**
+   * A caller needs one of these roles. An empty list hides it from every client.
+   */
+  rolesPermitted?: string[];
+  /**
+   * What writes the messages. A module and export, such as `./file.ts#name` or an npm package, or in code the function itself.
+   */
+  handler?: string | handlers.PromptHandler;
+  /**
+   * One user message, in which `{{name}}` stands for an argument.
+   */
+  template?: string;
+  /**
+   * Completion for the arguments.
+   */
+  complete?: Record<string, string | handlers.Completion>;
+}
+/**
+ * An argument of a prompt.
+ */
+export interface PromptArgumentConfig {
+  /**
+   * The argument's name.
+   */
+  name: string;
+  /**
+   * A name for people.
+   */
+  title?: string;
+  /**
+   * What to fill in.
+   */
+  description?: string;
+  /**
+   * Whether it must be given.
+   */
+  required?: boolean;
+}
+/**
+ * One caller's key.
+ */
+export interface ApiKeyConfig {
+  /**
+   * The key. An empty one admits nobody.
+   */
+  key: string;
+  /**
+   * Who holds it, as logs and handlers see them.
+   */
+  user: string;
+  /**
+   * The holder's roles.
+   */
+  roles?: string[];
+}
+/**
+ * A smoke test, with one of `tool`, `resource` and `prompt`.
+ */
+export interface TestConfig {
+  /**
+   * Its name in reports. The default is what it calls.
+   */
+  name?: string;
+  /**
+   * The tool to call.
+   */
+  tool?: string;
+  /**
+   * The URI to read.
+   */
+  resource?: string;
+  /**
+   * The prompt to get.
+   */
+  prompt?: string;
+  /**
+   * The arguments.
+   */
+  args?: {
+    [k: string]: unknown;
+  };
+  /**
+   * What the result must be like.
+   */
+  expect?: {
+    /**
+     * Whether the call must fail.
+     */
+    isError?: boolean;
+    /**
+     * Text, or several, that the result must hold.
+     */
+    contains?: string | string[];
+    /**
+     * An expression that must be truthy for the result, read as JSON.
+     */
+    jmespath?: string;
+  };
+}

@@ -1,0 +1,36 @@
+import schema from '../../schemas/config.schema.json' with { type: 'json' };
+
+const { limits, transport, name } = schema.properties;
+const { api } = schema.$defs;
+
+/** The defaults of the config, from the schema that documents them. */
+export const DEFAULTS = {
+  name: name.default,
+  timeoutMs: api.properties.timeoutMs.default,
+  retries: api.properties.retries.default,
+  transport: {
+    host: transport.properties.host.default,
+    port: transport.properties.port.default,
+    path: transport.properties.path.default,
+  },
+  limits: {
+    resultChars: limits.properties.resultChars.default,
+    responseBytes: limits.properties.responseBytes.default,
+    handlerTimeoutMs: limits.properties.handlerTimeoutMs.default,
+    requestBytes: limits.properties.requestBytes.default,
+    sessions: limits.properties.sessions.default,
+    sessionIdleMs: limits.properties.sessionIdleMs.default,
+  },
+  callsPerMinuteOverHttp: 1200,
+};
+
+export type Limits = typeof DEFAULTS.limits;
+
+/** Settings over their defaults. In code, a key that is set to undefined counts as absent. */
+export function withDefaults<Defaults extends object, Given extends object>(
+  defaults: Defaults,
+  given: Given | undefined,
+): Defaults & Given {
+  const set = Object.entries(given ?? {}).filter(([, value]) => value !== undefined);
+  return { ...defaults, ...Object.fromEntries(set) } as Defaults & Given;
+}

@@ -1,0 +1,45 @@
+import type { KeyPath, Problem } from '../base/errors.js';
+import { isObject, mapValues } from '../base/json.js';
+import { parsePlaceholders, variableFor } from '../base/placeholders.js';
+import { namesSecret } from '../base/secrets.js';
+
+export interface Expanded {
+  value: unknown;
+  /** The values of those variables whose names mark them as secret. */
+  secrets: string[];
+  problems: Problem[];
+}
+
+/** What is filled at each call, is the user's own text, or belongs to code. */
+const LEFT_ALONE =
+  /^(extraTools\.\d+\.handler\.config|extraPrompts\.\d+\.template|extraResources\.\d+\.text|openapi(\.\d+)?\.spec\..*)$/;
+
+/** Fills `${NAME}` from the environment, in one pass. */
+export function expandVariables(config: unknown): Expanded {
+  const secrets: string[] = [];
+  const problems: Problem[] = [];
+
+  function expand(value: unknown, key: KeyPath): unknown {
+    if (key[0] === 'handlers' && isObject(value)) return value;
+    if (LEFT_ALONE.test(key.join('.'))) return value;
+    if (typeof value === 'string') return expandText(value, key);
+    if (Array.isArray(value)) return value.map((item, index) => expand(item, [...key, index]));
+    return isObject(value) ? mapValues(value, (item, name) => expand(item, [...key, name])) : value;
+  }
+
+  function expandText(text: string, key: KeyPath): string {
+    const pieces = parsePlaceholders(text).map((piece) => {
+      if (typeof piece === 'string') return piece;
+      const { name } = piece;
+      const value = variableFor(piece);
+      if (value && value !== piece.fallback && namesSecret(name)) secrets.push(value);
+      if (value !== undefined) return value;
+      const message = `The environment variable ${name} is not set. Set it, put it in a .env file beside the config, or write \${${name}:-fallback}.`;
+      problems.push({ key, message });
+      return '';
+    });
+    return pieces.join('');
+  }
+
+  return { value: expand(config, []), secrets, problems };
+}

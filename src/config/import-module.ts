@@ -1,0 +1,61 @@
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { Jiti } from 'jiti';
+import { type KeyPath, messageOf, SetupError } from '../base/errors.js';
+import type { JsonObject } from '../base/json.js';
+import { cached } from '../base/once.js';
+import { didYouMean } from '../base/wording.js';
+
+export interface Imported {
+  value: unknown;
+  /** The module's file. */
+  path: string;
+}
+
+/** Imports the user's TypeScript and JavaScript, relative to one folder. */
+export class ModuleLoader {
+  #jiti: Promise<Jiti> | undefined;
+  /** One instance of each module, however many entries name it at once. */
+  readonly #modules = new Map<string, Promise<JsonObject>>();
+
+  constructor(private readonly directory: string) {}
+
+  /** Takes `./file.ts`, `./file.ts#name` or an npm package's name. */
+  async import(reference: string, key?: KeyPath): Promise<Imported> {
+    const [, specifier = reference, name = 'default'] = /^(.+)#([\w$]+)$/.exec(reference) ?? [];
+    this.#jiti ??= this.#createJiti();
+    const jiti = await this.#jiti;
+    const url =
+      jiti.esmResolve(specifier, { try: true }) ?? jiti.esmResolve(`./${specifier}`, { try: true });
+    if (!url) {
+      const message = `Cannot find the module "${specifier}" from ${this.directory}. Check the path, or install the package there.`;
+      throw new SetupError({ key, message });
+    }
+    const path = url.startsWith('file:') ? fileURLToPath(url) : url;
+    const exports = await cached(this.#modules, path, () => jiti.import<JsonObject>(path)).catch(
+      (error) => {
+        throw new SetupError({ key, message: `Cannot load ${path}: ${withoutStack(error)}` });
+      },
+    );
+    const value = exports[name];
+    if (value !== undefined) return { value, path };
+    const names = Object.keys(exports).filter((other) => other !== 'default');
+    const others = names.length > 0 ? ` It exports: ${names.join(', ')}.` : '';
+    const message = `${path} has no export "${name}".${didYouMean(name, names)}${others}`;
+    throw new SetupError({ key, message });
+  }
+
+  async #createJiti(): Promise<Jiti> {
+    const { createJiti } = await import('jiti');
+    // Under npx this package is not installed beside the config, which still imports it.
+    const alias = { 'openapi-mcp': createRequire(import.meta.url).resolve('openapi-mcp') };
+    return createJiti(join(this.directory, 'index.js'), { alias });
+  }
+}
+
+function withoutStack(error: unknown): string {
+  return messageOf(error)
+    .replace(/\s*Require stack:.*/s, '')
+    .replace(/\s*\n\s*/g, ' ');
+}

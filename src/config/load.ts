@@ -1,0 +1,88 @@
+import { basename, dirname } from 'node:path';
+import { type KeyPath, type Problem, SetupError } from '../base/errors.js';
+import { readUserFile } from '../base/files.js';
+import { asObject, isObject } from '../base/json.js';
+import { check } from './check.js';
+import type { Config } from './config.generated.js';
+import { loadEnvFile } from './env-file.js';
+import { expandVariables } from './expand.js';
+import { ModuleLoader } from './import-module.js';
+import type { ConfigFile } from './yaml-file.js';
+
+/** Where a config came from. */
+export interface ConfigOrigin {
+  /** What its paths are relative to. */
+  directory: string;
+  /** Values that came from variables with a secret's name. */
+  secrets: readonly string[];
+  /** Adds the file and line of a problem's key. */
+  locate(problem: Problem): Problem;
+}
+
+export interface LoadedConfig extends ConfigOrigin {
+  config: Config;
+}
+
+/** A value from the command line, which replaces the file's. */
+export interface Override {
+  key: KeyPath;
+  flag: string;
+}
+
+/** Changes the config as written, before its variables are filled, and tells what it changed. */
+export type Adjust = (written: unknown) => { value: unknown; overrides: Override[] };
+
+/** Reads, expands and checks a config file. With no file, the config is what `adjust` makes. */
+export async function loadConfig(path: string | undefined, adjust: Adjust): Promise<LoadedConfig> {
+  const directory = path === undefined ? process.cwd() : dirname(path);
+  if (path !== undefined) await loadEnvFile(directory);
+  const file = path === undefined ? { value: {} } : await readConfigFile(path);
+  const { value, overrides } = adjust(file.value ?? {});
+
+  function locate(problem: Problem): Problem {
+    const { key, place } = problem;
+    if (key === undefined || place !== undefined) return problem;
+    const override = overrides.find((one) => one.key.every((step, index) => step === key[index]));
+    if (override) return { place: override.flag, message: problem.message };
+    const line = file.lineOf?.(key);
+    return { ...problem, place: line === undefined ? path : `${path}:${line}` };
+  }
+
+  const expanded = expandVariables(value);
+  const checked = check('config', expanded.value, file.spelling);
+  const unset = new Set(expanded.problems.map(({ key }) => String(key)));
+  const problems = [
+    ...expanded.problems,
+    ...checked.problems.filter(({ key }) => !unset.has(String(key))),
+  ];
+  if (problems.length > 0) {
+    const lineOf = ({ key = [] }: Problem) => file.lineOf?.(key) ?? 0;
+    throw new SetupError(problems.sort((a, b) => lineOf(a) - lineOf(b)).map(locate));
+  }
+  return { config: checked.value as Config, directory, secrets: expanded.secrets, locate };
+}
+
+async function readConfigFile(path: string): Promise<ConfigFile> {
+  const file = /\.[cm]?[jt]s$/i.test(path) ? await importConfig(path) : await parseConfig(path);
+  const { paths, info, swagger } = asObject(file.value);
+  if ((paths && info) || swagger) {
+    const message = 'This is an OpenAPI document, not a config. Give it with --spec.';
+    throw new SetupError({ place: path, message });
+  }
+  if (isObject(file.value) || file.value === null) return file;
+  throw new SetupError({
+    place: path,
+    message: 'A config must be a map of keys, such as "openapi: ./openapi.yaml".',
+  });
+}
+
+async function parseConfig(path: string): Promise<ConfigFile> {
+  const { readYamlFile } = await import('./yaml-file.js');
+  return readYamlFile(path, basename(path) === 'package.json' ? ['openapi-mcp'] : []);
+}
+
+async function importConfig(path: string): Promise<ConfigFile> {
+  readUserFile(path);
+  const { value } = await new ModuleLoader(dirname(path)).import(path);
+  return { value };
+}

@@ -1,0 +1,102 @@
+// What a config must satisfy that its schema cannot say, or cannot say in a helpful way.
+import type { KeyPath, Problem } from '../base/errors.js';
+import { asArray, asObject, isObject, type JsonObject } from '../base/json.js';
+import type { Subject } from './schema-faults.js';
+
+type Rule = (value: JsonObject, key: KeyPath) => Problem[];
+
+export function ruleProblems(subject: Subject, value: unknown): Problem[] {
+  return isObject(value) ? RULES[subject](value, []) : [];
+}
+
+const oneOf =
+  (...names: string[]): Rule =>
+  (value, key) => {
+    if (names.filter((name) => value[name] !== undefined).length === 1) return [];
+    if (names.length === 1) return [{ key: [...key, ...names], message: 'It is missing. Add it.' }];
+    return [{ key, message: `Give exactly one of: ${names.join(', ')}.` }];
+  };
+
+function each(list: unknown, key: KeyPath, rule: Rule): Problem[] {
+  return asArray(list).flatMap((item, index) =>
+    isObject(item) ? rule(item, [...key, index]) : [],
+  );
+}
+
+const tool = oneOf('handler');
+const resource = oneOf('handler', 'text', 'file');
+const prompt = oneOf('handler', 'template');
+
+const handlerPackage: Rule = (value, key) => [
+  ...['handler', 'setup', 'close']
+    .filter((name) => typeof value[name] === 'string')
+    .map((name) => ({ key: [...key, name], message: 'It must be a function.' })),
+  ...each(value.resources, [...key, 'resources'], resource),
+  ...each(value.prompts, [...key, 'prompts'], prompt),
+];
+
+const config: Rule = (value) => {
+  const api: Rule = (entry, key) => apiProblems(entry, key, value.access !== undefined);
+  return [
+    ...(isObject(value.openapi)
+      ? api(value.openapi, ['openapi'])
+      : each(value.openapi, ['openapi'], api)),
+    ...each(value.handlers, ['handlers'], handlerPackage),
+    ...each(value.extraTools, ['extraTools'], tool),
+    ...each(value.extraResources, ['extraResources'], resource),
+    ...each(value.extraPrompts, ['extraPrompts'], prompt),
+    ...each(value.tests, ['tests'], oneOf('tool', 'resource', 'prompt')),
+    ...repeatedKeys(asArray(asObject(value.access).apiKeys)),
+    ...badOrigins(asArray(asObject(value.transport).allowedOrigins)),
+  ];
+};
+
+const RULES: Record<Subject, Rule> = { config, tool, resource, prompt, handlerPackage };
+
+function apiProblems(api: JsonObject, key: KeyPath, hasAccess: boolean): Problem[] {
+  const problems: Problem[] = [];
+  for (const name of Object.keys(asObject(api.forwardHeaders))) {
+    if (!hasAccess || name.toLowerCase() !== 'authorization') continue;
+    problems.push({
+      key: [...key, 'forwardHeaders', name],
+      message:
+        "With access on, Authorization holds the caller's token for this server, and must not " +
+        "reach an API. Have callers send the API's token in another header.",
+    });
+  }
+  for (const [name, text] of Object.entries(asObject(api.headers))) {
+    if (typeof text !== 'string' || !/(?!\t)\p{Cc}/u.test(text.trim())) continue;
+    problems.push({
+      key: [...key, 'headers', name],
+      message: 'A header cannot hold a line break.',
+    });
+  }
+  if (typeof api.baseUrl === 'string' && /^https?:\/\/[^/?#]*@/i.test(api.baseUrl)) {
+    const message = 'Move the user name and password out of the URL, to "credentials".';
+    problems.push({ key: [...key, 'baseUrl'], message });
+  }
+  return problems;
+}
+
+function repeatedKeys(entries: unknown[]): Problem[] {
+  const keys = entries.map((entry) => asObject(entry).key);
+  return keys.flatMap((key, index) =>
+    key && keys.indexOf(key) < index
+      ? {
+          key: ['access', 'apiKeys', index, 'key'],
+          message: 'Another entry has the same key. Give each its own.',
+        }
+      : [],
+  );
+}
+
+function badOrigins(origins: unknown[]): Problem[] {
+  return origins.flatMap((origin, index) =>
+    typeof origin === 'string' && !/^[a-z][a-z0-9+.-]*:\/\/[^\s/*]+\/?$/i.test(origin)
+      ? {
+          key: ['transport', 'allowedOrigins', index],
+          message: 'It must be one origin, such as https://app.example.com.',
+        }
+      : [],
+  );
+}

@@ -1,0 +1,78 @@
+/** One operation, the same whichever version of OpenAPI described it. */
+export interface Operation {
+  /** In upper case. */
+  method: string;
+  /** As the document writes it. */
+  path: string;
+  operationId?: string;
+  summary?: string;
+  description?: string;
+  tags: readonly string[];
+  deprecated: boolean;
+  parameters: readonly Parameter[];
+  body?: RequestBody;
+  /** Alternatives, each a list of scheme names. Absent where the document states none. */
+  security?: readonly (readonly string[])[];
+  /** The Server Objects that apply, from the operation, its path or the root. */
+  servers: readonly unknown[];
+  /** Read on first use, as only a call or a description needs it. */
+  responses: unknown;
+  /** The media types that a Swagger 2.0 operation produces. */
+  produces?: readonly string[];
+}
+
+export type Location = 'path' | 'query' | 'querystring' | 'header' | 'cookie';
+
+/** How a value is spelt. `tabDelimited` stands for Swagger's `tsv`. */
+export interface Serialization {
+  style: string;
+  explode: boolean;
+  allowReserved: boolean;
+}
+
+export interface Parameter extends Serialization {
+  name: string;
+  in: Location;
+  required: boolean;
+  description?: string;
+  schema: unknown;
+  /** Set where `content` takes the place of a style. */
+  content?: Media;
+}
+
+export interface Media {
+  mediaType: string;
+  /** The document allows a range of types, such as `image/*`, and `mediaType` is a stand-in. */
+  isRange: boolean;
+  kind: 'json' | 'form' | 'multipart' | 'text' | 'binary';
+  schema: unknown;
+  encoding: ReadonlyMap<string, FieldEncoding>;
+}
+
+export interface FieldEncoding {
+  contentType?: string;
+  serialization?: Serialization;
+}
+
+export interface RequestBody extends Media {
+  required: boolean;
+  description?: string;
+}
+
+const SAFE_METHODS = new Set(['GET', 'HEAD', 'OPTIONS', 'TRACE', 'QUERY']);
+
+/** Whether HTTP defines the method as one that changes nothing. */
+export function isSafeMethod(method: string): boolean {
+  return SAFE_METHODS.has(method);
+}
+
+/** `GET /books`, as settings and messages name an operation. */
+export function routeOf({ method, path }: Pick<Operation, 'method' | 'path'>): string {
+  return `${method} ${path}`;
+}
+
+/** Whether two parameters or credentials go to the same place in a request. */
+export function isSameSlot(a: { in: string; name: string }, b: { in: string; name: string }) {
+  if (a.in !== b.in) return false;
+  return a.in === 'header' ? a.name.toLowerCase() === b.name.toLowerCase() : a.name === b.name;
+}

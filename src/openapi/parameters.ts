@@ -1,0 +1,88 @@
+import { asText, type JsonObject } from '../base/json.js';
+import { cached } from '../base/once.js';
+import type { OpenApiDocument } from './document.js';
+import { isSameSlot, type Location, type Parameter } from './operation.js';
+import { templateVariables } from './path-template.js';
+import { DocumentFault } from './references.js';
+import { chooseMedia } from './request-body.js';
+import { readSerialization } from './serialization.js';
+import { isBodyParameter, swaggerSchema, swaggerStyle } from './swagger.js';
+
+const LOCATIONS = new Set(['path', 'query', 'querystring', 'header', 'cookie']);
+
+// OpenAPI says to ignore the first three. The rest would let an argument reroute or reframe a request.
+const MANAGED_HEADER =
+  /^(accept|content-type|authorization|host|content-length|transfer-encoding|connection|keep-alive|upgrade|expect|te|trailer|proxy-authorization)$/i;
+
+/** What the name of a header or a method may be. */
+export const HTTP_TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
+
+/** Reads Parameter Objects, each once however many operations refer to it. */
+export class ParameterReader {
+  readonly #read = new Map<JsonObject, Parameter>();
+
+  constructor(private readonly document: OpenApiDocument) {}
+
+  /** `declared` has the path's parameters, then the operation's, which override them. */
+  read(path: string, declared: readonly JsonObject[]): Parameter[] {
+    const variables = templateVariables(path);
+    const parameters: Parameter[] = [];
+    for (const object of declared) {
+      if (isBodyParameter(object)) continue;
+      const parameter =
+        object.in === undefined
+          ? this.#convert(object, variables)
+          : cached(this.#read, object, () => this.#convert(object, variables));
+      if (!isSendable(parameter, variables)) continue;
+      const overridden = parameters.findIndex((other) => isSameSlot(other, parameter));
+      parameters[overridden < 0 ? parameters.length : overridden] = parameter;
+    }
+    for (const name of variables) {
+      if (parameters.some((one) => one.name === name && one.in === 'path')) continue;
+      // A variable that is declared in the wrong place, or nowhere, still has to be filled.
+      const misplaced = parameters.findIndex((one) => one.name === name && one.in === 'query');
+      const [known] =
+        misplaced >= 0 && path.includes(`={${name}}`) ? parameters.splice(misplaced, 1) : [];
+      const { schema = { type: 'string' }, description } = known ?? {};
+      parameters.push(this.#convert({ name, in: 'path', schema, description }, variables));
+    }
+    return parameters;
+  }
+
+  #convert(object: JsonObject, variables: readonly string[]): Parameter {
+    const name = asText(object.name) ?? '';
+    const location = locationOf(object, variables.includes(name));
+    const isRequired = object.required === true || object.required === 'true';
+    if (name === '' && isRequired) throw new DocumentFault('a required parameter has no name.');
+    const content = chooseMedia(object.content, this.document.references);
+    const isSwaggerStyle = object.schema === undefined && object.type !== undefined;
+    const style =
+      this.document.isSwagger || object.collectionFormat ? swaggerStyle(object) : object;
+    const { style: styleName, explode, allowReserved } = readSerialization(style, location);
+    return {
+      name,
+      in: location,
+      required: isRequired || location === 'path',
+      description: asText(object.description),
+      schema: content?.schema ?? (isSwaggerStyle ? swaggerSchema(object) : object.schema),
+      content,
+      style: styleName,
+      explode,
+      allowReserved,
+    };
+  }
+}
+
+function locationOf(object: JsonObject, isInPath: boolean): Location {
+  const written = asText(object.in)?.toLowerCase();
+  if (written === undefined && isInPath) return 'path';
+  if (written !== undefined && LOCATIONS.has(written)) return written as Location;
+  const fault = written === undefined ? 'has no "in"' : `is in "${written}", which is no location`;
+  throw new DocumentFault(`the parameter "${asText(object.name) ?? ''}" ${fault}.`);
+}
+
+function isSendable({ name, in: location }: Parameter, variables: readonly string[]): boolean {
+  if (location === 'path') return variables.includes(name);
+  if (location === 'header') return HTTP_TOKEN.test(name) && !MANAGED_HEADER.test(name);
+  return name !== '';
+}

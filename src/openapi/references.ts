@@ -1,0 +1,174 @@
+import { decodePercent } from '../base/decode.js';
+import { messageOf } from '../base/errors.js';
+import { isObject, type JsonObject } from '../base/json.js';
+import { cached } from '../base/once.js';
+import { pointerSteps, valueAt } from '../base/pointer.js';
+import type { Source, SourceReader } from './source.js';
+import { type Landmark, survey } from './survey.js';
+
+/** A fault that costs one operation, and not the whole document. */
+export class DocumentFault extends Error {}
+
+const DOWNLOADS_AT_ONCE = 16;
+const LONGEST_CHAIN = 100;
+
+/**
+ * The files of one document, and the way from a `$ref` to its target. Loading makes every
+ * reference absolute, apart from the root's own `#/…`, so that a node needs no context later.
+ */
+export class References {
+  /** By URL: files, and schemas that have an `$id` or `$anchor`. */
+  readonly #resources = new Map<string, unknown>();
+  readonly #failures = new Map<string, string>();
+  readonly #targets = new Map<string, unknown>();
+  readonly #wanted = new Set<string>();
+
+  constructor(
+    private readonly root: Source,
+    private readonly allowRemote: boolean,
+  ) {
+    this.#resources.set('', root.value);
+  }
+
+  /** Reads what the root refers to. A file that fails matters only to those who use it. */
+  async load(reader: SourceReader): Promise<void> {
+    this.#adopt(this.root, survey(this.root, { skipLocal: true }));
+    const queue = this.#wanted.values();
+    const work = async (href: string) => {
+      if (this.#resources.has(href)) return;
+      try {
+        const source = await reader.read(
+          new URL(href),
+          (url) => !this.#refusal(url, this.root.url),
+        );
+        this.#adopt(source, survey(source));
+        this.#resources.set(href, source.value);
+      } catch (error) {
+        this.#failures.set(href, messageOf(error));
+      }
+    };
+    for (let done = 0; done < this.#wanted.size; ) {
+      const count = Math.min(DOWNLOADS_AT_ONCE, this.#wanted.size - done);
+      await Promise.all(Array.from({ length: count }, () => work(queue.next().value ?? '')));
+      done += count;
+    }
+  }
+
+  /** The target of a reference, or undefined. */
+  find(reference: string): unknown {
+    return cached(this.#targets, reference, () => this.#lookUp(reference));
+  }
+
+  /** Why a reference has no target. */
+  explain(reference: string): string {
+    const failure = this.#failures.get(splitReference(reference)[0]);
+    return `$ref "${reference}" ${failure ? `cannot be used. ${failure}` : 'leads nowhere.'}`;
+  }
+
+  /** The object itself, or the one it refers to. Fields beside a `$ref` win over the target's. */
+  follow(value: unknown): unknown {
+    let node = value;
+    for (let hops = 0; isObject(node) && typeof node.$ref === 'string'; hops++) {
+      const target = this.find(node.$ref);
+      if (target === undefined) throw new DocumentFault(this.explain(node.$ref));
+      if (hops > LONGEST_CHAIN) throw new DocumentFault(`$ref "${node.$ref}" leads in a circle.`);
+      node = isObject(target) ? withSiblings(target, node) : target;
+    }
+    return node;
+  }
+
+  #lookUp(reference: string, hops = 0): unknown {
+    const [href, fragment] = splitReference(reference);
+    let node = this.#resources.get(href);
+    const anchored = this.#resources.get(`${href || withoutFragment(this.root.url)}#${fragment}`);
+    if (anchored !== undefined) return anchored;
+    // A pointer that lacks its first slash has one sensible reading.
+    const pointer = fragment === '' || fragment.startsWith('/') ? fragment : `/${fragment}`;
+    for (const step of pointerSteps(pointer)) {
+      node = this.#child(node, step, hops);
+    }
+    return node;
+  }
+
+  /** A pointer may run through another reference, as when `components.schemas` is a file. */
+  #child(node: unknown, step: string, hops: number): unknown {
+    const child = valueAt(node, [decodePercent(step)]) ?? valueAt(node, [step]);
+    if (child !== undefined || hops > 8) return child;
+    if (!isObject(node) || typeof node.$ref !== 'string') return undefined;
+    return this.#child(this.#lookUp(node.$ref, hops + 1), step, hops + 1);
+  }
+
+  #adopt(source: Source, landmarks: Landmark[]): void {
+    const file = withoutFragment(source.url);
+    if (!this.#resources.has(file)) this.#resources.set(file, source.value);
+    const based = landmarks.map(({ node, scopes }) => ({ node, base: baseOf(scopes, file) }));
+    for (const { node, base } of based) {
+      if (typeof node.$id === 'string' && !this.#resources.has(base))
+        this.#resources.set(base, node);
+      if (typeof node.$anchor === 'string') this.#resources.set(`${base}#${node.$anchor}`, node);
+    }
+    for (const { node, base } of based) {
+      if (typeof node.$ref === 'string') node.$ref = this.#absolute(node.$ref, base, source.url);
+    }
+  }
+
+  /** By `$id` where that finds the target. Older documents set `$id` and still mean the file. */
+  #absolute(written: string, base: string, file: URL): string {
+    const [path, fragment] = splitReference(
+      written.replace(/^[^#]*/, (p) => p.replaceAll('\\', '/')),
+    );
+    const byId = path === '' ? base : resolveHref(path, base);
+    if (
+      byId &&
+      base !== withoutFragment(file) &&
+      this.#lookUp(`${byId}#${fragment}`) !== undefined
+    ) {
+      return `${byId}#${fragment}`;
+    }
+    const href = resolveHref(path, withoutFragment(file));
+    if (href === undefined) return written;
+    const isOwn = path === '' || (this.#resources.has(href) && !href.startsWith('file:'));
+    const refusal = isOwn ? undefined : this.#refusal(new URL(href), file);
+    if (refusal === undefined) {
+      this.#wanted.add(href);
+      return `${href}#${fragment}`;
+    }
+    // A name of its own keeps it from finding a file that another, trusted, file has loaded.
+    const refused = href.startsWith('file:') ? `refused:${href}` : href;
+    this.#failures.set(refused, refusal);
+    return `${refused}#${fragment}`;
+  }
+
+  #refusal(target: URL, from: URL): string | undefined {
+    if (target.protocol === 'file:') {
+      const isLocal = from.protocol === 'file:' && target.host === from.host;
+      return isLocal ? undefined : 'A remote document may not read a local file.';
+    }
+    if (!/^https?:$/.test(target.protocol)) return 'Only files and HTTP URLs can be read.';
+    if (this.allowRemote || target.origin === this.root.url.origin) return undefined;
+    return 'It is on another origin than the document. Set allowRemoteRefs: true if you trust it.';
+  }
+}
+
+function withSiblings(target: JsonObject, referrer: JsonObject): JsonObject {
+  if (Object.keys(referrer).length === 1) return target;
+  const { $ref: _, ...siblings } = referrer;
+  return { ...target, ...siblings };
+}
+
+function splitReference(reference: string): [href: string, fragment: string] {
+  const hash = reference.indexOf('#');
+  return hash < 0 ? [reference, ''] : [reference.slice(0, hash), reference.slice(hash + 1)];
+}
+
+function withoutFragment(url: URL): string {
+  return splitReference(url.href)[0];
+}
+
+function resolveHref(path: string, base: string): string | undefined {
+  return URL.canParse(path, base) ? withoutFragment(new URL(path, base)) : undefined;
+}
+
+function baseOf(scopes: readonly JsonObject[], file: string): string {
+  return scopes.reduce((base, { $id }) => resolveHref(String($id), base) ?? base, file);
+}

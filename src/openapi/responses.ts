@@ -1,0 +1,43 @@
+import { asObject } from '../base/json.js';
+import { isJsonType } from '../base/media-type.js';
+import type { Operation } from './operation.js';
+import { DocumentFault, type References } from './references.js';
+
+export interface Answer {
+  /** The Accept header that asks for it. */
+  accept: string;
+  /** Its schema, where it is JSON. */
+  schema?: unknown;
+}
+
+/** What an operation answers when it succeeds. JSON is asked for wherever it is on offer. */
+export function readAnswer(operation: Operation, references: References): Answer {
+  const offers = offersOf(operation, references).filter(([type]) =>
+    /^[\w*.+-]+\/[ -~]+$/.test(type),
+  );
+  const json =
+    offers.find(([type]) => type === 'application/json') ??
+    offers.find(([type]) => isJsonType(type) && !type.includes('*'));
+  if (json) return { accept: json[0], schema: json[1] };
+  const accept = [...new Set(offers.map(([type]) => type))].join(', ') || '*/*';
+  return { accept, schema: offers.find(([type]) => type === '*/*')?.[1] };
+}
+
+function offersOf(operation: Operation, references: References): [type: string, schema: unknown][] {
+  try {
+    const responses = asObject(references.follow(operation.responses));
+    const successes = Object.keys(responses).filter((status) => status.startsWith('2'));
+    return (successes.length > 0 ? successes : ['default']).flatMap((status) => {
+      const { content, schema } = asObject(references.follow(responses[status]));
+      const types = operation.produces ?? (schema ? ['*/*'] : []);
+      return [
+        ...Object.entries(asObject(content)).map(([type, media]) => [type, asObject(media).schema]),
+        ...types.map((type) => [type, schema]),
+      ] as [string, unknown][];
+    });
+  } catch (error) {
+    // A broken description of the answer is no reason not to make the call.
+    if (error instanceof DocumentFault) return [];
+    throw error;
+  }
+}

@@ -1,0 +1,65 @@
+// Swagger 2.0 constructs, restated as their OpenAPI 3 counterparts.
+import { asObject, asText, type JsonObject, own } from '../base/json.js';
+
+const FORM = 'application/x-www-form-urlencoded';
+const MULTIPART = 'multipart/form-data';
+
+const COLLECTION_FORMATS: Record<string, JsonObject> = {
+  multi: { explode: true },
+  ssv: { style: 'spaceDelimited', explode: false },
+  tsv: { style: 'tabDelimited', explode: false },
+  pipes: { style: 'pipeDelimited', explode: false },
+};
+
+export function swaggerStyle(parameter: JsonObject): JsonObject {
+  return own(COLLECTION_FORMATS, String(parameter.collectionFormat)) ?? { explode: false };
+}
+
+/** Swagger writes a parameter's schema among its other fields. */
+export function swaggerSchema(parameter: JsonObject): JsonObject {
+  return { ...parameter, required: undefined };
+}
+
+export function isBodyParameter(parameter: JsonObject): boolean {
+  return typeof parameter.in === 'string' && /^(body|formData)$/i.test(parameter.in);
+}
+
+/** The Request Body Object that `in: body` or `in: formData` parameters amount to. */
+export function swaggerBody(declared: JsonObject[], consumes: unknown): JsonObject | undefined {
+  const parameters = declared.filter(isBodyParameter);
+  if (parameters.length === 0) return undefined;
+  const mediaTypes = [consumes].flat().flatMap((type) => asText(type) ?? []);
+  const body = parameters.findLast((parameter) => /^body$/i.test(String(parameter.in)));
+  if (!body) return formBody(parameters, mediaTypes);
+  const media = { schema: body.schema ?? (body.type && swaggerSchema(body)) };
+  const offered = mediaTypes.length > 0 ? mediaTypes : ['application/json'];
+  const content = Object.fromEntries(offered.map((type) => [type, media]));
+  return { content, required: body.required, description: body.description };
+}
+
+function formBody(fields: JsonObject[], mediaTypes: string[]): JsonObject {
+  const isFile = (field: JsonObject) => (asObject(field.items).type ?? field.type) === 'file';
+  const offers = (wanted: string) => mediaTypes.some((type) => type.startsWith(wanted));
+  const isMultipart = fields.some(isFile) || (offers(MULTIPART) && !offers(FORM));
+  const byName = (those: JsonObject[], make: (field: JsonObject) => unknown) =>
+    Object.fromEntries(those.map((field) => [field.name, make(field)]));
+  const required = fields.filter((field) => field.required === true).map((field) => field.name);
+  const properties = byName(fields, (field) => field.schema ?? swaggerSchema(field));
+  const lists = fields.filter((field) => field.type === 'array' && !isFile(field));
+  const media = {
+    schema: { type: 'object', properties, required },
+    encoding: byName(lists, swaggerStyle),
+  };
+  return { content: { [isMultipart ? MULTIPART : FORM]: media }, required: required.length > 0 };
+}
+
+/** Without a `host`, the API is where the document is. */
+export function swaggerServers(root: JsonObject, holder: JsonObject, url: URL): JsonObject[] {
+  const basePath = (asText(root.basePath) ?? '').replace(/^\/*/, '/');
+  const host = asText(root.host)?.replace(/\/+$/, '') ?? url.host;
+  if (host === '') return [{ url: basePath }];
+  if (host.includes('://')) return [{ url: host + basePath }];
+  const schemes = [holder.schemes].flat().map((scheme) => String(scheme).toLowerCase());
+  const scheme = ['https', 'http'].find((known) => schemes.includes(known));
+  return [{ url: `${scheme ? `${scheme}:` : ''}//${host}${basePath}` }];
+}

@@ -1,0 +1,69 @@
+// What the registry holds. An API operation and a custom tool are the same thing here.
+import type {
+  CallToolResult,
+  Prompt as ListedPrompt,
+  Resource as ListedResource,
+  Tool as ListedTool,
+  PromptMessage,
+  ReadResourceResult,
+  ToolAnnotations,
+} from '@modelcontextprotocol/server';
+import type { Caller, Guarded } from '../access/caller.js';
+import type { JsonObject } from '../base/json.js';
+import type { Call } from './call.js';
+
+export type { CallToolResult, ListedPrompt, ListedResource, ListedTool };
+
+export interface Tool extends Guarded {
+  readonly name: string;
+  readonly annotations: ToolAnnotations;
+  /** The operation behind it, if any. */
+  readonly route?: { method: string; path: string };
+  /** Absent: listed for everyone who may use it. An unlisted tool can still be called. */
+  isListed?(caller: Caller): boolean;
+  describe(caller: Caller): ListedTool;
+  /** Builds now what is otherwise built on the first call, and throws what is wrong with it. */
+  compile(): Promise<unknown>;
+  /** Repairs and validates the arguments. */
+  prepare(args: JsonObject): Promise<JsonObject>;
+  /** Makes this call one to another tool, before it is counted, approved or logged. */
+  forward?(args: JsonObject, caller: Caller): Promise<{ tool: Tool; args: JsonObject }>;
+  run(args: JsonObject, call: Call): Promise<CallToolResult>;
+  /** The request that `run` would send. Absent where the tool runs code. */
+  preview?(args: JsonObject, call: Call): Promise<string>;
+}
+
+export type Variables = Record<string, string>;
+
+export interface Completable {
+  complete(name: string, typed: string, others: Variables, call: Call): Promise<string[]>;
+}
+
+export interface Resource extends Guarded, Completable {
+  /** Its `uri` is the template, where it is one. */
+  readonly listing: ListedResource;
+  readonly isTemplate: boolean;
+  match(uri: string): Variables | undefined;
+  /** The resources of a template. */
+  list?(call: Call): Promise<ListedResource[]>;
+  read(uri: string, variables: Variables, call: Call): Promise<ReadResourceResult['contents']>;
+}
+
+export interface Prompt extends Guarded, Completable {
+  readonly listing: ListedPrompt;
+  get(args: Variables, call: Call): Promise<PromptMessage[]>;
+}
+
+export interface Primitives {
+  tools?: readonly Tool[];
+  resources?: readonly Resource[];
+  prompts?: readonly Prompt[];
+}
+
+export function textResult(text: string): CallToolResult {
+  return { content: [{ type: 'text', text }] };
+}
+
+export function errorResult(text: string): CallToolResult {
+  return { content: [{ type: 'text', text }], isError: true };
+}

@@ -1,0 +1,108 @@
+import type { ServerEventBus } from '@modelcontextprotocol/server';
+import { type Caller, mayUse } from '../access/caller.js';
+import { SetupError } from '../base/errors.js';
+import type { Primitives, Prompt, Resource, Tool, Variables } from './primitives.js';
+
+/** All tools, resources and prompts. What a caller may not use is, for that caller, not here. */
+export class Registry {
+  #tools = new Map<string, Tool>();
+  readonly #resources = new Map<string, Resource>();
+  readonly #prompts = new Map<string, Prompt>();
+
+  constructor(private readonly events: ServerEventBus) {}
+
+  get hasResources(): boolean {
+    return this.#resources.size > 0;
+  }
+
+  get hasPrompts(): boolean {
+    return this.#prompts.size > 0;
+  }
+
+  /** Throws if any of these has a name that is taken, by the registry or by another of them. */
+  checkFree({ tools = [], resources = [], prompts = [] }: Primitives): void {
+    const clashes = [
+      ...taken(
+        tools.map(({ name }) => name),
+        this.#tools,
+      ).map((name) => `Tool with name '${name}'`),
+      ...taken(
+        resources.map(({ listing }) => listing.uri),
+        this.#resources,
+      ).map((uri) => `Resource with URI '${uri}'`),
+      ...taken(
+        prompts.map(({ listing }) => listing.name),
+        this.#prompts,
+      ).map((name) => `Prompt with name '${name}'`),
+    ];
+    if (clashes.length === 0) return;
+    throw new SetupError(clashes.map((clash) => ({ message: `${clash} already exists` })));
+  }
+
+  /** Adds all of them or none, and tells connected clients. */
+  add(primitives: Primitives): void {
+    this.checkFree(primitives);
+    const { tools = [], resources = [], prompts = [] } = primitives;
+    for (const tool of tools) this.#tools.set(tool.name, tool);
+    for (const resource of resources) this.#resources.set(resource.listing.uri, resource);
+    for (const prompt of prompts) this.#prompts.set(prompt.listing.name, prompt);
+    if (tools.length > 0) this.events.publish({ kind: 'tools_list_changed' });
+    if (resources.length > 0) this.events.publish({ kind: 'resources_list_changed' });
+    if (prompts.length > 0) this.events.publish({ kind: 'prompts_list_changed' });
+  }
+
+  /** Adds tools ahead of those that are there. */
+  prepend(tools: readonly Tool[]): void {
+    this.checkFree({ tools });
+    const all = new Map<string, Tool>();
+    for (const tool of [...tools, ...this.#tools.values()]) all.set(tool.name, tool);
+    this.#tools = all;
+  }
+
+  /** Whoever may use it: for the pipeline, which decides that, and for checks. */
+  anyTool(name: string): Tool | undefined {
+    return this.#tools.get(name);
+  }
+
+  allTools(): Tool[] {
+    return [...this.#tools.values()];
+  }
+
+  usableTools(caller: Caller): Tool[] {
+    return this.allTools().filter((tool) => mayUse(caller, tool));
+  }
+
+  listedTools(caller: Caller): Tool[] {
+    return this.usableTools(caller).filter((tool) => tool.isListed?.(caller) ?? true);
+  }
+
+  resources(caller: Caller): Resource[] {
+    return [...this.#resources.values()].filter((resource) => mayUse(caller, resource));
+  }
+
+  /** A fixed URI wins over a template, also to keep a caller out. */
+  resourceAt(
+    uri: string,
+    caller: Caller,
+  ): { resource: Resource; variables: Variables } | undefined {
+    const exact = this.#resources.get(uri);
+    for (const resource of exact && !exact.isTemplate ? [exact] : this.#resources.values()) {
+      const variables = resource.match(uri);
+      if (variables) return mayUse(caller, resource) ? { resource, variables } : undefined;
+    }
+    return undefined;
+  }
+
+  prompts(caller: Caller): Prompt[] {
+    return [...this.#prompts.values()].filter((prompt) => mayUse(caller, prompt));
+  }
+}
+
+function taken(names: string[], present: ReadonlyMap<string, unknown>): string[] {
+  const seen = new Set<string>();
+  return names.filter((name) => {
+    const isTaken = present.has(name) || seen.has(name);
+    seen.add(name);
+    return isTaken;
+  });
+}

@@ -1,0 +1,103 @@
+import { asArray, asText, isObject, type JsonObject } from '../base/json.js';
+import { isUsablePattern, readKeywords, readTypes } from './keywords.js';
+import type { JsonType } from './shape.js';
+
+/** One level of a schema on its way to a Shape. The schemas inside it are still unread. */
+export interface Draft {
+  types?: readonly JsonType[];
+  nullable: boolean;
+  keywords: JsonObject;
+  description?: string;
+  readOnly: boolean;
+  required: string[];
+  properties?: Map<string, unknown>;
+  patternProperties?: Map<string, unknown>;
+  additionalProperties?: unknown;
+  prefixItems?: unknown[];
+  items?: unknown;
+  anyOf?: unknown[];
+}
+
+/**
+ * What a schema says itself, apart from `$ref` and `allOf`. Keywords that only narrow, such as
+ * `not` and `if`, are left out: models make little of them, and the API has the last word.
+ */
+export function draftOf(schema: JsonObject): Draft {
+  const tuple = Array.isArray(schema.items) ? schema.items : undefined;
+  const patterns = entriesOf(schema.patternProperties);
+  const usablePatterns = patterns?.filter(([pattern]) => isUsablePattern(pattern));
+  const alternatives = [...asArray(schema.anyOf), ...asArray(schema.oneOf)];
+  const properties = entriesOf(schema.properties);
+  return {
+    types: readTypes(schema.type),
+    nullable: schema.nullable === true || schema['x-nullable'] === true,
+    keywords: readKeywords(schema),
+    description: asText(schema.description) ?? asText(schema.title),
+    readOnly: schema.readOnly === true,
+    required: asArray(schema.required).map(String),
+    properties: properties && new Map(properties),
+    patternProperties: usablePatterns && new Map(usablePatterns),
+    additionalProperties:
+      patterns?.length === usablePatterns?.length ? schema.additionalProperties : undefined,
+    prefixItems: Array.isArray(schema.prefixItems) ? schema.prefixItems : undefined,
+    items: tuple ? { anyOf: tuple } : schema.items,
+    anyOf: alternatives.length > 0 ? alternatives : undefined,
+  };
+}
+
+function entriesOf(value: unknown): [string, unknown][] | undefined {
+  return isObject(value) ? Object.entries(value) : undefined;
+}
+
+export function hasSubschemas(draft: Draft): boolean {
+  const { properties, patternProperties, additionalProperties, prefixItems, items, anyOf } = draft;
+  const inner = properties ?? patternProperties ?? additionalProperties ?? prefixItems ?? items;
+  return (inner ?? anyOf) !== undefined || draft.required.length > 0;
+}
+
+/** Whether the draft leaves the set of valid values as it is, and at most describes them. */
+export function onlyDescribes(draft: Draft): boolean {
+  if (draft.types || draft.nullable || hasSubschemas(draft)) return false;
+  return Object.keys(draft.keywords).every((keyword) => keyword === 'examples');
+}
+
+/**
+ * Two members of an `allOf` as one. Where they disagree the later wins, which accepts all that
+ * both would, and gives documents that override by `allOf` what they meant.
+ */
+export function mergeDrafts(first: Draft, second: Draft): Draft {
+  const shared = first.types?.filter((type) => second.types?.includes(type));
+  const alternatives = new Set([...(first.anyOf ?? []), ...(second.anyOf ?? [])]);
+  return {
+    types: shared?.length ? shared : (second.types ?? first.types),
+    nullable: first.nullable || second.nullable,
+    keywords: { ...first.keywords, ...second.keywords },
+    description: second.description ?? first.description,
+    readOnly: first.readOnly || second.readOnly,
+    required: [...first.required, ...second.required],
+    properties: mergeMaps(first.properties, second.properties),
+    patternProperties: mergeMaps(first.patternProperties, second.patternProperties),
+    additionalProperties: second.additionalProperties ?? inheritedOpenness(first, second),
+    prefixItems: second.prefixItems ?? first.prefixItems,
+    items: both(first.items, second.items),
+    anyOf: alternatives.size > 0 ? [...alternatives] : undefined,
+  };
+}
+
+/** A closed schema that another one extends is not closed after all. */
+function inheritedOpenness(first: Draft, second: Draft): unknown {
+  const isExtended = first.additionalProperties === false && second.properties;
+  return isExtended ? undefined : first.additionalProperties;
+}
+
+function mergeMaps(first?: Map<string, unknown>, second?: Map<string, unknown>) {
+  if (!first || !second) return first ?? second;
+  const merged = new Map(first);
+  for (const [name, schema] of second) merged.set(name, both(first.get(name), schema));
+  return merged;
+}
+
+function both(first: unknown, second: unknown): unknown {
+  if (first === undefined || first === second) return second;
+  return second === undefined ? first : { allOf: [first, second] };
+}

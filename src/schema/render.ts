@@ -1,0 +1,176 @@
+import type { JsonObject } from '../base/json.js';
+import { pointerStep } from '../base/pointer.js';
+import { shorten } from '../base/wording.js';
+import { NO_PARTS, type Shape } from './shape.js';
+import { childrenOf, isSmall, keywordBytes, outlineBytes } from './size.js';
+
+export interface Rendering {
+  /** Valid JSON Schema 2020-12 that refers to nothing outside itself. */
+  schema: JsonObject;
+  /** JSON pointers to the parts that were left open for lack of room. */
+  folded: string[];
+  /** What each entry of `$defs` stands for. */
+  definitions: Map<string, Shape>;
+}
+
+interface Attempt {
+  descriptionLength: number;
+  /** Levels that are spelt out whatever they cost. Two are the arguments and the body's fields. */
+  certainLevels: number;
+}
+
+// A field's name is worth more than its description, so descriptions give way first.
+const ATTEMPTS: Attempt[] = [
+  { descriptionLength: 4000, certainLevels: 2 },
+  { descriptionLength: 240, certainLevels: 2 },
+  { descriptionLength: 80, certainLevels: 2 },
+  { descriptionLength: 0, certainLevels: 2 },
+  { descriptionLength: 240, certainLevels: 1 },
+];
+const LAST_ATTEMPT: Attempt = { descriptionLength: 0, certainLevels: 1 };
+const TOLERANCE = 1.1;
+const DEEPEST_LEVEL = 24;
+const REFERENCE_BYTES = 32;
+
+/** Writes a shape as JSON Schema of about `budget` bytes at most, shallow parts first. */
+export function renderSchema(root: Shape, budget: number): Rendering {
+  for (const attempt of ATTEMPTS) {
+    const renderer = new Renderer(budget, attempt);
+    const rendering = renderer.render(root);
+    if (renderer.bytes <= budget * TOLERANCE) return rendering;
+  }
+  return new Renderer(budget, LAST_ATTEMPT).render(root);
+}
+
+/** One use of a shape. Its schema starts as an outline, and is filled in if there is room. */
+interface Slot {
+  shape: Shape;
+  schema: JsonObject;
+  parent?: Slot;
+  /** The keyword, and the name or index under it, that lead here from the parent. */
+  keyword?: string;
+  key?: string | number;
+  level: number;
+  certain: boolean;
+}
+
+class Renderer {
+  bytes = 0;
+  readonly #queue: Slot[] = [];
+  readonly #folded: string[] = [];
+  /** By the shape's identity: the slot that spells it out, then those that repeat it. */
+  readonly #uses = new Map<object, [Slot, ...Slot[]]>();
+
+  constructor(
+    private readonly budget: number,
+    private readonly attempt: Attempt,
+  ) {}
+
+  render(root: Shape): Rendering {
+    const schema = this.#outline(root);
+    this.bytes = outlineBytes(root, this.attempt.descriptionLength);
+    this.#queue.push({ shape: root, schema, level: 0, certain: true });
+    for (const slot of this.#queue) this.#visit(slot);
+    const definitions = this.#shareRepeats(schema);
+    return { schema, folded: this.#folded, definitions };
+  }
+
+  #visit(slot: Slot): void {
+    const { shape } = slot;
+    const uses = this.#uses.get(shape.keywords);
+    if (uses && !isSmall(shape)) {
+      uses.push(slot);
+      this.bytes += REFERENCE_BYTES;
+      return;
+    }
+    const isLeaf = shape.parts() === NO_PARTS;
+    const cost = this.#costOf(shape);
+    const fits = this.bytes + cost <= this.budget && slot.level < DEEPEST_LEVEL;
+    if (!fits && cost > 0 && !(slot.certain && (!isLeaf || slot.level === 0))) {
+      if (!isLeaf || shape.keywords.enum) this.#folded.push(pointerTo(slot));
+      return;
+    }
+    this.bytes += cost;
+    if (!uses) this.#uses.set(shape.keywords, [slot]);
+    Object.assign(slot.schema, shape.keywords);
+    if (!isLeaf) this.#fill(slot);
+  }
+
+  #costOf(shape: Shape): number {
+    let cost = keywordBytes(shape);
+    for (const [name, child] of childrenOf(shape)) {
+      cost += name.length + outlineBytes(child, this.attempt.descriptionLength);
+    }
+    return cost;
+  }
+
+  #outline({ types, description }: Shape): JsonObject {
+    const schema: JsonObject = {};
+    if (types) schema.type = types.length === 1 ? types[0] : types;
+    const { descriptionLength } = this.attempt;
+    if (description && descriptionLength > 0) {
+      schema.description = shorten(description, descriptionLength);
+    }
+    if (types?.includes('array')) schema.items = {};
+    return schema;
+  }
+
+  #fill(parent: Slot): void {
+    const { schema } = parent;
+    const parts = parent.shape.parts();
+    const place = (shape: Shape, keyword: string, key?: string | number): JsonObject => {
+      const level = parent.level + 1;
+      const certain = level < this.attempt.certainLevels;
+      const slot = { shape, schema: this.#outline(shape), parent, keyword, key, level, certain };
+      this.#queue.push(slot);
+      return slot.schema;
+    };
+    for (const keyword of ['properties', 'patternProperties'] as const) {
+      const named = parts[keyword];
+      if (!named) continue;
+      const entries = Array.from(named, ([name, shape]) => [name, place(shape, keyword, name)]);
+      schema[keyword] = Object.fromEntries(entries);
+    }
+    if (parts.required) schema.required = parts.required;
+    for (const keyword of ['additionalProperties', 'items'] as const) {
+      const shape = parts[keyword];
+      if (shape !== undefined) schema[keyword] = shape && place(shape, keyword);
+    }
+    for (const keyword of ['prefixItems', 'anyOf'] as const) {
+      const listed = parts[keyword];
+      if (listed) schema[keyword] = listed.map((shape, index) => place(shape, keyword, index));
+    }
+  }
+
+  /** Moves each repeated shape to `$defs`. Every use keeps its own description. */
+  #shareRepeats(root: JsonObject): Map<string, Shape> {
+    const definitions = new Map<string, Shape>();
+    const schemas: [string, JsonObject][] = [];
+    for (const uses of this.#uses.values()) {
+      if (uses.length === 1) continue;
+      const [first] = uses;
+      const name = freeName(first.shape.name ?? String(first.key ?? 'part'), definitions);
+      const { description: _, ...definition } = first.schema;
+      definitions.set(name, first.shape);
+      schemas.push([name, definition]);
+      for (const { schema } of uses) {
+        for (const keyword in schema) if (keyword !== 'description') delete schema[keyword];
+        schema.$ref = `#/$defs/${name}`;
+      }
+    }
+    if (schemas.length > 0) root.$defs = Object.fromEntries(schemas);
+    return definitions;
+  }
+}
+
+function pointerTo({ parent, keyword, key }: Slot): string {
+  if (!parent) return '';
+  return `${pointerTo(parent)}/${keyword}${key === undefined ? '' : pointerStep(key)}`;
+}
+
+function freeName(wanted: string, taken: ReadonlyMap<string, unknown>): string {
+  const base = wanted.replace(/[^A-Za-z0-9]+/g, '_').slice(-40) || 'part';
+  let name = base;
+  for (let count = 2; taken.has(name); count++) name = `${base}_${count}`;
+  return name;
+}

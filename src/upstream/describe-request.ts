@@ -1,0 +1,18 @@
+import { isUtf8 } from 'node:buffer';
+import { REDACTED } from '../base/secrets.js';
+import { formatBytes } from '../base/wording.js';
+import type { HttpRequest } from './http-request.js';
+
+/** A request as a dry run prints it. */
+export function describeRequest({ method, origin, target, headers, body }: HttpRequest): string {
+  const lines = [`${method} ${origin}${target}`];
+  for (const [name, value] of Object.entries(headers)) {
+    const isHidden = name.endsWith('authorization') && !value.includes(REDACTED);
+    lines.push(`${name}: ${isHidden ? REDACTED : value}`);
+  }
+  if (body === undefined) return lines.join('\n');
+  const isBinary = typeof body !== 'string' && (!isUtf8(body) || body.includes(0));
+  return [...lines, '', isBinary ? `(${formatBytes(body.length)} of binary data)` : body].join(
+    '\n',
+  );
+}

@@ -1,0 +1,62 @@
+import { decodePercent } from '../base/decode.js';
+import { CallError, SetupError } from '../base/errors.js';
+import { charsetOf } from '../base/media-type.js';
+import { formatBytes } from '../base/wording.js';
+import { DOCUMENT_LIMITS } from '../openapi/limits.js';
+import { type Downloader, placeOf } from '../openapi/source.js';
+import type { HttpClient } from './http-client.js';
+import { basicToken, defaultHeaders } from './http-request.js';
+import { TooLargeError } from './response-body.js';
+
+export interface DownloadOptions {
+  timeoutMs: number;
+  retries: number;
+  /** Headers that go to this origin, and to no other. */
+  trusted?: { origin: string; headers: Record<string, string> };
+  onProgress?: (bytes: number) => void;
+}
+
+/** Fetches documents with the API's own client, so that its CA and proxy apply. */
+export function downloaderFor(client: HttpClient, options: DownloadOptions): Downloader {
+  const { timeoutMs, retries, trusted, onProgress } = options;
+  return async (url, limits) => {
+    const headers = defaultHeaders('application/json, application/yaml, */*');
+    if (url.origin === trusted?.origin) Object.assign(headers, trusted.headers);
+    if (url.username) {
+      headers.authorization = `Basic ${basicToken(decodePercent(url.username), decodePercent(url.password))}`;
+    }
+    const fail = (message: string) => new SetupError({ place: placeOf(url), message });
+    const request = {
+      method: 'GET',
+      origin: url.origin,
+      target: url.pathname + url.search,
+      headers,
+    };
+    const response = await client
+      .request(request, { ...limits, timeoutMs, retries, onProgress })
+      .catch((error: unknown) => {
+        if (error instanceof TooLargeError) {
+          throw fail(
+            `The document is larger than ${formatBytes(DOCUMENT_LIMITS.bytes)}, which is the limit.`,
+          );
+        }
+        throw error instanceof CallError
+          ? fail(`Cannot download the document. ${error.message}`)
+          : error;
+      });
+    if (response.status >= 300) {
+      throw fail(
+        `Cannot download the document: HTTP ${response.status}. ${adviceFor(response.status)}`,
+      );
+    }
+    const { origin, target } = response.request;
+    const charset = charsetOf(response.headers['content-type'] ?? '');
+    return { bytes: response.body, charset, url: new URL(origin + target) };
+  };
+}
+
+function adviceFor(status: number): string {
+  if (status < 400) return 'It redirects to a place that is not allowed.';
+  if (status !== 401 && status !== 403) return 'Check the URL.';
+  return 'Save it to a file, or set "baseUrl" on the same origin so that "headers" go with the download.';
+}

@@ -1,0 +1,48 @@
+import { CallError, codeOf, messageOf } from '../base/errors.js';
+import type { HttpRequest, HttpResponse } from './http-request.js';
+
+export const MAY_HAVE_HAPPENED =
+  'The request may have happened all the same: check before you send it again.';
+
+const PASSING_STATUSES = new Set([408, 429, 502, 503, 504]);
+const NEVER_CONNECTED =
+  /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E(HOST|NET)UNREACH|UND_ERR_CONNECT_TIMEOUT)$/;
+const CERTIFICATE = /CERT|SELF_SIGNED|UNABLE_TO_VERIFY|^ERR_SSL_|^ERR_TLS_/;
+const FIRST_PAUSE_MS = 200;
+
+/** Whether the request cannot have reached the API. */
+export function wasNeverSent(error: unknown): boolean {
+  const code = codeOf(error) ?? '';
+  return NEVER_CONNECTED.test(code) || CERTIFICATE.test(code) || code === 'UND_ERR_INVALID_ARG';
+}
+
+/** Whether a network error may be gone on the next try. */
+export function isPassingError(error: unknown): boolean {
+  const code = codeOf(error) ?? '';
+  const isFinal = CERTIFICATE.test(code) || code === 'ENOTFOUND' || code === 'UND_ERR_INVALID_ARG';
+  return !(error instanceof CallError) && !isFinal;
+}
+
+export function isPassingStatus(status: number): boolean {
+  return PASSING_STATUSES.has(status);
+}
+
+/** How long to wait before a retry: as long as the API says, or a doubling time with jitter. */
+export function pauseBefore(retry: number, response?: HttpResponse): number {
+  const asked = response?.headers['retry-after']?.trim() ?? '';
+  const askedMs = /^\d+(\.\d+)?$/.test(asked)
+    ? Number(asked) * 1000
+    : Date.parse(asked) - Date.now();
+  if (!Number.isNaN(askedMs)) return Math.max(0, askedMs);
+  return FIRST_PAUSE_MS * 2 ** retry * (0.5 + Math.random() / 2);
+}
+
+export function describeNetworkError(error: unknown, { origin }: HttpRequest): string {
+  const code = codeOf(error) ?? '';
+  const reason = [...new Set([messageOf(error).split('\n')[0], code])].filter(Boolean).join(', ');
+  if (CERTIFICATE.test(code)) {
+    return `TLS with ${origin} failed (${reason}). The config's "tls" sets a private CA and a client certificate.`;
+  }
+  if (wasNeverSent(error)) return `Cannot reach ${origin} (${reason}). Nothing was sent.`;
+  return `The connection to ${origin} broke (${reason}).`;
+}

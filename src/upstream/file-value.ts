@@ -1,0 +1,103 @@
+import { readFile, realpath, stat } from 'node:fs/promises';
+import { basename, isAbsolute, relative, resolve, sep } from 'node:path';
+import { CallError } from '../base/errors.js';
+import { isObject, type JsonObject } from '../base/json.js';
+import { mediaTypeOfFile } from '../base/media-type.js';
+import { formatBytes } from '../base/wording.js';
+import { objectShape, type Shape, scalarShape } from '../schema/shape.js';
+import { headerValue } from './http-request.js';
+
+export interface Upload {
+  bytes: Buffer;
+  filename?: string;
+  contentType?: string;
+}
+
+const SOURCES = ['text', 'base64', 'path'];
+const KEYS = new Set([...SOURCES, 'filename', 'contentType']);
+const LARGEST_FILE = 256 * 1024 * 1024;
+
+/** The schema of a binary argument. */
+export function fileShape(offersPath: boolean): Shape {
+  const properties = new Map([
+    ['filename', scalarShape('string')],
+    ['contentType', scalarShape('string')],
+    ['text', scalarShape('string', 'The content, if it is text.')],
+    ['base64', scalarShape('string', 'Or the content in base64.')],
+  ]);
+  if (offersPath) properties.set('path', scalarShape('string', 'Or a file in the upload folder.'));
+  return { ...objectShape({ properties, additionalProperties: false }, 'A file.'), name: 'File' };
+}
+
+export function isFileValue(value: unknown): value is JsonObject {
+  if (!isObject(value)) return false;
+  const keys = Object.keys(value);
+  return keys.length > 0 && keys.every((key) => KEYS.has(key));
+}
+
+/** The bytes of `{ filename?, contentType?, text | base64 | path }`. `name` is for messages. */
+export async function readFileValue(
+  value: unknown,
+  name: string,
+  uploadDir?: string,
+): Promise<Upload> {
+  const file = isFileValue(value) ? value : {};
+  const [source, ...others] = SOURCES.filter((key) => typeof file[key] === 'string');
+  if (source === undefined || others.length > 0) {
+    const choices = uploadDir ? '"text", "base64" or "path"' : '"text" or "base64"';
+    throw new CallError(
+      'invalid',
+      `${name} is a file: give an object with exactly one of ${choices}.`,
+    );
+  }
+  const content = String(file[source]);
+  const ownName = source === 'path' ? basename(content) : undefined;
+  const filename = typeof file.filename === 'string' ? file.filename : ownName;
+  const contentType =
+    typeof file.contentType === 'string'
+      ? headerValue(file.contentType, `${name}.contentType`)
+      : undefined;
+  const bytes = await bytesOf(source, content, `${name}.${source}`, uploadDir);
+  return { bytes, filename, contentType };
+}
+
+export function guessContentType({ contentType, filename }: Upload): string {
+  return contentType ?? mediaTypeOfFile(filename ?? '') ?? 'application/octet-stream';
+}
+
+async function bytesOf(source: string, content: string, name: string, uploadDir?: string) {
+  if (source === 'text') return Buffer.from(content);
+  if (source === 'path') return readUpload(content, name, uploadDir);
+  const digits = content
+    .replace(/^data:[^,]*;base64,/, '')
+    .replace(/\s+/g, '')
+    .replace(/={1,2}$/, '');
+  // Node would skip what is not base64, and upload a damaged file without a word.
+  if (/[^\w+/-]/.test(digits) || digits.length % 4 === 1) {
+    throw new CallError('invalid', `${name} is not valid base64.`);
+  }
+  return Buffer.from(digits, 'base64');
+}
+
+async function readUpload(path: string, name: string, uploadDir: string | undefined) {
+  if (uploadDir === undefined) {
+    throw new CallError(
+      'invalid',
+      `${name} needs "uploadDir" in the config. Send "text" or "base64".`,
+    );
+  }
+  // One answer for "missing" and "outside", so that it tells nothing about the rest of the disk.
+  const refusal = new CallError('invalid', `${name} is not a file inside the upload folder.`);
+  const [folder, file] = await Promise.all([
+    realpath(uploadDir),
+    realpath(resolve(uploadDir, path)),
+  ]).catch(() => {
+    throw refusal;
+  });
+  const way = relative(folder, file);
+  if (way.split(sep)[0] === '..' || isAbsolute(way)) throw refusal;
+  const stats = await stat(file);
+  if (!stats.isFile()) throw refusal;
+  if (stats.size <= LARGEST_FILE) return readFile(file);
+  throw new CallError('invalid', `${name} is larger than ${formatBytes(LARGEST_FILE)}.`);
+}

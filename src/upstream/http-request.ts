@@ -1,0 +1,59 @@
+import { CallError } from '../base/errors.js';
+import { VERSION } from '../base/version.js';
+
+/** A request exactly as it goes on the wire. */
+export interface HttpRequest {
+  method: string;
+  origin: string;
+  /** The path and the query, encoded. Nothing normalises it after this. */
+  target: string;
+  /** By lower-case name. */
+  headers: Record<string, string>;
+  body?: string | Buffer;
+}
+
+export interface HttpResponse {
+  status: number;
+  /** By lower-case name. */
+  headers: Readonly<Record<string, string | undefined>>;
+  /** Decompressed. */
+  body: Buffer;
+  /** The request that was answered: after a redirect, the last one. */
+  request: HttpRequest;
+  isRedirected?: boolean;
+}
+
+export function defaultHeaders(accept: string): Record<string, string> {
+  return { accept, 'accept-encoding': 'gzip, br', 'user-agent': `openapi-mcp/${VERSION}` };
+}
+
+/** Makes text fit to be a header's value, or refuses it under the name that the caller knows. */
+export function headerValue(text: string, name: string): string {
+  if (/^[\t -~]*$/.test(text)) return text;
+  if (/(?!\t)\p{Cc}/u.test(text)) {
+    throw new CallError(
+      'invalid',
+      `${name} goes in a header, so it cannot hold a line break or control character.`,
+    );
+  }
+  // Header bytes are written as Latin-1. This way they are the text's UTF-8.
+  return Buffer.from(text).toString('latin1');
+}
+
+/** A segment that a server or proxy would drop or resolve, and so reach another path. */
+export function leavesItsPlace(segment: string): boolean {
+  return /^(\.|%2e){0,2}(;|$)/i.test(segment) && !/^;./.test(segment);
+}
+
+export function pathRefusal(name: string): CallError {
+  return new CallError('invalid', `${name} goes in the path, so it cannot be empty, "." or "..".`);
+}
+
+/** Encodes what a path or query cannot hold as it is, and leaves the rest of the text alone. */
+export function encodeLiteral(text: string): string {
+  return text.toWellFormed().replace(/[^!-~]+|["<>\\^`{|}]/g, encodeURIComponent);
+}
+
+export function basicToken(username: string, password: string): string {
+  return Buffer.from(`${username}:${password}`).toString('base64');
+}

@@ -1,0 +1,91 @@
+import { randomUUID } from 'node:crypto';
+import { CallError } from '../base/errors.js';
+import { stringifyExact } from '../base/exact-json.js';
+import { isObject } from '../base/json.js';
+import { essenceOf, isJsonType } from '../base/media-type.js';
+import type { FieldEncoding, Media } from '../openapi/operation.js';
+import { guessContentType, isFileValue, readFileValue } from './file-value.js';
+import { textOf, toPairs, verbatim } from './styles.js';
+
+export interface MultipartOptions {
+  uploadDir?: string;
+  /** Whether a field's schema lets it hold a file. */
+  mayBeFile(field: string): boolean;
+}
+
+interface Part {
+  name: string;
+  content: string | Buffer;
+  filename?: string;
+  contentType?: string;
+}
+
+export async function encodeMultipart(media: Media, value: unknown, options: MultipartOptions) {
+  if (!isObject(value)) throw new CallError('invalid', 'body must be an object of form fields.');
+  const boundary = `openapi-mcp-${randomUUID()}`;
+  const chunks: (string | Buffer)[] = [];
+  for (const [name, field] of Object.entries(value)) {
+    for (const part of await partsOf(name, field, media.encoding.get(name) ?? {}, options)) {
+      chunks.push(`--${boundary}\r\n${headOf(part)}\r\n`, part.content, '\r\n');
+    }
+  }
+  chunks.push(`--${boundary}--\r\n`);
+  return {
+    contentType: `${essenceOf(media.mediaType)}; boundary=${boundary}`,
+    body: Buffer.concat(
+      chunks.map((chunk) => (typeof chunk === 'string' ? Buffer.from(chunk) : chunk)),
+    ),
+  };
+}
+
+async function partsOf(
+  name: string,
+  value: unknown,
+  encoding: FieldEncoding,
+  options: MultipartOptions,
+) {
+  const items = [value].flat();
+  // A range or a list of types says what is allowed, not what this is.
+  const declared = /[*,]/.test(encoding.contentType ?? '') ? undefined : encoding.contentType;
+  if (options.mayBeFile(name) && items.some(isFileValue)) {
+    return Promise.all(items.map((item) => filePart(name, item, declared, options.uploadDir)));
+  }
+  if (encoding.serialization) {
+    const pairs = toPairs(name, value, encoding.serialization, verbatim);
+    return pairs.map(([key, content]): Part => ({ name: key, content }));
+  }
+  if (declared && isJsonType(declared)) {
+    return [{ name, content: stringifyExact(value), contentType: declared }];
+  }
+  return items.map((item): Part => {
+    const isStructured = isObject(item) || Array.isArray(item);
+    return {
+      name,
+      content: textOf(item),
+      contentType: isStructured ? 'application/json' : declared,
+    };
+  });
+}
+
+async function filePart(
+  name: string,
+  value: unknown,
+  declared?: string,
+  uploadDir?: string,
+): Promise<Part> {
+  const file = await readFileValue(value, `body.${name}`, uploadDir);
+  const contentType = guessContentType({ ...file, contentType: file.contentType ?? declared });
+  // Many servers take a part for a file only if it has a file name.
+  return { name, content: file.bytes, filename: file.filename ?? name, contentType };
+}
+
+function headOf({ name, filename, contentType }: Part): string {
+  const named = filename === undefined ? '' : `; filename=${quote(filename)}`;
+  const typed = contentType === undefined ? '' : `Content-Type: ${contentType}\r\n`;
+  return `Content-Disposition: form-data; name=${quote(name)}${named}\r\n${typed}`;
+}
+
+/** Escapes as browsers do, so that a name cannot end its header. */
+function quote(text: string): string {
+  return `"${text.replace(/["\\\r\n]/g, encodeURIComponent)}"`;
+}

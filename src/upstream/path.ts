@@ -1,0 +1,56 @@
+import { CallError } from '../base/errors.js';
+import type { Parameter } from '../openapi/operation.js';
+import { parsePathTemplate, VARIABLE } from '../openapi/path-template.js';
+import { encodeLiteral, leavesItsPlace, pathRefusal } from './http-request.js';
+import { contentText } from './media.js';
+import { encodeReservedInPath, encodeStrictly, toText } from './styles.js';
+
+/** A parameter with the value that a call gives it. */
+export interface Argument {
+  parameter: Parameter;
+  /** The name under which the caller knows it. */
+  name: string;
+  value: unknown;
+}
+
+/** Fills a path template. No value can add a segment, drop one, or start the query. */
+export function fillPath(
+  key: string,
+  given: readonly Argument[],
+): { path: string; query?: string } {
+  const template = parsePathTemplate(key);
+  const segments = template.path.split('/').map((segment) => {
+    const { text, names } = fill(segment, given);
+    const [name] = names;
+    if (name !== undefined && text.split('/').some(leavesItsPlace)) throw pathRefusal(name);
+    return text;
+  });
+  const query = template.query === undefined ? undefined : fill(template.query, given).text;
+  return { path: segments.join('/'), query };
+}
+
+function fill(template: string, given: readonly Argument[]) {
+  const names: string[] = [];
+  let text = '';
+  let end = 0;
+  for (const match of template.matchAll(VARIABLE)) {
+    const [whole, plusBefore, variable, plusAfter] = match;
+    if (!variable) continue;
+    const argument = given.find(
+      ({ parameter }) => parameter.in === 'path' && parameter.name === variable,
+    );
+    if (!argument) throw new CallError('invalid', `${variable} is required.`);
+    names.push(argument.name);
+    text += encodeLiteral(template.slice(end, match.index));
+    text += spell(argument, plusBefore === '+' || plusAfter === '+');
+    end = match.index + whole.length;
+  }
+  return { text: text + encodeLiteral(template.slice(end)), names };
+}
+
+function spell({ parameter, value }: Argument, spansSegments: boolean): string {
+  if (parameter.content) return encodeStrictly(contentText(parameter.content, value));
+  const encode = parameter.allowReserved && !spansSegments ? encodeReservedInPath : encodeStrictly;
+  const text = toText(parameter.name, value, parameter, encode);
+  return spansSegments ? text.replaceAll('%2F', '/') : text;
+}

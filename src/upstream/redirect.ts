@@ -1,0 +1,38 @@
+import type { Secrets } from '../base/secrets.js';
+import { isSafeMethod } from '../openapi/operation.js';
+import type { HttpRequest, HttpResponse } from './http-request.js';
+
+const REDIRECTS = new Set([301, 302, 303, 307, 308]);
+
+/** All that another origin gets. Any other header may be a credential. */
+const HARMLESS_HEADERS = ['accept', 'accept-encoding', 'user-agent', 'range'];
+
+/** The request that a response redirects to, or undefined where it is not to be followed. */
+export function redirectOf(response: HttpResponse, secrets: Secrets): HttpRequest | undefined {
+  const { status, request } = response;
+  const { location } = response.headers;
+  const base = request.origin + request.target;
+  if (!REDIRECTS.has(status) || !location || !URL.canParse(location, base)) return undefined;
+  const url = new URL(location, base);
+  if (!/^https?:$/.test(url.protocol)) return undefined;
+
+  // 303 says "done, the result is there". Following any other would send a write a second time.
+  const becomesGet = status === 303 && request.method !== 'HEAD';
+  if (!becomesGet && !isSafeMethod(request.method)) return undefined;
+  const next = { ...request, origin: url.origin, target: url.pathname + url.search };
+  if (becomesGet) {
+    const { 'content-type': _, ...headers } = request.headers;
+    Object.assign(next, { method: 'GET', headers, body: undefined });
+  }
+  if (url.origin === request.origin) return next;
+
+  // A server that redirects often carries the query over, API key and all.
+  const query = url.search
+    .slice(1)
+    .split('&')
+    .filter((pair) => pair && secrets.redact(pair) === pair);
+  const target = url.pathname + (query.length > 0 ? `?${query.join('&')}` : '');
+  if (next.body !== undefined || secrets.redact(target) !== target) return undefined;
+  const headers = Object.entries(next.headers).filter(([name]) => HARMLESS_HEADERS.includes(name));
+  return { ...next, target, headers: Object.fromEntries(headers) };
+}
