@@ -32,3 +32,12 @@ export function isApproval(answer: unknown): boolean {
   const { action, content } = asObject(answer);
   return action === 'accept' && !Object.values(asObject(content)).includes(false);
 }
+
+/** The name of the question, for the client's own call or for a nested step. */
+export function approvalKey(step: string): string {
+  return step ? `approval/${step}` : 'approval';
+}
+
+export function isApprovalKey(key: string): boolean {
+  return key.split('/', 1)[0] === 'approval';
+}

@@ -72,3 +72,8 @@ export async function allOrProblems<T>(tasks: readonly Promise<T>[]): Promise<T[
   if (problems.length > 0) throw new SetupError(problems);
   return values;
 }
+
+/** A SetupError with each of its problems changed. Any other error stays as it is. */
+export function mapProblems(error: unknown, change: (problem: Problem) => Problem): unknown {
+  return error instanceof SetupError ? new SetupError(error.problems.map(change)) : error;
+}

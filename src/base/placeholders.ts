@@ -22,3 +22,8 @@ export function variableFor({ name, fallback }: Placeholder): string | undefined
   const value = Object.hasOwn(process.env, name) ? process.env[name] : undefined;
   return value || (fallback ?? value);
 }
+
+/** Text that has no placeholders, whatever it reads like. */
+export function literal(text: string): string {
+  return text.replaceAll('${', () => '$${');
+}

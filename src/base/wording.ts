@@ -45,3 +45,17 @@ export function formatBytes(bytes: number): string {
   const [amount, unit] = bytes < 1024 ** 2 ? [bytes / 1024, 'KiB'] : [bytes / 1024 ** 2, 'MiB'];
   return `${Number(amount.toFixed(1))} ${unit}`;
 }
+
+const XML_ENTITIES: Record<string, string> = {
+  '<': '&lt;',
+  '>': '&gt;',
+  '&': '&amp;',
+  '"': '&quot;',
+  "'": '&apos;',
+};
+
+/** Text for an XML element or attribute. What XML cannot hold at all becomes U+FFFD. */
+export function escapeXml(text: string): string {
+  const legal = text.toWellFormed().replace(/(?![\t\n\r])[\p{Cc}\uFFFE\uFFFF]/gu, '\uFFFD');
+  return legal.replace(/[<>&"']/g, (character) => XML_ENTITIES[character] ?? character);
+}

@@ -3,7 +3,7 @@ import type { ApiConfig, Config } from './config.generated.js';
 
 /** One API of a config, with the place where it stands. */
 export interface ApiEntry {
-  api: ApiConfig;
+  config: ApiConfig;
   key: KeyPath;
 }
 
@@ -11,7 +11,7 @@ export interface ApiEntry {
 export function apiEntriesOf({ openapi }: Config): ApiEntry[] {
   if (openapi === undefined) return [];
   return [openapi].flat().map((entry, index) => ({
-    api: typeof entry === 'string' ? { spec: entry } : entry,
+    config: typeof entry === 'string' ? { spec: entry } : entry,
     key: Array.isArray(openapi) ? ['openapi', index] : ['openapi'],
   }));
 }

@@ -1,4 +1,4 @@
-import type { KeyPath, Problem } from '../base/errors.js';
+import { type KeyPath, type Problem, SetupError } from '../base/errors.js';
 import { asObject } from '../base/json.js';
 import { valueAt } from '../base/pointer.js';
 import { ruleProblems } from './rules.js';
@@ -67,4 +67,17 @@ export function replaced(root: unknown, [step, ...rest]: KeyPath, value: unknown
   if (Array.isArray(root)) return root.with(Number(step), child);
   const { [step]: _, ...others } = asObject(root);
   return child === undefined ? others : { ...asObject(root), [step]: child };
+}
+
+/** The mended value, or a SetupError whose problems stand under `key`, at `place`. */
+export function checked<T>(
+  subject: Subject,
+  input: unknown,
+  { key = [], place }: Omit<Problem, 'message'> = {},
+): T {
+  const { value, problems } = check(subject, input);
+  if (problems.length === 0) return value as T;
+  throw new SetupError(
+    problems.map((problem) => ({ ...problem, place, key: [...key, ...(problem.key ?? [])] })),
+  );
 }

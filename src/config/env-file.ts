@@ -3,13 +3,17 @@ import { join } from 'node:path';
 import { decodeText } from '../base/decode.js';
 import { readUserFile } from '../base/files.js';
 
-/** Adds the variables of a folder's .env file to the environment, which wins where it has one. */
-export async function loadEnvFile(directory: string): Promise<void> {
+/** The variables of a folder's .env file, if it has one. */
+export async function readEnvFile(directory: string): Promise<Record<string, string>> {
   const path = join(directory, '.env');
   // Python projects often have a folder of this name.
-  if (!statSync(path, { throwIfNoEntry: false })?.isFile()) return;
+  if (!statSync(path, { throwIfNoEntry: false })?.isFile()) return {};
   const { default: dotenv } = await import('dotenv');
-  for (const [name, value] of Object.entries(dotenv.parse(decodeText(readUserFile(path))))) {
+  return dotenv.parse(decodeText(readUserFile(path)));
+}
+
+/** The real environment wins. */
+export async function loadEnvFile(directory: string): Promise<void> {
+  for (const [name, value] of Object.entries(await readEnvFile(directory)))
     process.env[name] ??= value;
-  }
 }

@@ -7,6 +7,8 @@ export interface Expanded {
   value: unknown;
   /** The values of those variables whose names mark them as secret. */
   secrets: string[];
+  /** The variables that are set or have no fallback: those that the config depends on. */
+  needed: string[];
   problems: Problem[];
 }
 
@@ -17,6 +19,7 @@ const LEFT_ALONE =
 /** Fills `${NAME}` from the environment, in one pass. */
 export function expandVariables(config: unknown): Expanded {
   const secrets: string[] = [];
+  const needed = new Set<string>();
   const problems: Problem[] = [];
 
   function expand(value: unknown, key: KeyPath): unknown {
@@ -32,6 +35,7 @@ export function expandVariables(config: unknown): Expanded {
       if (typeof piece === 'string') return piece;
       const { name } = piece;
       const value = variableFor(piece);
+      if (piece.fallback === undefined || value !== piece.fallback) needed.add(name);
       if (value && value !== piece.fallback && namesSecret(name)) secrets.push(value);
       if (value !== undefined) return value;
       const message = `The environment variable ${name} is not set. Set it, put it in a .env file beside the config, or write \${${name}:-fallback}.`;
@@ -41,5 +45,5 @@ export function expandVariables(config: unknown): Expanded {
     return pieces.join('');
   }
 
-  return { value: expand(config, []), secrets, problems };
+  return { value: expand(config, []), secrets, needed: [...needed], problems };
 }

@@ -1,10 +1,8 @@
-import { decodePercent } from '../base/decode.js';
 import { CallError } from '../base/errors.js';
 import { ExactNumber } from '../base/exact-json.js';
 import { type JsonObject, mapScalars } from '../base/json.js';
 import { once } from '../base/once.js';
-import { pointerSteps, valueAt } from '../base/pointer.js';
-import { SchemaReader } from '../schema/reader.js';
+import { shapeOf } from '../schema/reader.js';
 import { repairArguments } from '../schema/repair.js';
 import { compileValidator, type Validator } from '../schema/validate.js';
 import type { Tool } from './primitives.js';
@@ -28,8 +26,7 @@ export function preparedBySchema(
   schema: JsonObject,
   { exactNumbers = false } = {},
 ): Pick<Tool, 'compile' | 'prepare'> {
-  const resolve = (reference: string) => valueAt(schema, pointerSteps(decodePercent(reference)));
-  const shape = once(() => new SchemaReader({ resolve }).read(schema));
+  const shape = once(() => shapeOf(schema));
   const compile = once((): Promise<Validator> => compileValidator(schema, { useDefaults: true }));
   return {
     compile,

@@ -75,7 +75,7 @@ export class Pipeline {
     const lists = this.parts.registry.resources(origin.caller).map(async (resource) => {
       if (!resource.isTemplate) return [resource.listing];
       try {
-        return (await resource.list?.(this.#callFor(origin, undefined))) ?? [];
+        return await resource.list(this.#callFor(origin, undefined));
       } catch (error) {
         this.parts.log.error(
           { resource: resource.listing.uri, error: messageOf(error) },
@@ -101,9 +101,17 @@ export class Pipeline {
             .resources(origin.caller)
             .find(({ listing }) => listing.uri === target.uri);
     if (!owner) throw new CallError('unknown', 'Resource template not found.');
-    return this.#redacted(
-      await owner.complete(name, typed, others, this.#callFor(origin, undefined)),
-    );
+    try {
+      return this.#redacted(
+        await owner.complete(name, typed, others, this.#callFor(origin, undefined)),
+      );
+    } catch (error) {
+      this.parts.log.error(
+        { argument: shorten(name, 100), error: messageOf(error) },
+        'completion failed',
+      );
+      throw new CallError('error', this.#redacted(messageOf(error)));
+    }
   }
 
   /** Waits for the calls that are running, but no longer than `ms`. */

@@ -14,7 +14,7 @@ import type { Call } from './call.js';
 
 export type { CallToolResult, ListedPrompt, ListedResource, ListedTool };
 
-export interface Tool extends Guarded {
+export interface ToolDeclaration extends Guarded {
   readonly name: string;
   readonly annotations: ToolAnnotations;
   /** The operation behind it, if any. */
@@ -26,12 +26,20 @@ export interface Tool extends Guarded {
   compile(): Promise<unknown>;
   /** Repairs and validates the arguments. */
   prepare(args: JsonObject): Promise<JsonObject>;
-  /** Makes this call one to another tool, before it is counted, approved or logged. */
-  forward?(args: JsonObject, caller: Caller): Promise<{ tool: Tool; args: JsonObject }>;
+}
+
+export interface RunnableTool extends ToolDeclaration {
   run(args: JsonObject, call: Call): Promise<CallToolResult>;
   /** The request that `run` would send. Absent where the tool runs code. */
   preview?(args: JsonObject, call: Call): Promise<string>;
 }
+
+/** A call to it becomes a call to another tool, before it is approved or logged. */
+export interface ForwardingTool extends ToolDeclaration {
+  forward(args: JsonObject, caller: Caller): { tool: RunnableTool; args: JsonObject };
+}
+
+export type Tool = RunnableTool | ForwardingTool;
 
 export type Variables = Record<string, string>;
 
@@ -45,7 +53,7 @@ export interface Resource extends Guarded, Completable {
   readonly isTemplate: boolean;
   match(uri: string): Variables | undefined;
   /** The resources of a template. */
-  list?(call: Call): Promise<ListedResource[]>;
+  list(call: Call): Promise<ListedResource[]>;
   read(uri: string, variables: Variables, call: Call): Promise<ReadResourceResult['contents']>;
 }
 

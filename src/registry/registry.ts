@@ -1,4 +1,4 @@
-import type { ServerEventBus } from '@modelcontextprotocol/server';
+import type { ResourceTemplateType, ServerEventBus } from '@modelcontextprotocol/server';
 import { type Caller, mayUse } from '../access/caller.js';
 import { SetupError } from '../base/errors.js';
 import type { Primitives, Prompt, Resource, Tool, Variables } from './primitives.js';
@@ -78,6 +78,11 @@ export class Registry {
 
   resources(caller: Caller): Resource[] {
     return [...this.#resources.values()].filter((resource) => mayUse(caller, resource));
+  }
+
+  resourceTemplates(caller: Caller): ResourceTemplateType[] {
+    const templates = this.resources(caller).filter(({ isTemplate }) => isTemplate);
+    return templates.map(({ listing: { uri, ...others } }) => ({ uriTemplate: uri, ...others }));
   }
 
   /** A fixed URI wins over a template, also to keep a caller out. */

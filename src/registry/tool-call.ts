@@ -1,6 +1,6 @@
 // A tool call, step by step: who may → rate → repair and validate → approve → run → fit → log.
 import { inputRequired } from '@modelcontextprotocol/server';
-import { approvalRequest, isApproval, needsApproval } from '../access/approval.js';
+import { approvalKey, approvalRequest, isApproval, needsApproval } from '../access/approval.js';
 import { isInternal, mayUse } from '../access/caller.js';
 import { countCall } from '../access/rate-limit.js';
 import { CallError, messageOf } from '../base/errors.js';
@@ -11,7 +11,13 @@ import type { Call } from './call.js';
 import { InputNeeded } from './dialogue.js';
 import { fitResult } from './fit.js';
 import type { PipelineParts } from './parts.js';
-import { type CallToolResult, errorResult, type Tool, textResult } from './primitives.js';
+import {
+  type CallToolResult,
+  errorResult,
+  type RunnableTool,
+  type Tool,
+  textResult,
+} from './primitives.js';
 import { redactAll } from './redact.js';
 
 const DEEPEST_ARGUMENT = 64;
@@ -49,8 +55,8 @@ export async function callTool(parts: PipelineParts, name: string, given: JsonOb
       await countCall(parts.rate, call.origin.caller);
       checkBounds(given, call);
       let args = await tool.prepare(given);
-      if (tool.forward) {
-        ({ tool, args } = await tool.forward(args, call.origin.caller));
+      if ('forward' in tool) {
+        ({ tool, args } = tool.forward(args, call.origin.caller));
         Object.assign(subject, { tool: tool.name, via: name });
         checkBounds(args, call);
         args = await tool.prepare(args);
@@ -97,7 +103,7 @@ function checkBounds(args: JsonObject, { depth, signal }: Call): void {
   }
 }
 
-async function preview(tool: Tool, args: JsonObject, call: Call): Promise<CallToolResult> {
+async function preview(tool: RunnableTool, args: JsonObject, call: Call): Promise<CallToolResult> {
   if (tool.preview) return textResult(await tool.preview(args, call));
   throw new CallError(
     'invalid',
@@ -117,7 +123,7 @@ function approve(
     throw new CallError('declined', message);
   }
   const question = inputRequired.elicit(redactAll(approvalRequest(tool.name, args), secrets));
-  const answer = dialogue.ask(step ? `approval/${step}` : 'approval', question, isObject, {
+  const answer = dialogue.ask(approvalKey(step), question, isObject, {
     onlyIfAsked: true,
   });
   if (!isApproval(answer))

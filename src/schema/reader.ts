@@ -1,5 +1,7 @@
+import { decodePercent } from '../base/decode.js';
 import { asArray, isObject, type JsonObject } from '../base/json.js';
 import { once } from '../base/once.js';
+import { pointerSteps, valueAt } from '../base/pointer.js';
 import { type Draft, draftOf, hasSubschemas, mergeDrafts, onlyDescribes } from './draft.js';
 import { fitValuesToTypes } from './keywords.js';
 import { ANYTHING, type JsonType, noParts, type Parts, type Shape } from './shape.js';
@@ -146,6 +148,12 @@ export class SchemaReader {
     }
     return false;
   }
+}
+
+/** The shape of a schema that refers only to its own parts. */
+export function shapeOf(schema: JsonObject): Shape {
+  const resolve = (reference: string) => valueAt(schema, pointerSteps(decodePercent(reference)));
+  return new SchemaReader({ resolve }).read(schema);
 }
 
 function isBinary({ format, contentMediaType, contentEncoding }: JsonObject): boolean {

@@ -1,0 +1,30 @@
+import type { Warn } from '../base/errors.js';
+import type { OpenApiDocument } from '../openapi/document.js';
+import { SchemaReader } from '../schema/reader.js';
+import type { Shape } from '../schema/shape.js';
+import { fileShape } from '../upstream/file-value.js';
+
+/** The schemas of one document, in the three ways that tools read them. */
+export class ApiSchemas {
+  readonly file: Shape;
+  readonly requests: SchemaReader;
+  /** For multipart bodies, where a binary string is a file. In JSON it is only a string. */
+  readonly uploads: SchemaReader;
+  readonly answers: SchemaReader;
+
+  constructor({ references, place }: OpenApiDocument, offersPath: boolean, warn: Warn) {
+    const reported = new Set<string>();
+    const resolve = (reference: string) => {
+      const target = references.find(reference);
+      if (target === undefined && !reported.has(reference)) {
+        reported.add(reference);
+        warn({ place, message: `${references.explain(reference)} Any value is accepted there.` });
+      }
+      return target;
+    };
+    this.file = fileShape(offersPath);
+    this.requests = new SchemaReader({ resolve, forRequests: true });
+    this.uploads = new SchemaReader({ resolve, forRequests: true, binary: this.file });
+    this.answers = new SchemaReader({ resolve });
+  }
+}

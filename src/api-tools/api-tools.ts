@@ -1,0 +1,124 @@
+import { isInternal } from '../access/caller.js';
+import { allOrProblems, messageOf, type Problem, SetupError, type Warn } from '../base/errors.js';
+import { pointerStep } from '../base/pointer.js';
+import { didYouMean } from '../base/wording.js';
+import { apiEntriesOf } from '../config/api-entries.js';
+import type { Config } from '../config/config.generated.js';
+import { routeOf } from '../openapi/operation.js';
+import { serverVariableNames } from '../openapi/servers.js';
+import type { Tool } from '../registry/primitives.js';
+import { type Api, type ApiEnvironment, loadApi } from './api.js';
+import { applyFilters } from './filters.js';
+import { OperationTool } from './operation-tool.js';
+import { searchTools } from './search-tools.js';
+import { selectorFor } from './selection.js';
+import { settingsByOperation } from './settings.js';
+import { nameOperations } from './tool-names.js';
+
+export interface ApiTools {
+  apis: Api[];
+  tools: Tool[];
+}
+
+const MOST_LISTED_OPERATIONS = 50;
+const LARGEST_LIST_BYTES = 100_000;
+
+/** Loads the config's APIs, and gives their operations and, in search mode, the search tools. */
+export async function loadApiTools(config: Config, environment: ApiEnvironment): Promise<ApiTools> {
+  const loaded = await allOrProblems(
+    apiEntriesOf(config).map(async (entry) => {
+      const api = await loadApi(entry, environment);
+      return { api, tools: await toolsOf(api, environment.warn) };
+    }),
+  );
+  const apis = loaded.map(({ api }) => api);
+  const operations = loaded.flatMap(({ tools }) => tools);
+  refuseClashes(operations);
+  if (apis.length === 0 || !needsSearch(config, operations)) return { apis, tools: operations };
+  for (const tool of operations) tool.listed = tool.settings?.pinned === true;
+  return { apis, tools: [...searchTools(operations), ...operations] };
+}
+
+/** The operations that the filters leave, whether or not they have a server. */
+export function operationTools(api: Api, warn: Warn): OperationTool[] {
+  const settings = settingsByOperation(api, warn);
+  // Names come before filters, so that changing a filter renames nothing.
+  const names = nameOperations(api.operations, api.config.prefix, (one) => settings.get(one)?.name);
+  const all = api.operations.map(
+    (operation, index) =>
+      new OperationTool(names[index] ?? '', operation, api, settings.get(operation)),
+  );
+  return applyFilters(all, api, warn);
+}
+
+async function toolsOf(api: Api, warn: Warn): Promise<OperationTool[]> {
+  const tools = withServer(operationTools(api, warn), api, warn);
+  await allOrProblems(
+    tools.filter((tool) => tool.settings).map((tool) => checkSettings(tool, warn)),
+  );
+  return tools;
+}
+
+function withServer(tools: OperationTool[], api: Api, warn: Warn): OperationTool[] {
+  const lost = tools.filter(({ operation }) => !api.baseUrlOf(operation));
+  if (lost.length === 0) return tools;
+  const variables = serverVariableNames(lost[0]?.operation.servers ?? []);
+  const also = variables.length > 0 ? `, or "serverVariables" (${variables.join(', ')})` : '';
+  const fix = `Set "baseUrl" in the config or pass --base-url${also}.`;
+  const { place } = api.document;
+  if (lost.length === tools.length) {
+    throw new SetupError({ place, message: `The document has no usable server URL. ${fix}` });
+  }
+  for (const { operation } of lost) {
+    const pointer = `#/paths${pointerStep(operation.path)}/${operation.method.toLowerCase()}`;
+    warn({
+      place: place + pointer,
+      message: `This operation is left out: it has no usable server URL. ${fix}`,
+    });
+  }
+  return tools.filter(({ operation }) => api.baseUrlOf(operation));
+}
+
+async function checkSettings({ settings, signature }: OperationTool, warn: Warn): Promise<void> {
+  const { key = [], fixed = {}, select } = settings ?? {};
+  const { shape, body } = signature;
+  const used = [
+    ...signature.fixed.map(({ fixedName }) => fixedName),
+    ...Object.keys(body?.fixedFields ?? {}),
+  ];
+  for (const name of Object.keys(fixed).filter((one) => !used.includes(one))) {
+    const known = [shape, body?.shape].flatMap((one) => [
+      ...(one?.parts().properties?.keys() ?? []),
+    ]);
+    const message = `"${name}" matches no parameter or body field, so it is not sent.${didYouMean(name, known)}`;
+    warn({ key: [...key, 'fixed', name], message });
+  }
+  if (!select) return;
+  await selectorFor(select, 'It').catch((error: unknown) => {
+    throw new SetupError({ key: [...key, 'select'], message: messageOf(error) });
+  });
+}
+
+function refuseClashes(tools: readonly OperationTool[]): void {
+  const byName = new Map<string, OperationTool>();
+  const problems: Problem[] = [];
+  for (const tool of tools) {
+    const first = byName.get(tool.name);
+    if (!first) byName.set(tool.name, tool);
+    else {
+      const advice =
+        first.api === tool.api ? 'Give one another "name".' : 'Give each API a "prefix".';
+      const message = `Tool with name '${tool.name}' already exists, for ${routeOf(first.operation)}. ${advice}`;
+      problems.push({ key: tool.settings?.key ?? tool.api.key, message });
+    }
+  }
+  if (problems.length > 0) throw new SetupError(problems.slice(0, 10));
+}
+
+function needsSearch({ mode = 'auto' }: Config, operations: readonly OperationTool[]): boolean {
+  if (mode !== 'auto') return mode === 'search';
+  const visible = operations.filter((tool) => !isInternal(tool));
+  if (visible.length > MOST_LISTED_OPERATIONS) return true;
+  const list = JSON.stringify(visible.map((tool) => tool.describe()));
+  return Buffer.byteLength(list) >= LARGEST_LIST_BYTES;
+}

@@ -1,0 +1,136 @@
+import { resolve } from 'node:path';
+import { mapProblems, SetupError, type Warn } from '../base/errors.js';
+import { readUserFile, resolveLocation } from '../base/files.js';
+import { asObject, mapValues } from '../base/json.js';
+import { cached } from '../base/once.js';
+import { namesSecret, type Secrets } from '../base/secrets.js';
+import { didYouMean } from '../base/wording.js';
+import type { ApiEntry } from '../config/api-entries.js';
+import type { ApiConfig } from '../config/config.generated.js';
+import { DEFAULTS } from '../config/defaults.js';
+import { loadDocument, type OpenApiDocument } from '../openapi/document.js';
+import type { Operation } from '../openapi/operation.js';
+import { readOperations } from '../openapi/operations.js';
+import { readSecuritySchemes } from '../openapi/security-schemes.js';
+import { chooseServer, serverVariableNames } from '../openapi/servers.js';
+import { downloaderFor } from '../upstream/download.js';
+import { HttpClient } from '../upstream/http-client.js';
+import { headerValue } from '../upstream/http-request.js';
+import { Keyring } from '../upstream/keyring.js';
+import { ApiSchemas } from './api-schemas.js';
+
+/** What loading an API takes from the server. */
+export interface ApiEnvironment {
+  directory: string;
+  secrets: Secrets;
+  responseBytes: number;
+  warn: Warn;
+  onDownload?: (bytes: number) => void;
+}
+
+/** One loaded API: all that its tools share. */
+export interface Api extends ApiEntry {
+  document: OpenApiDocument;
+  operations: readonly Operation[];
+  schemas: ApiSchemas;
+  keyring: Keyring;
+  http: HttpClient;
+  secrets: Secrets;
+  /** The configured headers that have a value, by lower-case name. */
+  headers: Readonly<Record<string, string>>;
+  uploadDir?: string;
+  limits: { timeoutMs: number; retries: number; maxBytes: number };
+  baseUrlOf(operation: Operation): URL | undefined;
+}
+
+export async function loadApi(entry: ApiEntry, environment: ApiEnvironment): Promise<Api> {
+  const { config, key } = entry;
+  const { directory, secrets, warn } = environment;
+  const { timeoutMs = DEFAULTS.timeoutMs, retries = DEFAULTS.retries } = config;
+  const http = new HttpClient(secrets, readTls(entry, directory));
+  const headers = headersOf(config, secrets);
+  const baseUrl = parseBaseUrl(entry);
+
+  const trusted = baseUrl && { origin: baseUrl.origin, headers };
+  const onProgress = environment.onDownload;
+  const document = await loadDocument({
+    spec:
+      typeof config.spec === 'string'
+        ? resolveLocation(directory, config.spec)
+        : asObject(config.spec),
+    overlays: config.overlays?.map((overlay) => resolveLocation(directory, overlay)),
+    allowRemoteRefs: config.allowRemoteRefs,
+    directory,
+    download: downloaderFor(http, { timeoutMs, retries, trusted, onProgress }),
+    warn,
+  }).catch(async (error: unknown) => {
+    await http.close();
+    // A file that cannot be read has no place of its own, so the message points at the config.
+    const at = config.overlays ? key : [...key, 'spec'];
+    throw mapProblems(error, (problem) => (problem.place ? problem : { ...problem, key: at }));
+  });
+
+  const operations = readOperations(document, warn);
+  checkServerVariables(entry, operations, warn);
+  const chosen = new Map<readonly unknown[], URL | undefined>();
+  const baseUrlOf = ({ servers }: Operation) =>
+    baseUrl ??
+    cached(chosen, servers, () =>
+      chooseServer(servers, config.serverVariables ?? {}, document.url),
+    );
+  const keyring = new Keyring(readSecuritySchemes(document), config.credentials ?? {}, {
+    key: [...key, 'credentials'],
+    baseUrl: operations[0] ? baseUrlOf(operations[0]) : baseUrl,
+    timeoutMs,
+    http,
+    secrets,
+  });
+  const uploadDir = config.uploadDir ? resolve(directory, config.uploadDir) : undefined;
+  const schemas = new ApiSchemas(document, uploadDir !== undefined, warn);
+  const limits = { timeoutMs, retries, maxBytes: environment.responseBytes };
+  return {
+    ...entry,
+    document,
+    operations,
+    schemas,
+    keyring,
+    http,
+    secrets,
+    headers,
+    uploadDir,
+    limits,
+    baseUrlOf,
+  };
+}
+
+function readTls({ config, key }: ApiEntry, directory: string) {
+  return mapValues({ ...config.tls }, (path, name) =>
+    path ? readUserFile(resolve(directory, path), [...key, 'tls', name]) : undefined,
+  );
+}
+
+function headersOf({ headers = {} }: ApiConfig, secrets: Secrets): Record<string, string> {
+  const entries = Object.entries(headers).map(([name, text]) => [name, text.trim()] as const);
+  // `Bearer ${TOKEN:-}` with no token is as empty as no text at all.
+  const given = entries.filter(([, text]) => !/^(Bearer|Basic)?$/.test(text));
+  for (const [name, text] of given) if (namesSecret(name)) secrets.addHeader(text);
+  return Object.fromEntries(
+    given.map(([name, text]) => [name.toLowerCase(), headerValue(text, name)]),
+  );
+}
+
+function parseBaseUrl({ config: { baseUrl }, key }: ApiEntry): URL | undefined {
+  if (!baseUrl) return undefined;
+  if (URL.canParse(baseUrl)) return new URL(baseUrl);
+  throw new SetupError({ key: [...key, 'baseUrl'], message: 'It is not a valid URL.' });
+}
+
+function checkServerVariables({ config, key }: ApiEntry, operations: Operation[], warn: Warn) {
+  if (!config.serverVariables) return;
+  const known = serverVariableNames([...new Set(operations.map(({ servers }) => servers))].flat());
+  for (const name of Object.keys(config.serverVariables)) {
+    if (known.includes(name)) continue;
+    const message = `No server URL has this variable.${didYouMean(name, known)}`;
+    warn({ key: [...key, 'serverVariables', name], message });
+  }
+}

@@ -1,0 +1,96 @@
+import type { KeyPath, Warn } from '../base/errors.js';
+import { escapeRegExp } from '../base/secrets.js';
+import { didYouMean } from '../base/wording.js';
+import type { ApiEntry } from '../config/api-entries.js';
+import type { FilterConfig } from '../config/config.generated.js';
+import { isSafeMethod, type Operation, routeOf } from '../openapi/operation.js';
+
+export interface NamedOperation {
+  operation: Operation;
+  name: string;
+}
+
+interface Criterion {
+  /** What an operation has for this key. */
+  valuesOf(named: NamedOperation): readonly string[];
+  matcherFor(wanted: string): (value: string) => boolean;
+}
+
+const inAnyCase = (wanted: string) => (value: string) =>
+  value.toLowerCase() === wanted.toLowerCase();
+
+const CRITERIA: Record<keyof FilterConfig, Criterion> = {
+  tags: { valuesOf: ({ operation }) => operation.tags, matcherFor: inAnyCase },
+  methods: { valuesOf: ({ operation }) => [operation.method], matcherFor: inAnyCase },
+  paths: { valuesOf: ({ operation }) => [operation.path], matcherFor: globMatcher },
+  operations: {
+    valuesOf: ({ operation, name }) => [name, ...keysOf(operation)],
+    matcherFor(wanted) {
+      const route = normalRoute(wanted);
+      return (value) => value === wanted || value === route;
+    },
+  },
+};
+
+/** What a config may call an operation. */
+export function keysOf(operation: Operation): string[] {
+  return operation.operationId ? [operation.operationId, routeOf(operation)] : [routeOf(operation)];
+}
+
+/** `get  /books` as `GET /books`. Any other text stays as it is. */
+export function normalRoute(text: string): string {
+  return text.replace(/^(\w+) +(?=\/)/, (_all, method: string) => `${method.toUpperCase()} `);
+}
+
+/** The operations that `include`, `exclude` and `readOnly` leave. */
+export function applyFilters<Named extends NamedOperation>(
+  all: readonly Named[],
+  { config, key }: ApiEntry,
+  warn: Warn,
+): Named[] {
+  const included = matchesOf(all, config.include, [...key, 'include'], warn);
+  // An empty list includes nothing, but must not keep the other keys from excluding.
+  const excluding = Object.entries(config.exclude ?? {}).filter(([, values]) => values?.length);
+  const excluded = matchesOf(all, Object.fromEntries(excluding), [...key, 'exclude'], warn);
+  const isAllowed = ({ operation }: Named) => !config.readOnly || isSafeMethod(operation.method);
+  const kept = all.filter(
+    (one) => (included?.has(one) ?? true) && !excluded?.has(one) && isAllowed(one),
+  );
+  if (kept.length > 0) return kept;
+  const message =
+    all.length > 0 ? 'The filters leave no operation.' : 'The document has no operations.';
+  warn({ key, message });
+  return kept;
+}
+
+/** Undefined where the filter has no keys. */
+function matchesOf(
+  all: readonly NamedOperation[],
+  filter: FilterConfig = {},
+  key: KeyPath,
+  warn: Warn,
+) {
+  let matches: Set<NamedOperation> | undefined;
+  for (const [name, { valuesOf, matcherFor }] of Object.entries(CRITERIA)) {
+    const found = filter[name as keyof FilterConfig]?.flatMap((wanted, index) => {
+      const isWanted = matcherFor(wanted);
+      const hits = all.filter((one) => valuesOf(one).some(isWanted));
+      if (hits.length > 0) return hits;
+      const advice = didYouMean(wanted, new Set(all.flatMap(valuesOf)));
+      warn({ key: [...key, name, index], message: `"${wanted}" matches no operation.${advice}` });
+      return [];
+    });
+    const earlier = matches;
+    if (found) matches = new Set(found.filter((one) => earlier?.has(one) ?? true));
+  }
+  return matches;
+}
+
+/** `/books/**` takes in `/books` itself. */
+function globMatcher(glob: string): (path: string) => boolean {
+  const wildcards: Record<string, string> = { '/**': '(/.*)?', '**': '.*', '*': '[^/]*' };
+  const pieces = glob.split(/(\/\*\*(?=\/|$)|\*\*|\*)/);
+  const source = pieces.map((piece, index) => (index % 2 ? wildcards[piece] : escapeRegExp(piece)));
+  const pattern = new RegExp(`^${source.join('')}$`);
+  return (path) => pattern.test(path);
+}

@@ -1,0 +1,133 @@
+import type { ToolAnnotations } from '@modelcontextprotocol/server';
+import { CallError } from '../base/errors.js';
+import type { JsonObject } from '../base/json.js';
+import { didYouMean, oneLine, shorten } from '../base/wording.js';
+import { type Operation, routeOf } from '../openapi/operation.js';
+import { type Answer, readAnswer } from '../openapi/responses.js';
+import { invalidArguments, withPlainNumbers } from '../registry/arguments.js';
+import type { Call } from '../registry/call.js';
+import type { CallToolResult, ListedTool, RunnableTool } from '../registry/primitives.js';
+import { renderSchema } from '../schema/render.js';
+import { repairArguments } from '../schema/repair.js';
+import { allowingNulls, compileValidator, type Validator } from '../schema/validate.js';
+import { methodAnnotations } from './annotations.js';
+import type { Api } from './api.js';
+import { BODY, SELECT } from './argument-names.js';
+import { previewOperation, runOperation } from './operation-call.js';
+import { selectorFor } from './selection.js';
+import type { Settings } from './settings.js';
+import { type Signature, signatureOf } from './signature.js';
+
+export const SCHEMA_BYTES = 16_000;
+// Some model APIs refuse a longer description.
+const LONGEST_DESCRIPTION = 1024;
+const LONGEST_TITLE = 120;
+
+/** One operation as a tool. Nothing about it is built until it is listed or called. */
+export class OperationTool implements RunnableTool {
+  /** In search mode only pinned operations are. */
+  listed = true;
+  #signature: Signature | undefined;
+  #listing: ListedTool | undefined;
+  #validator: Promise<Validator> | undefined;
+  #answer: Answer | undefined;
+
+  constructor(
+    readonly name: string,
+    readonly operation: Operation,
+    readonly api: Api,
+    readonly settings: Settings | undefined,
+  ) {}
+
+  get route(): Operation {
+    return this.operation;
+  }
+
+  get rolesPermitted(): readonly string[] | undefined {
+    return this.settings?.rolesPermitted ?? this.api.config.rolesPermitted;
+  }
+
+  get annotations(): ToolAnnotations {
+    const { method, summary } = this.operation;
+    return {
+      ...(summary && { title: shorten(oneLine(summary), LONGEST_TITLE) }),
+      ...methodAnnotations(method),
+      ...this.settings?.annotations,
+    };
+  }
+
+  get signature(): Signature {
+    this.#signature ??= signatureOf(this.operation, this.api, this.settings?.fixed);
+    return this.#signature;
+  }
+
+  get answer(): Answer {
+    this.#answer ??= readAnswer(this.operation, this.api.document.references);
+    return this.#answer;
+  }
+
+  isListed(): boolean {
+    return this.listed;
+  }
+
+  /** The config's own description is never cut. */
+  description(length: number): string {
+    if (this.settings?.description) return this.settings.description;
+    const { summary, description, deprecated } = this.operation;
+    const isRepeated = summary && description?.startsWith(summary);
+    const text = [!isRepeated && summary, description].filter(Boolean).join('\n\n');
+    return shorten(`${deprecated ? 'Deprecated. ' : ''}${text || routeOf(this.operation)}`, length);
+  }
+
+  describe(): ListedTool {
+    this.#listing ??= {
+      name: this.name,
+      description: this.description(LONGEST_DESCRIPTION),
+      inputSchema: renderSchema(this.signature.shape, SCHEMA_BYTES)
+        .schema as ListedTool['inputSchema'],
+      annotations: this.annotations,
+    };
+    return this.#listing;
+  }
+
+  /** Nulls are dealt with before validation, and inside the body any field may be cleared. */
+  compile(): Promise<Validator> {
+    this.#validator ??= compileValidator(allowingNulls(this.describe().inputSchema));
+    return this.#validator;
+  }
+
+  async prepare(given: JsonObject): Promise<JsonObject> {
+    const { shape } = this.signature;
+    this.#refuseUnknown(given);
+    const args = repairArguments(given, shape, { exactNumbers: true, keepNullsIn: BODY });
+    if (this.api.config.validateArguments !== false) {
+      const faults = (await this.compile())(withPlainNumbers(args));
+      if (faults.length > 0) throw invalidArguments(this.name, faults);
+    }
+    if (args[SELECT]) await selectorFor(args[SELECT], SELECT);
+    return args;
+  }
+
+  run(args: JsonObject, call: Call): Promise<CallToolResult> {
+    return runOperation(this, args, call);
+  }
+
+  preview(args: JsonObject, call: Call): Promise<string> {
+    return previewOperation(this, args, call);
+  }
+
+  /** Also without validation: a filter that is dropped from a DELETE is a disaster. */
+  #refuseUnknown(given: JsonObject): void {
+    const { properties } = this.signature.shape.parts();
+    const unknown = Object.keys(given).find((name) => !properties?.has(name));
+    if (unknown === undefined) return;
+    const accepted = [...(properties?.keys() ?? [])];
+    const isBodyField = this.signature.body?.shape.parts().properties?.has(unknown);
+    const advice = isBodyField ? ' It belongs inside "body".' : didYouMean(unknown, accepted);
+    throw new CallError(
+      'invalid',
+      `Invalid arguments for ${this.name}: there is no argument "${shorten(unknown, 100)}".${advice} ` +
+        `It accepts: ${accepted.join(', ')}.`,
+    );
+  }
+}

@@ -1,0 +1,89 @@
+// An HTTP response as a tool's result.
+import { isUtf8 } from 'node:buffer';
+import { decodeText } from '../base/decode.js';
+import { charsetOf, essenceOf, isTextType } from '../base/media-type.js';
+import type { Secrets } from '../base/secrets.js';
+import { formatBytes, shorten } from '../base/wording.js';
+import { isSafeMethod } from '../openapi/operation.js';
+import type { Call } from '../registry/call.js';
+import { type CallToolResult, errorResult, textResult } from '../registry/primitives.js';
+import { MAY_HAVE_HAPPENED } from '../upstream/faults.js';
+import type { HttpResponse } from '../upstream/http-request.js';
+
+// In base64 this stays under the 10 MiB at which SDK clients drop a message.
+const LARGEST_BINARY = 6 * 1024 * 1024;
+const LONGEST_ERROR_PAGE = 2000;
+// A model API refuses the whole request over an image of any other type.
+const IMAGE_TYPE = /^image\/(png|jpeg|gif|webp)$/;
+const BINARY_TYPE = /^(image|audio|video|font)\/|[/+-](octet-stream|pdf|g?zip|tar|protobuf|wasm)$/;
+const HEAD_HEADERS = ['content-type', 'content-length', 'etag', 'last-modified'];
+
+/** The body is passed on as it came. What else there is to say goes to the call's notes. */
+export function resultOf(response: HttpResponse, call: Call, secrets: Secrets): CallToolResult {
+  const { body, headers, request } = response;
+  const contentType = headers['content-type'] ?? '';
+  call.notes.push(...notesOn(response));
+  const text = isText(contentType, body) ? decodeText(body, charsetOf(contentType)) : undefined;
+
+  if (hasFailed(response)) {
+    const isPage = essenceOf(contentType) === 'text/html' && text !== undefined;
+    const message = isPage ? shorten(secrets.redact(text), LONGEST_ERROR_PAGE) : text;
+    return errorResult(message ? `${statusOf(response)}\n${message}` : statusOf(response));
+  }
+  if (body.length === 0) return textResult(statusOf(response));
+  if (text !== undefined) return textResult(text);
+
+  const mimeType = essenceOf(contentType) || 'application/octet-stream';
+  if (body.length > LARGEST_BINARY && call.depth === 0) {
+    const size = `${formatBytes(body.length)} of ${mimeType}`;
+    return errorResult(
+      `${statusOf(response)}, but the answer is ${size}, and a result holds ${formatBytes(LARGEST_BINARY)} at most.`,
+    );
+  }
+  const data = secrets.redactBytes(body).toString('base64');
+  if (IMAGE_TYPE.test(mimeType)) return { content: [{ type: 'image', data, mimeType }] };
+  if (mimeType.startsWith('audio/')) return { content: [{ type: 'audio', data, mimeType }] };
+  const uri = request.origin + request.target.replace(/\?.*/, '');
+  return { content: [{ type: 'resource', resource: { uri, mimeType, blob: data } }] };
+}
+
+function isText(contentType: string, body: Buffer): boolean {
+  if (isTextType(contentType)) return true;
+  if (BINARY_TYPE.test(essenceOf(contentType))) return false;
+  return isUtf8(body) && !body.includes(0);
+}
+
+/** After a write, 302 and 303 mean that it is done. Any other redirect that is left means not. */
+function hasFailed({ status, request }: HttpResponse): boolean {
+  if (status >= 400 || [301, 307, 308].includes(status)) return true;
+  return [302, 303].includes(status) && isSafeMethod(request.method);
+}
+
+function statusOf({ status }: HttpResponse): string {
+  // An import would load Node's HTTP stack at each start.
+  const { STATUS_CODES } = process.getBuiltinModule('node:http');
+  return `HTTP ${status} ${STATUS_CODES[status] ?? ''}`.trim();
+}
+
+function notesOn({ status, headers, request }: HttpResponse): string[] {
+  const notes: string[] = [];
+  const next = headers.link && nextPageOf(headers.link);
+  if (headers.location) notes.push(`Location: ${headers.location}`);
+  if (next) notes.push(`Next page: ${next}`);
+  if (headers['retry-after']) notes.push(`Retry-After: ${headers['retry-after']}`);
+  if (request.method === 'HEAD') {
+    notes.push(
+      ...HEAD_HEADERS.flatMap((name) => (headers[name] ? `${name}: ${headers[name]}` : [])),
+    );
+  }
+  // A gateway's error says nothing of what the API behind it did.
+  if ([502, 504].includes(status) && !isSafeMethod(request.method)) notes.push(MAY_HAVE_HAPPENED);
+  return notes;
+}
+
+function nextPageOf(link: string): string | undefined {
+  const links = [...link.matchAll(/<([^<>]*)>([^<]*)/g)];
+  return links.find(([, , attributes = '']) =>
+    /\brel\s*=\s*("[^"]*)?\bnext\b/i.test(attributes),
+  )?.[1];
+}

@@ -1,0 +1,36 @@
+import type { KeyPath, Warn } from '../base/errors.js';
+import { didYouMean } from '../base/wording.js';
+import type { OperationSettingsConfig } from '../config/config.generated.js';
+import type { Operation } from '../openapi/operation.js';
+import type { Api } from './api.js';
+import { keysOf, normalRoute } from './filters.js';
+import { nameOperations } from './tool-names.js';
+
+export interface Settings extends OperationSettingsConfig {
+  /** Where they stand in the config. */
+  key: KeyPath;
+}
+
+/** The config's `operations`, by the operation that each entry is about. */
+export function settingsByOperation({ config, key, operations }: Api, warn: Warn) {
+  const settings = new Map<Operation, Settings>();
+  const entries = Object.entries(config.operations ?? {});
+  if (entries.length === 0) return settings;
+  const names = nameOperations(operations, config.prefix, () => undefined);
+  for (const [written, setting] of entries) {
+    const wanted = [written, normalRoute(written)];
+    const byKey = operations.filter((one) => keysOf(one).some((text) => wanted.includes(text)));
+    const matches =
+      byKey.length > 0 ? byKey : operations.filter((_, index) => names[index] === written);
+    const place = [...key, 'operations', written];
+    for (const operation of matches) {
+      const earlier = settings.get(operation);
+      const fixed = { ...earlier?.fixed, ...setting.fixed };
+      settings.set(operation, { ...earlier, ...setting, fixed, key: place });
+    }
+    if (matches.length > 0) continue;
+    const advice = didYouMean(written, operations.flatMap(keysOf));
+    warn({ key: place, message: `"${written}" matches no operation.${advice}` });
+  }
+  return settings;
+}

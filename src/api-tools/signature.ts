@@ -1,0 +1,136 @@
+// How a tool's arguments map to an operation's parameters and body.
+import { asObject, type JsonObject, own } from '../base/json.js';
+import type { Operation, Parameter, RequestBody } from '../openapi/operation.js';
+import { repairArguments } from '../schema/repair.js';
+import { allowsType, objectShape, type Shape, scalarShape } from '../schema/shape.js';
+import type { Argument } from '../upstream/path.js';
+import type { Api } from './api.js';
+import { BODY, nameArguments, SELECT } from './argument-names.js';
+import { bodyShapeOf, fieldOf, mayBeEmpty, withoutFields } from './body-shape.js';
+
+export interface Signature {
+  /** The shape of the arguments. */
+  shape: Shape;
+  /** The parameters that the model gives. */
+  open: readonly OpenParameter[];
+  fixed: readonly (Argument & { fixedName: string })[];
+  body?: Body;
+}
+
+interface OpenParameter {
+  parameter: Parameter;
+  name: string;
+  shape: Shape;
+  /** The default of a required parameter. */
+  fallback?: unknown;
+}
+
+interface Body {
+  shape: Shape;
+  fixedFields?: JsonObject;
+  isRequired: boolean;
+  /** It goes out as `{}` where the model gives none. */
+  isImplied: boolean;
+  takesNull: boolean;
+}
+
+const SELECT_SHAPE = scalarShape('string', 'JMESPath that picks from a JSON answer.');
+
+export function signatureOf(operation: Operation, api: Api, values: JsonObject = {}): Signature {
+  const { open, fixed } = splitParameters(operation, api, values);
+  const taken = fixed.map(({ fixedName }) => fixedName);
+  const body = operation.body && bodyOf(operation.body, api, values, taken);
+
+  const properties = new Map(open.map(({ name, shape }) => [name, shape]));
+  const required = open
+    .filter((one) => one.parameter.required && one.fallback === undefined)
+    .map(({ name }) => name);
+  if (body) properties.set(BODY, body.shape);
+  if (body?.isRequired) required.push(BODY);
+  properties.set(SELECT, SELECT_SHAPE);
+  const parts = { properties, required: required.length > 0 ? required : undefined };
+  return { shape: objectShape({ ...parts, additionalProperties: false }), open, fixed, body };
+}
+
+/** The parameters that have a value, and the body. */
+export function bindArguments({ open, fixed, body }: Signature, args: JsonObject) {
+  const given: Argument[] = [];
+  for (const { parameter, name, fallback } of open) {
+    const value = own(args, name) ?? fallback;
+    if (value !== undefined) given.push({ parameter, name, value });
+  }
+  given.push(...fixed.filter(({ value }) => value !== null));
+  return { given, body: body && bodyValue(body, args[BODY]) };
+}
+
+function bodyValue({ fixedFields, takesNull, isImplied }: Body, value: unknown): unknown {
+  if (fixedFields) return { ...asObject(value), ...fixedFields };
+  if (value === null && takesNull) return null;
+  return value ?? (isImplied ? {} : undefined);
+}
+
+function splitParameters(operation: Operation, api: Api, values: JsonObject) {
+  const parameters = operation.parameters.filter((one) => !isConfigured(one, operation, api));
+  const names = nameArguments(parameters, operation.body !== undefined);
+  const open: OpenParameter[] = [];
+  const fixed: Signature['fixed'][number][] = [];
+  for (const parameter of parameters) {
+    const name = names.get(parameter) ?? parameter.name;
+    const fixedName = [name, parameter.name].find((key) => Object.hasOwn(values, key));
+    if (fixedName !== undefined) {
+      fixed.push({ parameter, name, fixedName, value: values[fixedName] });
+      continue;
+    }
+    const declared = api.schemas.requests.read(parameter.schema);
+    const shape = { ...declared, description: parameter.description ?? declared.description };
+    open.push({
+      parameter,
+      name,
+      shape,
+      fallback: parameter.required ? shape.keywords.default : undefined,
+    });
+  }
+  return { open, fixed };
+}
+
+function isConfigured(parameter: Parameter, operation: Operation, api: Api): boolean {
+  if (api.keyring.covers(parameter, operation)) return true;
+  if (parameter.in !== 'header') return false;
+  const name = parameter.name.toLowerCase();
+  const forwarded = Object.values(api.config.forwardHeaders ?? {});
+  return (
+    Object.hasOwn(api.headers, name) || forwarded.some((other) => other.toLowerCase() === name)
+  );
+}
+
+/** A free-form body takes the fixed values that no parameter has `taken`. */
+function bodyOf(media: RequestBody, api: Api, values: JsonObject, taken: string[]): Body {
+  const whole = bodyShapeOf(media, api.schemas);
+  const hasFields = media.kind !== 'binary' && media.kind !== 'text' && allowsType(whole, 'object');
+  const isFreeForm = !whole.parts().properties && !whole.parts().anyOf;
+  const fields = Object.entries(values).filter(
+    ([name]) => hasFields && (isFreeForm ? !taken.includes(name) : fieldOf(whole, name)),
+  );
+  const shape =
+    fields.length > 0
+      ? withoutFields(
+          whole,
+          fields.map(([name]) => name),
+        )
+      : whole;
+  const isImplied = media.required && hasFields && mayBeEmpty(shape);
+  return {
+    shape,
+    fixedFields: fields.length > 0 ? typedFields(Object.fromEntries(fields), whole) : undefined,
+    isRequired: media.required && !isImplied,
+    isImplied,
+    takesNull: media.kind === 'json' && whole.types?.includes('null') === true,
+  };
+}
+
+/** A value that came from a variable is text, whatever the field's type. */
+function typedFields(fields: JsonObject, body: Shape): JsonObject {
+  const shape = objectShape({ properties: new Map([[BODY, body]]) });
+  const options = { exactNumbers: true, keepNullsIn: BODY };
+  return asObject(repairArguments({ [BODY]: fields }, shape, options)[BODY]);
+}

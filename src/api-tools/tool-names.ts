@@ -1,0 +1,57 @@
+import { hash } from 'node:crypto';
+import { type Operation, routeOf } from '../openapi/operation.js';
+
+export const SEARCH_TOOLS = {
+  search: 'search_operations',
+  describe: 'describe_operation',
+  read: 'read_operation',
+  write: 'write_operation',
+} as const;
+
+const LONGEST_NAME = 64;
+const HASH_LENGTH = 8;
+
+/**
+ * A name for each operation. All that want one name get a hash, the first too, so the order of the
+ * document decides nothing. A name that the config chose is kept as it is.
+ */
+export function nameOperations(
+  operations: readonly Operation[],
+  prefix: string | undefined,
+  chosenName: (operation: Operation) => string | undefined,
+): string[] {
+  const wishes = operations.map((operation) => {
+    const chosen = chosenName(operation);
+    const name = `${prefix ? `${prefix}_` : ''}${chosen ?? plainName(operation)}`;
+    return {
+      operation,
+      isChosen: chosen !== undefined,
+      name: /^[\d-]/.test(name) ? `_${name}` : name,
+    };
+  });
+  const counts = new Map<string, number>(Object.values(SEARCH_TOOLS).map((name) => [name, 1]));
+  for (const { name } of wishes) counts.set(name, (counts.get(name) ?? 0) + 1);
+
+  const hashed = new Set<string>();
+  return wishes.map(({ operation, isChosen, name }) => {
+    if (name.length <= LONGEST_NAME && (isChosen || counts.get(name) === 1)) return name;
+    // Only a route that is written twice, as `get` and as `GET`, needs a second round.
+    for (let route = routeOf(operation); ; route += ' ') {
+      const unique = withHash(name, route);
+      if (hashed.has(unique) || counts.has(unique)) continue;
+      hashed.add(unique);
+      return unique;
+    }
+  });
+}
+
+function plainName({ operationId, method, path }: Operation): string {
+  const legal = (text: string) => text.replace(/[^\w-]+/g, '_');
+  if (operationId && /[A-Za-z\d]/.test(operationId)) return legal(operationId);
+  return legal(`${method.toLowerCase()} ${path}`).replace(/_$/, '');
+}
+
+function withHash(name: string, route: string): string {
+  const start = name.slice(0, LONGEST_NAME - HASH_LENGTH - 1);
+  return `${start}_${hash('sha256', route).slice(0, HASH_LENGTH)}`;
+}

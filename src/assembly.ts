@@ -1,0 +1,201 @@
+import { resolve } from 'node:path';
+import type { Transport } from '@modelcontextprotocol/server';
+import { type Caller, localCaller } from './access/caller.js';
+import { SEAL_LIFETIME_SECONDS, Seal } from './access/seal.js';
+import type { Api } from './api-tools/api.js';
+import { loadApiTools } from './api-tools/api-tools.js';
+import {
+  allOrProblems,
+  formatProblem,
+  mapProblems,
+  type Problem,
+  type Warn,
+} from './base/errors.js';
+import { createLog, type Log } from './base/log.js';
+import type { Secrets } from './base/secrets.js';
+import { claimStdout, type Stdout } from './base/stdout.js';
+import { VERSION } from './base/version.js';
+import { type Cluster, joinCluster } from './cluster/cluster.js';
+import { EventBus } from './cluster/event-bus.js';
+import type { Config } from './config/config.generated.js';
+import { secretsOf } from './config/config-secrets.js';
+import { DEFAULTS, type Limits, withDefaults } from './config/defaults.js';
+import type { ConfigOrigin } from './config/load.js';
+import { Customs } from './handlers/customs.js';
+import type { Registrar } from './handlers/types.js';
+import { Pipeline } from './registry/pipeline.js';
+import { Registry } from './registry/registry.js';
+import { checkExposure } from './transport/exposure.js';
+import type { Endpoint, Service } from './transport/service.js';
+import { serveStandardStreams, serveTransport } from './transport/single-client.js';
+
+/** Where the config came from, and how the command line wants to hear of things. */
+export interface Surroundings extends ConfigOrigin {
+  /** Takes warnings in place of the log. */
+  onWarning?: Warn;
+  onDownload?: (bytes: number) => void;
+}
+
+const GRACE_MS = 30_000;
+// A host that has closed stdin is waiting for the exit, and soon kills the process.
+const HANG_UP_GRACE_MS = 3000;
+
+/** The parts of a server, put together, started and stopped in order. */
+export class Assembly {
+  readonly events = new EventBus();
+  readonly registry = new Registry(this.events);
+  readonly customs: Customs;
+  readonly secrets: Secrets;
+  readonly log: Log;
+  /** The caller on stdio and on the command line. */
+  readonly caller: Caller;
+  readonly #name: string;
+  readonly #limits: Limits;
+  #apis: Api[] = [];
+  #cluster: Cluster | undefined;
+  #stdout: Stdout | undefined;
+  #endpoint: Endpoint | undefined;
+  #starting: Promise<void> | undefined;
+  #closing: Promise<void> | undefined;
+  #markClosed = () => {};
+  readonly closed = new Promise<void>((resolve) => {
+    this.#markClosed = resolve;
+  });
+
+  constructor(
+    private readonly config: Config,
+    private readonly surroundings: Surroundings,
+    server: Registrar,
+  ) {
+    const { directory } = surroundings;
+    const { level, file, toClient = false } = config.log ?? {};
+    this.#name = config.name ?? DEFAULTS.name;
+    this.#limits = withDefaults(DEFAULTS.limits, config.limits);
+    this.caller = localCaller(config.access);
+    this.secrets = secretsOf(config, surroundings.secrets);
+    this.log = createLog({ level, file: file && resolve(directory, file) }, this.secrets);
+    this.customs = new Customs(this.registry, {
+      server,
+      serverName: this.#name,
+      directory,
+      limits: this.#limits,
+      secrets: this.secrets,
+      log: this.log,
+      logsToClient: toClient,
+      hasAccess: config.access !== undefined,
+      warn: this.warn,
+    });
+    const { extraTools: tools, extraResources: resources, extraPrompts: prompts } = config;
+    const keys = { tools: 'extraTools', resources: 'extraResources', prompts: 'extraPrompts' };
+    this.customs.add({ tools, resources, prompts }, (kind, index) => ({
+      key: [keys[kind], index],
+    }));
+  }
+
+  get url(): string | undefined {
+    return this.#endpoint?.url;
+  }
+
+  readonly warn = (problem: Problem): void => {
+    const located = this.#present(problem);
+    if (this.surroundings.onWarning) this.surroundings.onWarning(located);
+    else this.log.warn(formatProblem(located));
+  };
+
+  /** Loads the APIs and the modules, and opens no transport. */
+  async load(defaultCallsPerMinute = 0): Promise<Service> {
+    const { config, registry, events, log, secrets } = this;
+    await allOrProblems([this.#loadApis(), this.customs.load(config)]).catch((error: unknown) => {
+      throw mapProblems(error, (problem) => this.#present(problem));
+    });
+    const cluster = await joinCluster(config.cluster?.redisUrl, this.#name, events, log);
+    this.#cluster = cluster;
+    const uses = config.limits?.callsPerMinute ?? defaultCallsPerMinute;
+    const pipeline = new Pipeline({
+      registry,
+      log,
+      secrets,
+      confirm: config.confirm ?? 'never',
+      resultChars: this.#limits.resultChars,
+      rate: uses > 0 ? cluster.quota({ name: 'calls', uses, seconds: 60 }) : undefined,
+      keeper: {
+        seal: new Seal(config.cluster?.secret),
+        claim: cluster.quota({ name: 'states', uses: 1, seconds: SEAL_LIFETIME_SECONDS }),
+      },
+    });
+    const { version = VERSION, instructions } = config;
+    const logsToClient = config.log?.toClient ?? false;
+    return {
+      name: this.#name,
+      version,
+      instructions,
+      logsToClient,
+      registry,
+      pipeline,
+      events,
+      log,
+    };
+  }
+
+  async start(transport?: Transport): Promise<void> {
+    if (this.#starting || this.#closing)
+      throw new Error('The server has been started or closed. Make a new one.');
+    this.#starting = this.#open(transport).then((endpoint) => {
+      this.#endpoint = endpoint;
+    });
+    try {
+      await this.#starting;
+    } catch (error) {
+      await this.close();
+      throw mapProblems(error, this.surroundings.locate);
+    }
+  }
+
+  close(graceMs = GRACE_MS): Promise<void> {
+    this.#closing ??= (async () => {
+      await Promise.allSettled([this.#starting]);
+      await this.#endpoint?.close(graceMs);
+      await this.customs.close();
+      await Promise.all(this.#apis.map(({ http }) => http.close()));
+      this.#cluster?.close();
+      this.#stdout?.release();
+      this.#markClosed();
+    })();
+    return this.#closing;
+  }
+
+  async #open(given: Transport | undefined): Promise<Endpoint> {
+    if (given) return serveTransport(await this.load(), this.caller, given);
+    const { access } = this.config;
+    const transport = withDefaults(DEFAULTS.transport, this.config.transport);
+    if (transport.type === 'http') {
+      checkExposure(transport.host, access, this.warn);
+      const service = await this.load(DEFAULTS.callsPerMinuteOverHttp);
+      const { listen } = await import('./transport/http/listen.js');
+      return listen(service, { transport, access, limits: this.#limits });
+    }
+    // Before any module is imported, as one may print while it loads.
+    this.#stdout = claimStdout();
+    const hangUp = () => void this.close(HANG_UP_GRACE_MS);
+    return serveStandardStreams(await this.load(), this.caller, this.#stdout, hangUp);
+  }
+
+  async #loadApis(): Promise<void> {
+    const { directory, onDownload } = this.surroundings;
+    const { responseBytes } = this.#limits;
+    const environment = {
+      directory,
+      onDownload,
+      responseBytes,
+      secrets: this.secrets,
+      warn: this.warn,
+    };
+    const { apis, tools } = await loadApiTools(this.config, environment);
+    this.#apis = apis;
+    this.registry.prepend(tools);
+  }
+
+  #present(problem: Problem): Problem {
+    return this.surroundings.locate({ ...problem, message: this.secrets.redact(problem.message) });
+  }
+}

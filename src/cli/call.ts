@@ -1,0 +1,84 @@
+import { createInterface } from 'node:readline/promises';
+import type { ContentBlock } from '@modelcontextprotocol/server';
+import { isApprovalKey } from '../access/approval.js';
+import { CallError, messageOf, SetupError } from '../base/errors.js';
+import { asObject, isObject, type JsonObject } from '../base/json.js';
+import { traceOf } from '../base/trace.js';
+import { formatBytes } from '../base/wording.js';
+import type { Origin } from '../registry/call.js';
+import { type Pipeline, Questions } from '../registry/pipeline.js';
+import { type CallToolResult, errorResult } from '../registry/primitives.js';
+import type { Flags } from './flags.js';
+import { withServer } from './open-server.js';
+import { EXIT, print, printError } from './terminal.js';
+
+export function call(
+  name: string,
+  flags: Flags & { args?: string; dryRun?: boolean },
+): Promise<number> {
+  const args = parseArguments(flags.args ?? '{}');
+  return withServer(flags, async ({ assembly, service }) => {
+    const origin: Origin = {
+      caller: assembly.caller,
+      signal: new AbortController().signal,
+      trace: traceOf(),
+      capabilities: process.stdin.isTTY ? { elicitation: {} } : {},
+      isDryRun: flags.dryRun,
+    };
+    const result = await converse(service.pipeline, name, args, origin).catch((error: unknown) => {
+      throw error instanceof CallError ? new SetupError({ message: error.message }) : error;
+    });
+    (result.isError ? printError : print)(result.content.map(textOf).join('\n'));
+    return result.isError ? EXIT.failed : EXIT.fine;
+  });
+}
+
+function parseArguments(text: string): JsonObject {
+  let reason = 'It is not an object.';
+  try {
+    const args: unknown = JSON.parse(text);
+    if (isObject(args)) return args;
+  } catch (error) {
+    reason = `It is not valid JSON: ${messageOf(error)}.`;
+  }
+  throw new SetupError({ place: '--args', message: `${reason} Write it like '{"id": 1}'.` });
+}
+
+/** At a terminal, the user can give an approval. Any other question needs an MCP client. */
+async function converse(
+  pipeline: Pipeline,
+  name: string,
+  args: JsonObject,
+  origin: Origin,
+): Promise<CallToolResult> {
+  const outcome = await pipeline.callTool(name, args, origin);
+  if (!(outcome instanceof Questions)) return outcome;
+  const answers: JsonObject = {};
+  for (const [key, { params }] of Object.entries(outcome.questions)) {
+    if (!isApprovalKey(key))
+      return errorResult(`${name} asks for input ("${key}"). Call it from an MCP client.`);
+    answers[key] = {
+      action: (await confirm(String(asObject(params).message))) ? 'accept' : 'decline',
+    };
+  }
+  return converse(pipeline, name, args, { ...origin, answers, state: outcome.state });
+}
+
+async function confirm(question: string): Promise<boolean> {
+  const terminal = createInterface({ input: process.stdin, output: process.stderr });
+  const ended = new Promise<string>((resolve) => terminal.once('close', () => resolve('')));
+  printError(question);
+  const answer = await Promise.race([terminal.question('[y/N] ').catch(() => ''), ended]);
+  terminal.close();
+  return /^y(es)?$/i.test(answer.trim());
+}
+
+function textOf(block: ContentBlock): string {
+  const binary = (type: string | undefined, base64: string) =>
+    `(${formatBytes(Buffer.byteLength(base64, 'base64'))} of ${type})`;
+  if (block.type === 'text') return block.text;
+  if (block.type === 'resource_link') return block.uri;
+  if (block.type !== 'resource') return binary(block.mimeType, block.data);
+  const { resource } = block;
+  return 'text' in resource ? resource.text : binary(resource.mimeType, resource.blob);
+}

@@ -1,0 +1,91 @@
+import type { Caller } from '../access/caller.js';
+import { formatBytes, plural, shorten } from '../base/wording.js';
+import type { Registry } from '../registry/registry.js';
+import type { Flags } from './flags.js';
+import { withServer } from './open-server.js';
+import { type Column, tableLines } from './table.js';
+import { EXIT, paint, print } from './terminal.js';
+
+// Near what current tokenizers give for the JSON of a tool list.
+const BYTES_PER_TOKEN = 4;
+const LONGEST_DESCRIPTION = 60;
+
+const DESCRIPTION: Column = { title: 'DESCRIPTION', shrinks: { rank: 1, least: 0 } };
+const TOOL_COLUMNS: Column[] = [
+  { title: 'TOOL', shrinks: { rank: 3, least: 8 } },
+  { title: 'METHOD' },
+  { title: 'PATH', shrinks: { rank: 2, least: 20 } },
+  { title: '~TOKENS', isNumber: true },
+  DESCRIPTION,
+];
+
+export function list(flags: Flags & { json?: boolean }): Promise<number> {
+  return withServer(flags, ({ assembly: { registry, caller } }) => {
+    const surface = surfaceOf(registry, caller);
+    // Where there is no terminal, no name or path is cut.
+    const width = process.stdout.columns || Number(process.env.COLUMNS) || Number.POSITIVE_INFINITY;
+    print(flags.json ? JSON.stringify(surface, undefined, 2) : linesOf(surface, width).join('\n'));
+    return EXIT.fine;
+  });
+}
+
+function surfaceOf(registry: Registry, caller: Caller) {
+  const listed = registry.listedTools(caller);
+  const bytesOf = (value: unknown) => Buffer.byteLength(JSON.stringify(value));
+  const tokensOf = (bytes: number) => Math.ceil(bytes / BYTES_PER_TOKEN);
+  const bytes = bytesOf(listed.map((tool) => tool.describe(caller)));
+  return {
+    tools: listed.map((tool) => {
+      const listing = tool.describe(caller);
+      return {
+        ...listing,
+        method: tool.route?.method,
+        path: tool.route?.path,
+        tokens: tokensOf(bytesOf(listing)),
+      };
+    }),
+    resources: registry
+      .resources(caller)
+      .flatMap(({ isTemplate, listing }) => (isTemplate ? [] : listing)),
+    resourceTemplates: registry.resourceTemplates(caller),
+    prompts: registry.prompts(caller).map(({ listing }) => listing),
+    unlistedOperations: registry
+      .usableTools(caller)
+      .filter((tool) => tool.route && !tool.isListed?.(caller)).length,
+    size: { bytes, tokens: tokensOf(bytes) },
+  };
+}
+
+function linesOf(surface: ReturnType<typeof surfaceOf>, width: number): string[] {
+  const { tools, resources, resourceTemplates, prompts, unlistedOperations, size } = surface;
+  const brief = (text = '') => shorten(text.split('\n', 1)[0] ?? '', LONGEST_DESCRIPTION);
+  const section = (columns: Column[], rows: string[][]) =>
+    rows.length > 0 ? [...tableLines(columns, rows, width), ''] : [];
+  const resourceRows = [...resources, ...resourceTemplates].map((one) => [
+    'uri' in one ? one.uri : one.uriTemplate,
+    brief(one.description ?? one.name),
+  ]);
+  const hint = [
+    `${plural(unlistedOperations, 'operation')} more can be found by search.`,
+    'Add --mode all to list them.',
+  ];
+  return [
+    ...section(
+      TOOL_COLUMNS,
+      tools.map(({ name, method = '', path = '', tokens, description }) => [
+        name,
+        method,
+        path,
+        `${tokens}`,
+        brief(description),
+      ]),
+    ),
+    ...section([{ title: 'RESOURCE' }, DESCRIPTION], resourceRows),
+    ...section(
+      [{ title: 'PROMPT' }, DESCRIPTION],
+      prompts.map(({ name, description }) => [name, brief(description)]),
+    ),
+    `${plural(tools.length, 'tool')}: ${formatBytes(size.bytes)}, about ${size.tokens} tokens.`,
+    ...(unlistedOperations > 0 ? hint.map((line) => paint('dim', line)) : []),
+  ];
+}

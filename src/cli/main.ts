@@ -1,0 +1,127 @@
+import { Argument, Command, CommanderError, Option } from 'commander';
+import { formatProblem, SetupError } from '../base/errors.js';
+import { VERSION } from '../base/version.js';
+import { HOST_NAMES } from '../setup/hosts.js';
+import { apiOptions, configOptions, parsePort } from './flags.js';
+import { serve } from './serve.js';
+import { EXIT, flush, paint, printError } from './terminal.js';
+
+/** Runs the command line and ends the process, whatever a handler has left open. */
+export async function main(argv: string[]): Promise<never> {
+  let code: number = EXIT.fine;
+  try {
+    await program((exitCode) => {
+      code = exitCode;
+    }).parseAsync(argv);
+  } catch (error) {
+    if (error instanceof SetupError) {
+      const label = paint('red', 'error:', process.stderr);
+      for (const problem of error.problems) printError(`${label} ${formatProblem(problem)}`);
+    } else if (!(error instanceof CommanderError)) {
+      throw error;
+    }
+    code = error instanceof CommanderError && error.exitCode === 0 ? EXIT.fine : EXIT.usage;
+  }
+  await flush();
+  process.exit(code);
+}
+
+/** Each command but `serve` is imported when it is run. */
+function program(exitWith: (code: number) => void): Command {
+  const root = new Command('openapi-mcp')
+    .description('Serve an OpenAPI document, and your own tools, resources and prompts, over MCP.')
+    .version(VERSION)
+    .exitOverride()
+    .showHelpAfterError('Add --help to see the usage.')
+    .addHelpText('after', example('init ./openapi.yaml', 'serve --config mcp.config.yaml'));
+  const command = (name: string, description: string, options: Option[], ...examples: string[]) => {
+    const made = root
+      .command(name)
+      .description(description)
+      .addHelpText('after', example(...examples));
+    for (const option of options) made.addOption(option);
+    return made;
+  };
+
+  command(
+    'serve',
+    'Run the server.',
+    configOptions(),
+    'serve --config mcp.config.yaml',
+    'serve --spec ./openapi.yaml --transport http',
+  )
+    .addOption(new Option('--transport <type>', 'how clients connect').choices(['stdio', 'http']))
+    .option('--host <address>', 'the address to listen on over HTTP')
+    .option('--port <number>', 'the port to listen on over HTTP', parsePort)
+    .action(async (flags) => exitWith(await serve(flags)));
+
+  command(
+    'validate',
+    'Load everything and compile every schema. Call nothing.',
+    configOptions(),
+    'validate --config mcp.config.yaml',
+  ).action(async (flags) => exitWith(await (await import('./validate.js')).validate(flags)));
+
+  command(
+    'list',
+    'Show the tools, resources and prompts, and the size of the tool list.',
+    configOptions(),
+    'list --spec ./openapi.yaml --mode all',
+  )
+    .option('--json', 'print JSON, with the schemas')
+    .action(async (flags) => exitWith(await (await import('./list.js')).list(flags)));
+
+  command(
+    'call',
+    'Call one tool and print its result.',
+    configOptions(),
+    `call getBook --args '{"id": 1}' --dry-run`,
+  )
+    .argument('<tool>', "the tool's name")
+    .option('--args <json>', 'the arguments, as a JSON object')
+    .option('--dry-run', 'print the request, and send nothing')
+    .action(async (tool, flags) => exitWith(await (await import('./call.js')).call(tool, flags)));
+
+  command(
+    'test',
+    "Start the server as a host would, check its lists and run the config's tests.",
+    configOptions(),
+    'test --junit report.xml --snapshot tools.json',
+  )
+    .option('--junit <file>', 'write a JUnit report')
+    .option('--snapshot <file>', 'fail if the tools differ from this snapshot')
+    .option('--update', 'write the snapshot')
+    .option('--url <url>', 'test a deployed server; --header then goes to that server')
+    .action(async (flags) => exitWith(await (await import('./test.js')).test(flags)));
+
+  command(
+    'init',
+    'Write a config for an OpenAPI document.',
+    apiOptions(),
+    'init https://api.example.com/openapi.json',
+  )
+    .argument('<spec>', "the document's path or URL")
+    .option('-c, --config <file>', 'the file to write (default: mcp.config.yaml)')
+    .action(async (spec, flags) => exitWith(await (await import('./init.js')).init(spec, flags)));
+
+  command(
+    'install',
+    "Add this server to a host's own config.",
+    configOptions(),
+    'install claude-desktop',
+    'install vscode --file .vscode/mcp.json',
+  )
+    .addArgument(new Argument('<host>', 'the host').choices(HOST_NAMES))
+    .option('--print', 'only show the entry')
+    .option('--file <file>', "the host's config file, where it is not in its usual place")
+    .option('--name <name>', "the entry's name")
+    .action(async (host, flags) =>
+      exitWith(await (await import('./install.js')).install(host, flags)),
+    );
+
+  return root;
+}
+
+function example(...lines: string[]): string {
+  return `\nExample:\n${lines.map((line) => `  openapi-mcp ${line}`).join('\n')}`;
+}

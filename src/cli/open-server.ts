@@ -1,0 +1,64 @@
+import { resolve } from 'node:path';
+import type { Assembly } from '../assembly.js';
+import { mapProblems, type Problem, SetupError } from '../base/errors.js';
+import { claimStdout } from '../base/stdout.js';
+import { findConfig } from '../config/find.js';
+import { type Adjust, type LoadedConfig, loadConfig } from '../config/load.js';
+import { OpenAPIServer } from '../server.js';
+import type { Service } from '../transport/service.js';
+import type { Flags } from './flags.js';
+import { overridesFor } from './overrides.js';
+import { printWarning, withProgress } from './terminal.js';
+
+/** Undefined where `--spec` stands alone. */
+export async function configPathOf({ config, spec }: Flags): Promise<string | undefined> {
+  if (config !== undefined) return resolve(config);
+  const found = await findConfig(process.cwd());
+  if (found && spec) printWarning({ message: `The settings of ${found} apply to --spec too.` });
+  if (found || spec) return found;
+  const message = `There is no config in ${process.cwd()}. Pass --config FILE or --spec PATH|URL, or run "openapi-mcp init SPEC".`;
+  throw new SetupError({ message });
+}
+
+export function readConfig(path: string | undefined, adjust: Adjust): Promise<LoadedConfig> {
+  // From here on the user's code may run, and what it prints must not mix with the output.
+  claimStdout();
+  // A reader such as `head` may hang up early.
+  process.stdout.on('error', () => {});
+  return loadConfig(path, adjust);
+}
+
+export interface Loaded extends LoadedConfig {
+  assembly: Assembly;
+  service: Service;
+  warnings: readonly Problem[];
+}
+
+/** Loads a server with no transport, for a command that ends. */
+export async function withServer(
+  flags: Flags,
+  work: (loaded: Loaded) => Promise<number> | number,
+): Promise<number> {
+  const loaded = await readConfig(await configPathOf(flags), overridesFor(flags));
+  const { config } = loaded;
+  // A call's log line would only repeat its result, unless it goes to a file.
+  const log =
+    config.log?.file || flags.logLevel ? config.log : { ...config.log, level: 'warn' as const };
+  const warnings: Problem[] = [];
+  const onWarning = (problem: Problem) => {
+    warnings.push(problem);
+    printWarning(problem);
+  };
+  let assembly: Assembly | undefined;
+  try {
+    const ready = await withProgress(async (onDownload) => {
+      ({ assembly } = new OpenAPIServer({ ...config, log }, { ...loaded, onWarning, onDownload }));
+      return { assembly, service: await assembly.load() };
+    });
+    return await work({ ...loaded, ...ready, warnings });
+  } catch (error) {
+    throw mapProblems(error, loaded.locate);
+  } finally {
+    await assembly?.close();
+  }
+}

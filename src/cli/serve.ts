@@ -1,0 +1,33 @@
+import { messageOf } from '../base/errors.js';
+import { OpenAPIServer } from '../server.js';
+import type { Flags } from './flags.js';
+import { configPathOf, readConfig } from './open-server.js';
+import { overridesFor } from './overrides.js';
+import { EXIT, printWarning, withProgress } from './terminal.js';
+
+export async function serve(flags: Flags): Promise<number> {
+  const loaded = await readConfig(await configPathOf(flags), overridesFor(flags));
+  if (loaded.config.transport?.type !== 'http' && (flags.host ?? flags.port) !== undefined) {
+    printWarning({ message: '--host and --port have no effect on stdio. Add --transport http.' });
+  }
+  const { assembly } = await withProgress(async (onDownload) => {
+    const server = new OpenAPIServer(loaded.config, { ...loaded, onDownload });
+    await server.start();
+    return server;
+  });
+  const { log, url, registry, caller } = assembly;
+
+  // What a handler leaves running behind its call must not take every other caller down.
+  const report = (error: unknown) =>
+    log.error({ error: (error instanceof Error && error.stack) || messageOf(error) }, 'uncaught');
+  process.on('unhandledRejection', report).on('uncaughtException', report);
+  // A second signal finds no listener, and ends the process at once.
+  for (const signal of ['SIGTERM', 'SIGINT']) process.once(signal, () => void assembly.close());
+
+  log.info(
+    { url, tools: registry.listedTools(caller).length },
+    url ? `Listening on ${url}` : 'Serving on stdio',
+  );
+  await assembly.closed;
+  return EXIT.fine;
+}

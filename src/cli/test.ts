@@ -1,0 +1,164 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import type { Client } from '@modelcontextprotocol/client';
+import { SEARCH_TOOLS } from '../api-tools/tool-names.js';
+import { messageOf, SetupError } from '../base/errors.js';
+import { isHttpUrl } from '../base/files.js';
+import { asObject } from '../base/json.js';
+import { oneLine, plural } from '../base/wording.js';
+import type { TestConfig } from '../config/config.generated.js';
+import { findConfig } from '../config/find.js';
+import { runTest, titleOf } from '../smoke/config-test.js';
+import { connectLocally, connectRemotely } from '../smoke/connect.js';
+import { hostLimitFaults } from '../smoke/host-limits.js';
+import { junitReport } from '../smoke/junit.js';
+import { attempt, type Outcome } from '../smoke/outcome.js';
+import { readSnapshot, type Snapshot, type SnapshotTool, snapshotOf } from '../smoke/snapshot.js';
+import { surfaceChanges } from '../smoke/surface-diff.js';
+import { type Flags, serveArguments } from './flags.js';
+import { configPathOf, readConfig } from './open-server.js';
+import { overridesFor } from './overrides.js';
+import { EXIT, paint, print } from './terminal.js';
+
+interface TestFlags extends Flags {
+  junit?: string;
+  snapshot?: string;
+  update?: boolean;
+  url?: string;
+}
+
+interface Target {
+  tests: readonly TestConfig[];
+  connect(): Promise<Client>;
+  /** The same server with every operation listed. Absent for a deployed one. */
+  connectInFull?(): Promise<Client>;
+}
+
+type Check = (name: string, check: () => string[] | Promise<string[]>) => Promise<void>;
+
+export async function test(flags: TestFlags): Promise<number> {
+  if (flags.update && !flags.snapshot)
+    throw new SetupError({ place: '--update', message: 'It needs --snapshot FILE.' });
+  const stored = flags.snapshot ? readSnapshot(resolve(flags.snapshot)) : undefined;
+  const target = await (flags.url ? deployedTarget(flags.url, flags) : localTarget(flags));
+  const outcomes: Outcome[] = [];
+  const check: Check = async (name, work) => {
+    const outcome = await attempt(name, work);
+    outcomes.push(outcome);
+    const mark = outcome.faults.length === 0 ? paint('green', 'ok  ') : paint('red', 'FAIL');
+    print(
+      [`${mark} ${oneLine(name)}`, ...outcome.faults.flatMap((fault) => fault.split('\n'))].join(
+        '\n       ',
+      ),
+    );
+  };
+
+  const client = await target.connect().catch((error: unknown) => {
+    if (error instanceof SetupError) throw error;
+    return messageOf(error);
+  });
+  await check('the server answers', () => (typeof client === 'string' ? [client] : []));
+  if (typeof client !== 'string') {
+    const tools = await checkLists(client, check);
+    if (tools && flags.snapshot)
+      await checkSnapshot(tools, stored, target, { ...flags, snapshot: flags.snapshot }, check);
+    for (const one of target.tests) await check(titleOf(one), () => runTest(client, one));
+    await client.close();
+  }
+
+  const failed = outcomes.filter(({ faults }) => faults.length > 0).length;
+  print(`\n${outcomes.length - failed} passed, ${failed} failed`);
+  if (flags.junit) writeOutput(flags.junit, junitReport(outcomes));
+  return failed > 0 ? EXIT.failed : EXIT.fine;
+}
+
+async function localTarget(flags: Flags): Promise<Target> {
+  const path = await configPathOf(flags);
+  const { config } = await readConfig(path, overridesFor(flags));
+  return {
+    tests: config.tests ?? [],
+    connect: () => connectLocally(serveArguments(flags, path)),
+    connectInFull: () => connectLocally(serveArguments({ ...flags, mode: 'all' }, path)),
+  };
+}
+
+/** Only the tests are read from the config, so the API's secrets need not be at hand. */
+async function deployedTarget(url: string, flags: Flags): Promise<Target> {
+  if (!isHttpUrl(url) || !URL.canParse(url)) {
+    throw new SetupError({
+      place: '--url',
+      message: 'It must be a URL that starts with http:// or https://.',
+    });
+  }
+  const path = flags.config ? resolve(flags.config) : await findConfig(process.cwd());
+  const { config } = await readConfig(path, (written) => ({
+    value: { tests: asObject(written).tests },
+    overrides: [],
+  }));
+  return {
+    tests: config.tests ?? [],
+    connect: () => connectRemotely(new URL(url), flags.header ?? []),
+  };
+}
+
+/** Gives the tools, if their list loads. */
+async function checkLists(client: Client, check: Check): Promise<SnapshotTool[] | undefined> {
+  const { resources, prompts } = client.getServerCapabilities() ?? {};
+  let listed: Awaited<ReturnType<Client['listTools']>> | undefined;
+  await check('the lists load', async () => {
+    listed = await client.listTools();
+    if (resources) await Promise.all([client.listResources(), client.listResourceTemplates()]);
+    if (prompts) await client.listPrompts();
+    return [];
+  });
+  const tools = listed?.tools;
+  if (tools)
+    await check(`the hosts' limits hold for ${plural(tools.length, 'tool')}`, () =>
+      hostLimitFaults(tools),
+    );
+  return tools;
+}
+
+async function checkSnapshot(
+  tools: SnapshotTool[],
+  stored: Snapshot | undefined,
+  target: Target,
+  { snapshot: file, update }: { snapshot: string; update?: boolean },
+  check: Check,
+): Promise<void> {
+  const current = snapshotOf(tools, await unlistedOperations(tools, target));
+  const changes = stored ? surfaceChanges(stored, current, target.connectInFull !== undefined) : [];
+  if (update) {
+    writeOutput(file, `${JSON.stringify(current, undefined, 2)}\n`);
+    print([`Wrote ${file}.`, ...changes].join('\n  '));
+    return;
+  }
+  await check('the tools match the snapshot', () => {
+    if (!stored) return [`There is no snapshot at ${file}. Run with --update to write it.`];
+    return changes.length > 0 ? [...changes, 'If this is meant, run with --update.'] : [];
+  });
+}
+
+/** In search mode, callers depend on the operations as much as on the four tools. */
+async function unlistedOperations(
+  tools: SnapshotTool[],
+  { connectInFull }: Target,
+): Promise<SnapshotTool[] | undefined> {
+  const listed = new Set(tools.map(({ name }) => name));
+  if (!connectInFull || !listed.has(SEARCH_TOOLS.search)) return undefined;
+  const client = await connectInFull();
+  try {
+    return (await client.listTools()).tools.filter(({ name }) => !listed.has(name));
+  } finally {
+    await client.close();
+  }
+}
+
+function writeOutput(file: string, text: string): void {
+  try {
+    mkdirSync(dirname(resolve(file)), { recursive: true });
+    writeFileSync(file, text);
+  } catch (error) {
+    throw new SetupError({ message: `Cannot write ${file}: ${messageOf(error)}` });
+  }
+}

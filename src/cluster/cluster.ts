@@ -1,0 +1,22 @@
+import type { Log } from '../base/log.js';
+import type { EventBus } from './event-bus.js';
+import { localQuota, type Quota, type QuotaRule } from './quota.js';
+
+/** Where counts are kept: in Redis for all replicas, or in this process. */
+export interface Cluster {
+  quota(rule: QuotaRule): Quota;
+  close(): void;
+}
+
+export async function joinCluster(
+  redisUrl: string | undefined,
+  serverName: string,
+  events: EventBus,
+  log: Log,
+): Promise<Cluster> {
+  if (!redisUrl) return { quota: localQuota, close() {} };
+  const { RedisLink } = await import('./redis-link.js');
+  const link = new RedisLink(redisUrl, serverName, log);
+  await link.join(events);
+  return link;
+}

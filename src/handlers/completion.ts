@@ -1,0 +1,27 @@
+import { mapValues, own } from '../base/json.js';
+import type { Completable } from '../registry/primitives.js';
+import { type Owner, runHandler } from './context.js';
+import { type Site, within } from './environment.js';
+import type { Completion } from './types.js';
+import type { Workshop } from './workshop.js';
+
+/** Completion for the arguments of a prompt or the variables of a template. */
+export function completerFor(
+  completions: Record<string, string | Completion> | undefined,
+  owner: Owner,
+  site: Site,
+  { environment, linker }: Workshop,
+): Completable['complete'] {
+  const linked = mapValues(completions ?? {}, (completion, name) =>
+    linker.link<Completion>(completion, within(site, 'complete', name), { mayBeList: true }),
+  );
+  return async (name, typed, others, call) => {
+    const completion = (await own(linked, name)?.()) ?? [];
+    if (typeof completion !== 'function') {
+      return completion.filter((value) => value.toLowerCase().startsWith(typed.toLowerCase()));
+    }
+    return runHandler(environment, owner, call, async (context) =>
+      Array.from(await completion(typed, context, others), String),
+    );
+  };
+}

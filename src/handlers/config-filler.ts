@@ -1,0 +1,84 @@
+import { CallError } from '../base/errors.js';
+import { asObject, isObject, type JsonObject, own } from '../base/json.js';
+import { type Placeholder, parsePlaceholders, variableFor } from '../base/placeholders.js';
+import { namesSecret, type Secrets } from '../base/secrets.js';
+import { textOf } from '../upstream/styles.js';
+
+/** A piece of filled text. What came from an argument is the model's, and is not trusted. */
+export interface Piece {
+  text: string;
+  argument?: string;
+}
+
+/** Fills the placeholders of a `handler.config` for one call, in one pass. */
+export class ConfigFiller {
+  readonly #declared: JsonObject;
+
+  constructor(
+    inputSchema: JsonObject,
+    private readonly args: JsonObject,
+  ) {
+    this.#declared = asObject(inputSchema.properties);
+  }
+
+  /** Undefined for a value that is only an optional argument, where that was not given. */
+  value(template: unknown): unknown {
+    if (Array.isArray(template)) {
+      return template.map((item) => this.value(item)).filter((item) => item !== undefined);
+    }
+    if (isPlainObject(template)) {
+      const entries = Object.entries(template).map(([key, item]) => [key, this.value(item)]);
+      return Object.fromEntries(entries.filter(([, item]) => item !== undefined));
+    }
+    if (typeof template !== 'string') return template;
+    const [first, ...others] = parsePlaceholders(template);
+    if (
+      typeof first === 'object' &&
+      others.length === 0 &&
+      Object.hasOwn(this.#declared, first.name)
+    ) {
+      const given = own(this.args, first.name);
+      return given === undefined ? variableFor(first) : given;
+    }
+    return this.pieces(template)
+      .map(({ text }) => text)
+      .join('');
+  }
+
+  pieces(template: string): Piece[] {
+    return parsePlaceholders(template).map((piece) =>
+      typeof piece === 'string' ? { text: piece } : this.#fill(piece),
+    );
+  }
+
+  #fill(placeholder: Placeholder): Piece {
+    const { name } = placeholder;
+    const isDeclared = Object.hasOwn(this.#declared, name);
+    const given = isDeclared ? own(this.args, name) : undefined;
+    if (given !== undefined) return { text: textOf(given), argument: name };
+    const text = variableFor(placeholder);
+    if (text !== undefined) return { text };
+    if (isDeclared) throw new CallError('invalid', `The argument ${name} is needed here. Give it.`);
+    throw new CallError(
+      'error',
+      `The environment variable ${name} is not set. The tool's handler.config needs it.`,
+    );
+  }
+}
+
+/** In code, a config may hold a client or a connection, which is passed on as it is. */
+function isPlainObject(value: unknown): value is JsonObject {
+  return isObject(value) && [Object.prototype, null].includes(Object.getPrototypeOf(value));
+}
+
+/** Marks as secret the variables that have a secret's name, or stand under a key with one. */
+export function noteSecrets(template: unknown, secrets: Secrets, key = ''): void {
+  if (Array.isArray(template) || isPlainObject(template)) {
+    for (const [name, item] of Object.entries(template)) noteSecrets(item, secrets, name);
+  }
+  if (typeof template !== 'string') return;
+  for (const piece of parsePlaceholders(template)) {
+    if (typeof piece === 'string') continue;
+    if (namesSecret(piece.name) || namesSecret(key)) secrets.add(variableFor({ name: piece.name }));
+  }
+}

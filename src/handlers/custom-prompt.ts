@@ -1,0 +1,49 @@
+import { own } from '../base/json.js';
+import { didYouMean } from '../base/wording.js';
+import type { PromptConfig } from '../config/config.generated.js';
+import type { Prompt } from '../registry/primitives.js';
+import { completerFor } from './completion.js';
+import { runHandler } from './context.js';
+import { type Site, within } from './environment.js';
+import { promptMessagesOf } from './results.js';
+import type { PromptHandler } from './types.js';
+import type { Workshop } from './workshop.js';
+
+const SLOT = /\{\{\s*([\w.-]+)\s*\}\}/g;
+
+export function customPrompt(definition: PromptConfig, site: Site, workshop: Workshop): Prompt {
+  const { name, title, description, arguments: declared, rolesPermitted } = definition;
+  const owner = { prompt: name };
+  const handler = definition.handler ?? templateHandler(definition, site, workshop);
+  const load = workshop.linker.link<PromptHandler>(handler, within(site, 'handler'));
+  return {
+    listing: { name, title, description, arguments: declared },
+    rolesPermitted,
+    complete: completerFor(definition.complete, owner, site, workshop),
+    get: (args, call) =>
+      runHandler(workshop.environment, owner, call, async (context) =>
+        promptMessagesOf(await (await load())(args, context)),
+      ),
+  };
+}
+
+/** An argument that was not given leaves its slot empty. Braces around any other name are text. */
+function templateHandler(
+  { template = '', arguments: declared = [] }: PromptConfig,
+  site: Site,
+  { environment }: Workshop,
+): PromptHandler {
+  const names = declared.map(({ name }) => name);
+  for (const [slot, name = ''] of template.matchAll(SLOT)) {
+    if (names.includes(name)) continue;
+    const message = `${slot} is not one of the prompt's arguments.${didYouMean(name, names)}`;
+    environment.warn({ ...within(site, 'template'), message });
+  }
+  return (args) => {
+    const content = template.replace(
+      SLOT,
+      (slot, name: string) => own(args, name) ?? (names.includes(name) ? '' : slot),
+    );
+    return [{ role: 'user', content }];
+  };
+}

@@ -1,0 +1,101 @@
+import { isUtf8 } from 'node:buffer';
+import { readFile, stat } from 'node:fs/promises';
+import { resolve } from 'node:path';
+import { decodeText } from '../base/decode.js';
+import { CallError, codeOf, messageOf, SetupError } from '../base/errors.js';
+import { fileError } from '../base/files.js';
+import { isTextType, mediaTypeOfFile } from '../base/media-type.js';
+import { shorten } from '../base/wording.js';
+import type { ResourceConfig } from '../config/config.generated.js';
+import type { Resource } from '../registry/primitives.js';
+import { completerFor } from './completion.js';
+import { runHandler } from './context.js';
+import { type Site, within } from './environment.js';
+import { listedResourcesOf, resourceContentsOf } from './results.js';
+import type { ResourceContent, ResourceHandler, ResourceLister } from './types.js';
+import { uriMatcher } from './uri-matcher.js';
+import type { Workshop } from './workshop.js';
+
+export function customResource(
+  definition: ResourceConfig,
+  site: Site,
+  workshop: Workshop,
+): Resource {
+  const { uri, name = uri, title, description, rolesPermitted, text, file } = definition;
+  const { environment, linker } = workshop;
+  const mimeType =
+    definition.mimeType ?? (text === undefined ? mediaTypeOfFile(file ?? '') : 'text/plain');
+  const listing = { uri, name, title, description, mimeType };
+  const isTemplate = uri.includes('{');
+  const owner = { resource: uri };
+  const loadHandler = handlerOf({ ...definition, mimeType }, site, workshop);
+  const loadLister =
+    definition.list && linker.link<ResourceLister>(definition.list, within(site, 'list'));
+
+  return {
+    listing,
+    isTemplate,
+    rolesPermitted,
+    match: isTemplate ? matcherAt(uri, site) : (other) => (other === uri ? {} : undefined),
+    complete: completerFor(definition.complete, owner, site, workshop),
+    async list(call) {
+      if (!loadLister) return [];
+      return runHandler(environment, owner, call, async (context) =>
+        listedResourcesOf(await (await loadLister())(context), listing),
+      );
+    },
+    async read(wanted, variables, call) {
+      const contents = await runHandler(environment, owner, call, async (context) => {
+        const returned = await (await loadHandler())(variables, context);
+        return returned === null ? undefined : resourceContentsOf(returned, wanted, mimeType);
+      });
+      if (contents) return contents;
+      throw new CallError('unknown', `Resource not found: ${shorten(wanted, 200)}`);
+    },
+  };
+}
+
+function matcherAt(template: string, site: Site): Resource['match'] {
+  try {
+    return uriMatcher(template);
+  } catch (error) {
+    throw new SetupError({
+      ...within(site, 'uri'),
+      message: `It is not a URI template: ${messageOf(error)}.`,
+    });
+  }
+}
+
+function handlerOf(
+  definition: ResourceConfig,
+  site: Site,
+  { environment, linker }: Workshop,
+): () => Promise<ResourceHandler> {
+  const { handler, file, text = '', mimeType } = definition;
+  if (handler !== undefined) return linker.link<ResourceHandler>(handler, within(site, 'handler'));
+  if (file === undefined) return async () => () => ({ text, mimeType: mimeType ?? 'text/plain' });
+  const path = resolve(environment.directory, file);
+  linker.check(async () => {
+    try {
+      if (!(await stat(path)).isFile()) throw new Error('it is not a file.');
+    } catch (error) {
+      throw fileError(path, error, within(site, 'file').key);
+    }
+  });
+  return async () => () => fileContent(path, mimeType);
+}
+
+async function fileContent(
+  path: string,
+  declaredType: string | undefined,
+): Promise<ResourceContent> {
+  const bytes = await readFile(path).catch((error: unknown) => {
+    // The client is not told where the server keeps its files.
+    throw new CallError('error', `The resource's file cannot be read (${codeOf(error)}).`, {
+      cause: error,
+    });
+  });
+  const looksLikeText = isUtf8(bytes) && !bytes.includes(0);
+  const mimeType = declaredType ?? (looksLikeText ? 'text/plain' : 'application/octet-stream');
+  return isTextType(mimeType) ? { text: decodeText(bytes), mimeType } : { blob: bytes, mimeType };
+}

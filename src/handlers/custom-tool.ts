@@ -1,0 +1,126 @@
+import { messageOf, SetupError } from '../base/errors.js';
+import { asObject, type JsonObject, tryParse } from '../base/json.js';
+import { once } from '../base/once.js';
+import type { ToolConfig } from '../config/config.generated.js';
+import { preparedBySchema } from '../registry/arguments.js';
+import type { CallToolResult, ListedTool, RunnableTool } from '../registry/primitives.js';
+import { compileValidator, type Validator } from '../schema/validate.js';
+import { ConfigFiller, noteSecrets } from './config-filler.js';
+import { runHandler } from './context.js';
+import { type Site, within } from './environment.js';
+import { HTTP_HANDLER, httpAnnotations, httpConfigProblems, httpRunner } from './http-handler.js';
+import { toolResultOf } from './results.js';
+import type { Progress, ToolHandler } from './types.js';
+import type { Workshop } from './workshop.js';
+
+export function customTool(definition: ToolConfig, site: Site, workshop: Workshop): RunnableTool {
+  const { name, title, description, inputSchema, outputSchema, rolesPermitted, handler } =
+    definition;
+  const { environment, linker } = workshop;
+  const reference = typeof handler === 'object' ? handler : undefined;
+  const config = reference?.config ?? {};
+  const isHttp = reference?.type === HTTP_HANDLER;
+  const problems = isHttp ? httpConfigProblems(config, within(site, 'handler', 'config')) : [];
+  if (problems.length > 0) throw new SetupError(problems);
+  noteSecrets(config, environment.secrets);
+
+  const annotations = isHttp
+    ? { ...httpAnnotations(config), ...definition.annotations }
+    : definition.annotations;
+  const _meta = { creator: definition.creator ?? environment.serverName };
+  const listing = {
+    name,
+    title,
+    description,
+    inputSchema,
+    outputSchema,
+    annotations,
+    _meta,
+  } as ListedTool;
+  const prepared = preparedBySchema(name, inputSchema, { exactNumbers: isHttp });
+  const outputValidator = outputSchema && once(() => compileValidator(outputSchema));
+  const compiles = { inputSchema: prepared.compile, outputSchema: outputValidator };
+  for (const [field, compile] of Object.entries(compiles)) {
+    linker.check(() =>
+      compile?.().catch((error: unknown) => {
+        throw new SetupError({
+          ...within(site, field),
+          message: `It is not a valid JSON Schema: ${messageOf(error)}.`,
+        });
+      }),
+    );
+  }
+
+  const { run, preview } = isHttp
+    ? httpRunner(config, inputSchema, workshop.http, environment)
+    : codeRunner(definition, config, site, workshop);
+  return {
+    name,
+    annotations: annotations ?? {},
+    rolesPermitted,
+    describe: () => listing,
+    ...prepared,
+    preview,
+    async run(args, call) {
+      // A variable may have been set since the tool was registered.
+      noteSecrets(config, environment.secrets);
+      const result = await run(args, call);
+      return outputValidator ? withStructure(result, await outputValidator()) : result;
+    },
+  };
+}
+
+function codeRunner(
+  definition: ToolConfig,
+  config: JsonObject,
+  site: Site,
+  workshop: Workshop,
+): Pick<RunnableTool, 'run' | 'preview'> {
+  const load = linkHandler(definition.handler, within(site, 'handler'), workshop);
+  return {
+    run: (args, call) =>
+      runHandler(workshop.environment, { tool: definition.name }, call, async (context) => {
+        const filled = asObject(new ConfigFiller(definition.inputSchema, args).value(config));
+        const progress: Progress = (current, total, message) =>
+          call.origin.progress?.(
+            current,
+            total,
+            message && workshop.environment.secrets.redact(message),
+          );
+        const handler = await load();
+        const returned = await handler(
+          args,
+          { ...context, toolName: definition.name },
+          filled,
+          progress,
+        );
+        return toolResultOf(returned, definition.outputSchema !== undefined);
+      }),
+  };
+}
+
+function linkHandler(
+  handler: ToolConfig['handler'],
+  site: Site,
+  { linker, handlerOf }: Workshop,
+): () => Promise<ToolHandler> {
+  if (handler === undefined) throw new SetupError({ ...site, message: 'It is missing. Add it.' });
+  if (typeof handler !== 'object') return linker.link<ToolHandler>(handler, site);
+  const find = async () => handlerOf(handler.type, within(site, 'type'));
+  linker.check(find);
+  return find;
+}
+
+/** Clients throw when a result strays from `outputSchema`, so that is caught here, with the reason. */
+function withStructure(result: CallToolResult, validate: Validator): CallToolResult {
+  if (result.isError) return result;
+  const [block] = result.content;
+  const structuredContent =
+    result.structuredContent ?? (block?.type === 'text' ? tryParse(block.text) : undefined);
+  const faults =
+    structuredContent === undefined
+      ? ['there is no structuredContent']
+      : validate(structuredContent);
+  if (faults.length === 0) return { ...result, structuredContent };
+  throw new Error(`The result does not fit the tool's outputSchema: ${faults.join('; ')}.`);
+}

@@ -1,0 +1,175 @@
+import { allOrProblems, messageOf, SetupError } from '../base/errors.js';
+import { didYouMean } from '../base/wording.js';
+import { checked } from '../config/check.js';
+import type { Config, ToolConfig } from '../config/config.generated.js';
+import { ModuleLoader } from '../config/import-module.js';
+import type { Primitives } from '../registry/primitives.js';
+import type { Registry } from '../registry/registry.js';
+import { HttpClient } from '../upstream/http-client.js';
+import { setupContext } from './context.js';
+import { customPrompt } from './custom-prompt.js';
+import { customResource } from './custom-resource.js';
+import { customTool } from './custom-tool.js';
+import { type HandlerEnvironment, type Site, within } from './environment.js';
+import { HTTP_HANDLER } from './http-handler.js';
+import { Linker } from './linker.js';
+import type { HandlerPackage, ToolHandler } from './types.js';
+import type { Workshop } from './workshop.js';
+
+type Definitions = Pick<Partial<HandlerPackage>, 'tools' | 'resources' | 'prompts'>;
+
+/** The user's own tools, resources and prompts, and the packages that they come in. */
+export class Customs {
+  readonly #packages = new Map<string, HandlerPackage>();
+  readonly #modules: ModuleLoader;
+  readonly #workshop: Workshop;
+  #isLoaded = false;
+
+  constructor(
+    private readonly registry: Registry,
+    private readonly environment: HandlerEnvironment,
+  ) {
+    this.#modules = new ModuleLoader(environment.directory);
+    this.#workshop = {
+      environment,
+      linker: new Linker(this.#modules),
+      http: new HttpClient(environment.secrets),
+      handlerOf: (name, site) => this.#handlerOf(name, site),
+    };
+  }
+
+  /** Registers definitions that are already checked. `siteOf` tells where each one stands. */
+  add(definitions: Definitions, siteOf: (kind: keyof Definitions, index: number) => Site): void {
+    const workshop = this.#isLoaded
+      ? { ...this.#workshop, linker: new Linker(this.#modules) }
+      : this.#workshop;
+    this.registry.add(build(definitions, siteOf, workshop));
+  }
+
+  /** Imports the config's packages, and then all else that was put off. */
+  async load({ handlers = [] }: Config): Promise<void> {
+    const found = await allOrProblems(handlers.map((entry, index) => this.#import(entry, index)));
+    for (const { value, site } of found) await this.addPackage(value, site);
+    await this.#workshop.linker.settle();
+    this.#isLoaded = true;
+  }
+
+  /** Registers a package whole, or not at all. */
+  async addPackage(value: unknown, site: Site): Promise<void> {
+    const definition = checked<HandlerPackage>('handlerPackage', value, site);
+    // The package's own object, so that `this` in its methods is what its author expects.
+    const original = value as HandlerPackage;
+    const { name } = definition;
+    const linker = new Linker(this.#modules);
+    const handlerOf = (other: string, at: Site) =>
+      other === name ? original.handler.bind(original) : this.#handlerOf(other, at);
+    const tools = definition.tools.map((tool) => this.#asPackageTool(tool, name));
+    const primitives = build({ ...definition, tools }, (kind, index) => within(site, kind, index), {
+      ...this.#workshop,
+      linker,
+      handlerOf,
+    });
+    const checkFree = () => {
+      this.registry.checkFree(primitives);
+      if (name !== HTTP_HANDLER && !this.#packages.has(name)) return;
+      throw new SetupError({
+        ...site,
+        message: `Handler package with name '${name}' already exists`,
+      });
+    };
+    checkFree();
+    if (this.#isLoaded) await linker.settle();
+    await this.#setUp(original, site);
+    try {
+      checkFree();
+    } catch (error) {
+      await original.close?.();
+      throw error;
+    }
+    // Before the start, a tool may name a package that is still to come.
+    if (!this.#isLoaded) this.#workshop.linker.check(() => linker.settle());
+    this.#packages.set(name, original);
+    this.registry.add(primitives);
+    this.#warnOfInternal(definition, site);
+  }
+
+  /** The last package to come closes first. One that fails does not keep the others open. */
+  async close(): Promise<void> {
+    const packages = [...this.#packages.values()].reverse();
+    this.#packages.clear();
+    for (const handlerPackage of packages) {
+      try {
+        await handlerPackage.close?.();
+      } catch (error) {
+        this.environment.log.error(
+          { package: handlerPackage.name, error: messageOf(error) },
+          'close failed',
+        );
+      }
+    }
+    await this.#workshop.http.close();
+  }
+
+  async #import(
+    entry: string | HandlerPackage,
+    index: number,
+  ): Promise<{ value: unknown; site: Site }> {
+    const key = ['handlers', index];
+    if (typeof entry !== 'string') return { value: entry, site: { key } };
+    const { value, path } = await this.#modules.import(entry, key);
+    const site = { key: [], place: path };
+    checked('handlerPackage', value, site);
+    return { value, site };
+  }
+
+  async #setUp(handlerPackage: HandlerPackage, site: Site): Promise<void> {
+    const { name } = handlerPackage;
+    try {
+      await handlerPackage.setup?.(setupContext(this.environment, { package: name }));
+    } catch (error) {
+      throw new SetupError({
+        ...site,
+        message: `The setup of the package '${name}' failed: ${messageOf(error)}`,
+      });
+    }
+  }
+
+  /** Someone else wrote the package, so with access on nobody gets its tools by default. */
+  #asPackageTool(tool: ToolConfig, packageName: string): ToolConfig {
+    const rolesPermitted = tool.rolesPermitted ?? (this.environment.hasAccess ? [] : undefined);
+    return { ...tool, handler: tool.handler ?? { type: packageName }, rolesPermitted };
+  }
+
+  #warnOfInternal({ name, tools }: HandlerPackage, site: Site): void {
+    const unguarded = tools
+      .filter((tool) => tool.rolesPermitted === undefined)
+      .map((tool) => tool.name);
+    if (!this.environment.hasAccess || unguarded.length === 0) return;
+    const message = `These tools of the package '${name}' name no rolesPermitted, so with access on they are internal: ${unguarded.join(', ')}.`;
+    this.environment.warn({ ...site, message });
+  }
+
+  #handlerOf(name: string, site: Site): ToolHandler {
+    const found = this.#packages.get(name);
+    if (found) return found.handler.bind(found);
+    const known = [HTTP_HANDLER, ...this.#packages.keys()];
+    const message = `There is no handler package "${name}".${didYouMean(name, known)} Add its module to "handlers". There are: ${known.join(', ')}.`;
+    throw new SetupError({ ...site, message });
+  }
+}
+
+function build(
+  { tools = [], resources = [], prompts = [] }: Definitions,
+  siteOf: (kind: keyof Definitions, index: number) => Site,
+  workshop: Workshop,
+): Primitives {
+  return {
+    tools: tools.map((tool, index) => customTool(tool, siteOf('tools', index), workshop)),
+    resources: resources.map((resource, index) =>
+      customResource(resource, siteOf('resources', index), workshop),
+    ),
+    prompts: prompts.map((prompt, index) =>
+      customPrompt(prompt, siteOf('prompts', index), workshop),
+    ),
+  };
+}

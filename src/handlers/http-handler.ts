@@ -1,0 +1,139 @@
+// The built-in `http` handler: a tool that is one request, declared with no code.
+import type { ToolAnnotations } from '@modelcontextprotocol/server';
+import { methodAnnotations } from '../api-tools/annotations.js';
+import { resultOf } from '../api-tools/result.js';
+import type { Problem } from '../base/errors.js';
+import { stringifyExact } from '../base/exact-json.js';
+import { asObject, isObject, type JsonObject } from '../base/json.js';
+import { essenceOf, isJsonType } from '../base/media-type.js';
+import { namesSecret } from '../base/secrets.js';
+import { didYouMean, escapeXml } from '../base/wording.js';
+import { DEFAULTS } from '../config/defaults.js';
+import { HTTP_TOKEN } from '../openapi/parameters.js';
+import type { Call } from '../registry/call.js';
+import type { RunnableTool } from '../registry/primitives.js';
+import { describeRequest } from '../upstream/describe-request.js';
+import type { HttpClient } from '../upstream/http-client.js';
+import { defaultHeaders, type HttpRequest, headerValue } from '../upstream/http-request.js';
+import { encodeStrictly, joinPairs, textOf, toPairs } from '../upstream/styles.js';
+import { ConfigFiller } from './config-filler.js';
+import { type HandlerEnvironment, type Site, within } from './environment.js';
+import { fillUrl } from './url-template.js';
+
+export const HTTP_HANDLER = 'http';
+
+const KEYS = ['url', 'method', 'queryParams', 'headers', 'body', 'timeoutMs', 'retries'];
+
+export function httpConfigProblems(config: JsonObject, site: Site): Problem[] {
+  const problems: Problem[] = [];
+  const refuse = (key: string, message: string) => problems.push({ ...within(site, key), message });
+  for (const key of Object.keys(config).filter((name) => !KEYS.includes(name))) {
+    refuse(
+      key,
+      `Unknown key.${didYouMean(key, KEYS) || ` The keys here are: ${KEYS.join(', ')}.`}`,
+    );
+  }
+  if (typeof config.url !== 'string' || !/^(https?:\/\/|\$\{)/i.test(config.url)) {
+    refuse('url', 'It must be a URL that starts with http:// or https://.');
+  }
+  if (config.method !== undefined && !HTTP_TOKEN.test(String(config.method))) {
+    refuse('method', 'It must be an HTTP method, such as GET.');
+  }
+  for (const key of ['queryParams', 'headers']) {
+    if (!isObject(config[key] ?? {})) refuse(key, 'It must be a map of keys.');
+  }
+  for (const key of ['timeoutMs', 'retries']) {
+    const value = config[key] ?? 0;
+    if (!Number.isInteger(value) || Number(value) < 0) refuse(key, 'It must be a whole number.');
+  }
+  return problems;
+}
+
+export function httpAnnotations(config: JsonObject): ToolAnnotations {
+  return methodAnnotations(methodOf(config));
+}
+
+export function httpRunner(
+  config: JsonObject,
+  inputSchema: JsonObject,
+  http: HttpClient,
+  { secrets, limits }: HandlerEnvironment,
+): Pick<RunnableTool, 'run' | 'preview'> {
+  for (const [name, text] of Object.entries(asObject(config.headers))) {
+    if (namesSecret(name) && !String(text).includes('${')) secrets.addHeader(String(text));
+  }
+  const requestFor = (args: JsonObject, call: Call) =>
+    buildRequest(config, new ConfigFiller(inputSchema, args), call);
+  const options = {
+    timeoutMs: Number(config.timeoutMs ?? DEFAULTS.timeoutMs),
+    retries: Number(config.retries ?? DEFAULTS.retries),
+    maxBytes: limits.responseBytes,
+  };
+  return {
+    preview: async (args, call) => describeRequest(requestFor(args, call)),
+    async run(args, call) {
+      const response = await http.request(requestFor(args, call), {
+        ...options,
+        signal: call.signal,
+      });
+      return resultOf(response, call, secrets);
+    },
+  };
+}
+
+function methodOf(config: JsonObject): string {
+  return String(config.method ?? 'GET').toUpperCase();
+}
+
+function buildRequest(
+  config: JsonObject,
+  filler: ConfigFiller,
+  { origin: { trace } }: Call,
+): HttpRequest {
+  const { origin, target } = fillUrl(filler.pieces(String(config.url)));
+  const query = formText(asObject(filler.value(config.queryParams)));
+  const headers = { ...defaultHeaders('application/json, */*'), ...trace.headers };
+  for (const [name, value] of Object.entries(asObject(filler.value(config.headers)))) {
+    if (value !== null) headers[name.toLowerCase()] = headerValue(textOf(value), name);
+  }
+  const method = methodOf(config);
+  const separator = target.includes('?') ? '&' : '?';
+  const request = { method, origin, target: query ? target + separator + query : target, headers };
+  if (config.body === undefined || method === 'GET' || method === 'HEAD') return request;
+  headers['content-type'] ??= 'application/json';
+  return { ...request, body: bodyText(config.body, headers['content-type'], filler) };
+}
+
+function formText(fields: JsonObject): string {
+  const given = Object.entries(fields).filter(([, value]) => value !== null);
+  return joinPairs(
+    given.flatMap(([name, value]) =>
+      toPairs(name, value, { style: 'form', explode: !isObject(value) }, encodeStrictly),
+    ),
+    '&',
+  );
+}
+
+/** In a body that is written as text, an argument is escaped for the body's type. */
+function bodyText(
+  template: unknown,
+  contentType: string,
+  filler: ConfigFiller,
+): string | undefined {
+  const isForm = essenceOf(contentType) === 'application/x-www-form-urlencoded';
+  if (typeof template === 'string' && !/^\$\{[^}]*\}$/.test(template)) {
+    const escaped = (text: string) => {
+      if (isForm) return encodeStrictly(text);
+      if (isJsonType(contentType)) return JSON.stringify(text).slice(1, -1);
+      return /(xml|html)$/.test(essenceOf(contentType)) ? escapeXml(text) : text;
+    };
+    return filler
+      .pieces(template)
+      .map(({ text, argument }) => (argument ? escaped(text) : text))
+      .join('');
+  }
+  const value = filler.value(template);
+  if (value === undefined) return undefined;
+  if (isForm && isObject(value)) return formText(value);
+  return isJsonType(contentType) ? stringifyExact(value) : textOf(value);
+}

@@ -1,0 +1,132 @@
+import type { Operation } from '../openapi/operation.js';
+import { IdFinders } from './id-finders.js';
+import { type Intent, intentOf, intentOfVerb } from './intent.js';
+import { type Concept, conceptsOf } from './query.js';
+import { TextIndex } from './text-index.js';
+import { termsOf } from './words.js';
+
+export interface Found {
+  /** Places in the list that the index was made from, best first. */
+  ids: number[];
+  total: number;
+}
+
+const DESCRIPTION_START = 300;
+
+const FIELDS: [weight: number, textOf: (operation: Operation) => string][] = [
+  [1.5, ({ summary, description }) => summary ?? description?.slice(0, 80) ?? ''],
+  [1.2, ({ operationId }) => operationId ?? ''],
+  [1.2, ({ path }) => withoutVariables(path)],
+  [0.5, ({ tags }) => tags.join(' ')],
+  [0.5, ({ description }) => description?.slice(0, DESCRIPTION_START) ?? ''],
+  [0.25, ({ parameters }) => parameters.map(({ name }) => name).join(' ')],
+];
+
+const FACTORS = { wrongMethod: 0.55, offTopic: 0.4, deprecated: 0.6, wrongNumber: 0.92 };
+const RERANKED = 2000;
+/** The place of the first operation that finds an id for the best match. */
+const FINDER_PLACE = 4;
+const PLURAL = /\b(all|list|every|search|many)\b/i;
+
+/** Ranks operations for a request in plain words. It knows English and REST, and no one API. */
+export class OperationIndex {
+  readonly #text: TextIndex;
+  readonly #finders: IdFinders;
+  /** What each operation is about: the terms of its summary and of its path. */
+  readonly #topics: (readonly string[])[][];
+
+  constructor(private readonly operations: readonly Operation[]) {
+    const stems = new Map<string, string>();
+    const documents = operations.map((one) =>
+      FIELDS.map(([, textOf]) => termsOf(textOf(one), stems)),
+    );
+    this.#text = new TextIndex(
+      documents,
+      FIELDS.map(([weight]) => weight),
+    );
+    this.#topics = documents.map(([summary = [], name = [], path = []]) => [
+      summary.length > 0 ? summary : name,
+      path,
+    ]);
+    this.#finders = new IdFinders(operations);
+  }
+
+  search(query: string, limit: number, isAllowed: (id: number) => boolean): Found {
+    const concepts = conceptsOf(query, this.#text);
+    const scores = this.#textScores(concepts);
+    const byScore = (a: number, b: number) => (scores[b] ?? 0) - (scores[a] ?? 0) || a - b;
+    const matches = [...scores.keys()].filter((id) => scores[id] && isAllowed(id));
+    const best = matches.sort(byScore).slice(0, RERANKED);
+
+    const intent = intentOf(query);
+    const asked = new Set(concepts.flatMap((concept) => [...concept.keys()]));
+    const wantsMany = PLURAL.test(query);
+    for (const id of best) {
+      const fit = fitOf(this.operations[id] as Operation, intent, wantsMany);
+      scores[id] = (scores[id] ?? 0) * fit * this.#focus(id, asked);
+    }
+    const ids = this.#withFinders(best.sort(byScore).slice(0, limit), isAllowed).slice(0, limit);
+    return { ids, total: new Set([...matches, ...ids]).size };
+  }
+
+  #textScores(concepts: readonly Concept[]): Float64Array {
+    const scores = new Float64Array(this.operations.length);
+    for (const concept of concepts) {
+      const best = new Float64Array(scores.length);
+      // A rare synonym or form of a common word says no more than the word.
+      const present = [...concept.keys()].filter((term) => this.#text.has(term));
+      const ceiling = this.#text.rarity(present.at(-1) ?? '');
+      for (const [term, weight] of concept) {
+        const worth = weight * Math.min(ceiling, this.#text.rarity(term));
+        this.#text.forEachMatch(term, (id, strength) => {
+          best[id] = Math.max(best[id] ?? 0, worth * strength);
+        });
+      }
+      best.forEach((score, id) => {
+        scores[id] = (scores[id] ?? 0) + score;
+      });
+    }
+    return scores;
+  }
+
+  /** Lower for an operation that is also about things that the request does not mention. */
+  #focus(id: number, asked: ReadonlySet<string>): number {
+    const shares = (this.#topics[id] ?? []).map((terms) => {
+      let all = 0;
+      let met = 0;
+      for (const term of new Set(terms)) {
+        const rarity = intentOfVerb(term) ? 1 : this.#text.rarity(term);
+        all += rarity;
+        if (asked.has(term)) met += rarity;
+      }
+      return all === 0 ? 0 : met / all;
+    });
+    const share = shares.reduce((sum, one) => sum + one, 0) / shares.length;
+    return FACTORS.offTopic + (1 - FACTORS.offTopic) * share;
+  }
+
+  #withFinders(ids: number[], isAllowed: (id: number) => boolean): number[] {
+    const best = this.operations[ids[0] ?? -1];
+    if (!best) return ids;
+    const finders = this.#finders.findersFor(best, isAllowed).slice(0, 2);
+    return [...new Set([...ids.slice(0, FINDER_PLACE), ...finders, ...ids.slice(FINDER_PLACE)])];
+  }
+}
+
+function fitOf(
+  { method, path, deprecated }: Operation,
+  intent: Intent | undefined,
+  wantsMany: boolean,
+): number {
+  const suits = intent ? (intent.methods[method] ?? 0) : 1;
+  const isOne = method === 'GET' && path.endsWith('}');
+  return (
+    (FACTORS.wrongMethod + (1 - FACTORS.wrongMethod) * suits) *
+    (deprecated ? FACTORS.deprecated : 1) *
+    (wantsMany && isOne ? FACTORS.wrongNumber : 1)
+  );
+}
+
+function withoutVariables(path: string): string {
+  return path.replace(/\{[^}]*\}/g, ' ');
+}

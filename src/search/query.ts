@@ -1,0 +1,49 @@
+import { distance } from 'fastest-levenshtein';
+import { intentOfVerb } from './intent.js';
+import type { TextIndex } from './text-index.js';
+import { termsOf } from './words.js';
+
+/** One word of a request: the terms of the index that may stand for it, and the worth of each. */
+export type Concept = ReadonlyMap<string, number>;
+
+const LONGEST_QUERY = 1000;
+const MOST_CONCEPTS = 32;
+const MOST_RELATIVES = 6;
+/** Quoted text, addresses and what follows "called" are mostly data, and not what is asked for. */
+const VALUE =
+  /"[^"]*"|“[^”]*”|(?<!\w)'[^']*'(?!\w)|\S+@\S+|\w+:\/\/\S+|(?<=\b(?:called|named|titled) )(?:\p{Lu}\S* ?)+/gu;
+
+const WEIGHTS = { value: 0.25, sameVerb: 0.6, relative: 0.6, perPosition: 0.04 };
+
+export function conceptsOf(query: string, index: TextIndex): Concept[] {
+  const text = query.slice(0, LONGEST_QUERY);
+  const weights = new Map<string, number>();
+  const prose = termsOf(text.replace(VALUE, ' '));
+  // A request starts with what it wants, and goes on to the details.
+  for (const term of prose) {
+    if (!weights.has(term)) weights.set(term, 1 / (1 + WEIGHTS.perPosition * weights.size));
+  }
+  for (const term of termsOf(text)) if (!weights.has(term)) weights.set(term, WEIGHTS.value);
+
+  return [...weights].slice(0, MOST_CONCEPTS).map(([term, weight]) => {
+    const verbs = intentOfVerb(term)?.verbs ?? [];
+    const relatives = prose.includes(term) && verbs.length === 0 ? relativesOf(term, index) : [];
+    return new Map([
+      ...verbs.map((verb) => [verb, weight * WEIGHTS.sameVerb] as const),
+      ...relatives.map((relative) => [relative, weight * WEIGHTS.relative] as const),
+      [term, weight],
+    ]);
+  });
+}
+
+/** Short and long forms, as `repo` and `repositori`. For a word that is not there, also typos. */
+function relativesOf(term: string, index: TextIndex): string[] {
+  const mayBeTypo = term.length > 4 && !index.has(term);
+  const relatives: string[] = [];
+  for (const other of index.terms()) {
+    if (other[0] !== term[0] || other === term || Math.min(other.length, term.length) < 3) continue;
+    const isForm = term.startsWith(other) || (term.length > 3 && other.startsWith(term));
+    if (isForm || (mayBeTypo && distance(term, other) === 1)) relatives.push(other);
+  }
+  return relatives.sort((a, b) => index.rarity(a) - index.rarity(b)).slice(0, MOST_RELATIVES);
+}

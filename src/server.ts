@@ -1,0 +1,101 @@
+import type { Transport } from '@modelcontextprotocol/server';
+import { Assembly, type Surroundings } from './assembly.js';
+import { mapProblems } from './base/errors.js';
+import { checked } from './config/check.js';
+import type {
+  Config,
+  PromptConfig,
+  ResourceConfig,
+  ToolConfig,
+} from './config/config.generated.js';
+import type { ArgumentsOf, ObjectSchema } from './handlers/schema-types.js';
+import type {
+  HandlerPackage,
+  PromptDefinition,
+  PromptHandler,
+  Registrar,
+  ResourceDefinition,
+  ResourceHandler,
+  ToolDefinition,
+  ToolHandler,
+} from './handlers/types.js';
+
+/** What `start` needs of a transport. Those of both SDK majors have it. */
+export interface ServerTransport {
+  start(): Promise<void>;
+  send(message: never, options?: never): Promise<void>;
+  close(): Promise<void>;
+}
+
+/** An MCP server of API operations and of your own tools, resources and prompts. */
+export class OpenAPIServer implements Registrar {
+  /** @internal */
+  readonly assembly: Assembly;
+
+  /** Paths in the config are relative to the working directory. Mistakes in it throw a SetupError. */
+  constructor(config?: Config);
+  /** @internal */
+  constructor(config: Config, surroundings: Surroundings);
+  constructor(config: Config = {}, surroundings?: Surroundings) {
+    const place = surroundings ?? { directory: process.cwd(), secrets: [], locate: (one) => one };
+    try {
+      this.assembly = new Assembly(surroundings ? config : checked('config', config), place, this);
+    } catch (error) {
+      throw mapProblems(error, place.locate);
+    }
+  }
+
+  /** The MCP endpoint, once the server listens over HTTP. */
+  get url(): string | undefined {
+    return this.assembly.url;
+  }
+
+  registerTool<const Schema extends ObjectSchema>(
+    name: string,
+    definition: ToolDefinition<Schema>,
+    handler: ToolHandler<NoInfer<ArgumentsOf<Schema>>>,
+  ): void {
+    const site = { key: [], place: `registerTool('${name}')` };
+    const tool = checked<ToolConfig>('tool', { ...definition, name, handler }, site);
+    this.assembly.customs.add({ tools: [tool] }, () => site);
+  }
+
+  /** `uri` is a URI or an RFC 6570 template. */
+  registerResource(uri: string, definition: ResourceDefinition, handler: ResourceHandler): void {
+    const site = { key: [], place: `registerResource('${uri}')` };
+    const resource = checked<ResourceConfig>('resource', { ...definition, uri, handler }, site);
+    this.assembly.customs.add({ resources: [resource] }, () => site);
+  }
+
+  registerPrompt(name: string, definition: PromptDefinition, handler: PromptHandler): void {
+    const site = { key: [], place: `registerPrompt('${name}')` };
+    const prompt = checked<PromptConfig>('prompt', { ...definition, name, handler }, site);
+    this.assembly.customs.add({ prompts: [prompt] }, () => site);
+  }
+
+  /** Runs the package's `setup` and registers all that it has, or nothing. */
+  registerHandler(handlerPackage: HandlerPackage): Promise<void> {
+    return this.assembly.customs.addPackage(handlerPackage, {
+      key: [],
+      place: 'registerHandler()',
+    });
+  }
+
+  notifyResourceUpdated(uri: string): void {
+    this.assembly.events.publish({ kind: 'resource_updated', uri });
+  }
+
+  notifyResourceListChanged(): void {
+    this.assembly.events.publish({ kind: 'resources_list_changed' });
+  }
+
+  /** Loads the APIs and modules, and serves on the config's transport or on the one given. */
+  start(transport?: ServerTransport): Promise<void> {
+    return this.assembly.start(transport as Transport | undefined);
+  }
+
+  /** Lets running calls finish, for up to 30 seconds, and closes the transport and the packages. */
+  close(): Promise<void> {
+    return this.assembly.close();
+  }
+}

@@ -1,0 +1,72 @@
+import {
+  type AuthInfo,
+  CLIENT_CAPABILITIES_META_KEY,
+  type ClientCapabilities,
+  type ServerContext,
+} from '@modelcontextprotocol/server';
+import { isSpanContextValid, trace } from '@opentelemetry/api';
+import type { Caller } from '../access/caller.js';
+import { asObject } from '../base/json.js';
+import { type Trace, traceOf } from '../base/trace.js';
+import type { Origin } from '../registry/call.js';
+
+/** Who is at the other end of a connection. */
+export interface Peer {
+  caller: Caller;
+  sessionId?: string;
+}
+
+/** How a request's caller rides through the SDK. The caller's token stays behind. */
+export function authInfoFor(caller: Caller): AuthInfo {
+  return { token: '', clientId: caller.id, scopes: [], extra: { caller } };
+}
+
+export function callerOf(authInfo: AuthInfo | undefined): Caller | undefined {
+  return authInfo?.token === '' ? (authInfo.extra?.caller as Caller | undefined) : undefined;
+}
+
+const ignore = () => {};
+
+/** A 2026 request declares the client's capabilities itself. A 2025 client has `declared` them once. */
+export function originOf(
+  context: ServerContext,
+  peer: Peer,
+  declared?: ClientCapabilities,
+): Origin {
+  const { mcpReq: request, http } = context;
+  const progressToken = request._meta?.progressToken;
+  const state: unknown = request.requestState();
+  const own = asObject(request.envelope)[CLIENT_CAPABILITIES_META_KEY] as
+    | ClientCapabilities
+    | undefined;
+  return {
+    caller: callerOf(http?.authInfo) ?? peer.caller,
+    signal: request.signal,
+    trace: traceIn(context),
+    sessionId: context.sessionId ?? peer.sessionId,
+    headers: http?.req?.headers,
+    capabilities: own ?? declared ?? {},
+    answers: request.inputResponses,
+    state: typeof state === 'string' ? state : undefined,
+    // A client that has gone away is no reason for a handler to fail.
+    progress(progress, total, message) {
+      if (progressToken === undefined) return;
+      const params = { progressToken, progress, total, message };
+      request.notify({ method: 'notifications/progress', params }).catch(ignore);
+    },
+    sendLog: (level, data) => void request.log(level, data).catch(ignore),
+  };
+}
+
+/** The operator's tracer knows best, then the request's `_meta`, then its HTTP headers. */
+function traceIn({ mcpReq: { _meta: meta }, http }: ServerContext): Trace {
+  const span = trace.getActiveSpan()?.spanContext();
+  const headers = http?.req?.headers;
+  const given = meta?.traceparent
+    ? traceOf(meta.traceparent, meta.tracestate)
+    : traceOf(headers?.get('traceparent'), headers?.get('tracestate'));
+  if (!span || !isSpanContextValid(span) || (given.headers && given.id !== span.traceId))
+    return given;
+  const flags = span.traceFlags.toString(16).padStart(2, '0');
+  return traceOf(`00-${span.traceId}-${span.spanId}-${flags}`, given.headers?.tracestate);
+}

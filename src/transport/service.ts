@@ -1,0 +1,24 @@
+import type { Log } from '../base/log.js';
+import type { EventBus } from '../cluster/event-bus.js';
+import type { Pipeline } from '../registry/pipeline.js';
+import type { Registry } from '../registry/registry.js';
+
+/** What every connection serves. */
+export interface Service {
+  name: string;
+  version: string;
+  instructions?: string;
+  logsToClient: boolean;
+  registry: Registry;
+  pipeline: Pipeline;
+  events: EventBus;
+  log: Log;
+}
+
+/** A transport that is open. */
+export interface Endpoint {
+  /** Set for HTTP. */
+  url?: string;
+  /** Stops taking requests, gives running calls `graceMs` to finish, and hangs up. */
+  close(graceMs: number): Promise<void>;
+}

@@ -1,0 +1,34 @@
+import {
+  type ListToolsResult,
+  ProtocolError,
+  ProtocolErrorCode,
+} from '@modelcontextprotocol/server';
+import type { Caller } from '../access/caller.js';
+import { cached } from '../base/once.js';
+import type { ListedTool, Tool } from '../registry/primitives.js';
+
+// Several hosts read only the first page, and SDK clients drop a stdio message over 10 MiB.
+const PAGE_BYTES = 8 * 1024 * 1024;
+
+const sizes = new WeakMap<ListedTool, number>();
+
+/** The cursor is the place of the page's first tool. */
+export function pageOfTools(all: readonly Tool[], caller: Caller, cursor = '0'): ListToolsResult {
+  const start = Number(cursor);
+  if (!/^\d+$/.test(cursor) || start > all.length) {
+    throw new ProtocolError(
+      ProtocolErrorCode.InvalidParams,
+      'The cursor is not valid. List again without one.',
+    );
+  }
+  const tools: ListedTool[] = [];
+  let bytes = 0;
+  for (const tool of all.slice(start)) {
+    const listing = tool.describe(caller);
+    bytes += cached(sizes, listing, () => Buffer.byteLength(JSON.stringify(listing)) + 1);
+    if (bytes > PAGE_BYTES && tools.length > 0)
+      return { tools, nextCursor: String(start + tools.length) };
+    tools.push(listing);
+  }
+  return { tools };
+}
