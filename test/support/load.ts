@@ -1,0 +1,21 @@
+import { loadApiTools } from '../../src/api-tools/api-tools.js';
+import { formatProblem } from '../../src/base/errors.js';
+import { Secrets } from '../../src/base/secrets.js';
+
+/** An API's tools, without a server. Nothing listens at the base URL. */
+export async function loadTools(openapi, mode = 'all') {
+  const warnings = [];
+  const warn = (problem) => warnings.push(formatProblem(problem));
+  const environment = {
+    directory: process.cwd(),
+    secrets: new Secrets(),
+    responseBytes: 1024,
+    warn,
+  };
+  const { tools, apis } = await loadApiTools(
+    { mode, openapi: { baseUrl: 'http://127.0.0.1:1', ...openapi } },
+    environment,
+  );
+  await apis[0].http.close();
+  return { tools, api: apis[0], warnings };
+}
