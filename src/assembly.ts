@@ -158,6 +158,7 @@ export class Assembly {
       await this.customs.close();
       await Promise.all(this.#apis.map(({ http }) => http.close()));
       this.#cluster?.close();
+      this.log.flush();
       this.#stdout?.release();
       this.#markClosed();
     })();

@@ -22,6 +22,8 @@ export interface ApiTools {
 
 const MOST_LISTED_OPERATIONS = 50;
 const LARGEST_LIST_BYTES = 100_000;
+// Past this, search mode finds a broken operation at the first search, and not at the start.
+const MOST_CHECKED_AT_START = 2000;
 
 /** Loads the config's APIs, and gives their operations and, in search mode, the search tools. */
 export async function loadApiTools(config: Config, environment: ApiEnvironment): Promise<ApiTools> {
@@ -32,9 +34,12 @@ export async function loadApiTools(config: Config, environment: ApiEnvironment):
     }),
   );
   const apis = loaded.map(({ api }) => api);
-  const operations = loaded.flatMap(({ tools }) => tools);
-  refuseClashes(operations);
-  if (apis.length === 0 || !needsSearch(config, operations)) return { apis, tools: operations };
+  const all = loaded.flatMap(({ tools }) => tools);
+  refuseClashes(all);
+  const isSearched = apis.length > 0 && needsSearch(config, all);
+  const isDeferred = isSearched && all.length > MOST_CHECKED_AT_START;
+  const operations = isDeferred ? all : all.filter(({ operation }) => !operation.fault);
+  if (!isSearched) return { apis, tools: operations };
   for (const tool of operations) tool.listed = tool.settings?.pinned === true;
   return { apis, tools: [...searchTools(operations), ...operations] };
 }
@@ -60,6 +65,7 @@ async function toolsOf(api: Api, warn: Warn): Promise<OperationTool[]> {
 }
 
 function withServer(tools: OperationTool[], api: Api, warn: Warn): OperationTool[] {
+  if (api.config.baseUrl) return tools;
   const lost = tools.filter(({ operation }) => !api.baseUrlOf(operation));
   if (lost.length === 0) return tools;
   const variables = serverVariableNames(lost[0]?.operation.servers ?? []);

@@ -3,6 +3,7 @@ import { CallError } from '../base/errors.js';
 import { once } from '../base/once.js';
 import { didYouMean, oneLine, plural, shorten } from '../base/wording.js';
 import { type Operation, routeOf } from '../openapi/operation.js';
+import type { Searchable } from '../search/searchable.js';
 import { keysOf, normalRoute } from './filters.js';
 import type { OperationTool } from './operation-tool.js';
 import { SEARCH_TOOLS } from './tool-names.js';
@@ -15,13 +16,7 @@ const MOST_TAGS = 200;
 export class Catalogue {
   readonly #index = once(async () => {
     const { OperationIndex } = await import('../search/operation-index.js');
-    return new OperationIndex(
-      this.tools.map(({ operation, settings }) => ({
-        ...operation,
-        operationId: [settings?.name, operation.operationId].filter(Boolean).join(' '),
-        description: settings?.description ?? operation.description,
-      })),
-    );
+    return new OperationIndex(this.tools.map(searchableOf));
   });
   readonly #byName = once(() => new Map(this.tools.map((tool) => [tool.name, tool])));
 
@@ -50,9 +45,9 @@ export class Catalogue {
 
   async search(query: string, tag: string | undefined, limit: number, caller: Caller) {
     if (query === '' && !tag) return tagList(this.usableBy(caller));
-    const isWanted = tag
-      ? this.#tagFilter(tag, caller)
-      : (tool: OperationTool) => mayUse(caller, tool);
+    const hasTag = tag ? this.#tagFilter(tag, caller) : () => true;
+    const isWanted = (tool: OperationTool) =>
+      mayUse(caller, tool) && hasTag(tool) && !tool.operation.fault;
     if (query === '') {
       const tagged = this.tools.filter(isWanted);
       return { operations: tagged.slice(0, limit).map(entryOf), total: tagged.length };
@@ -87,9 +82,16 @@ export class Catalogue {
         `There is no tag "${shorten(tag, 100)}".${advice} Give no query and no tag to list them.`,
       );
     }
-    return (tool) =>
-      mayUse(caller, tool) && tagsOf(tool.operation).some((name) => wanted.includes(name));
+    return (tool) => tagsOf(tool.operation).some((name) => wanted.includes(name));
   }
+}
+
+/** What the config says of an operation is found too. */
+function searchableOf({ operation, settings }: OperationTool): Searchable {
+  const { method, path, summary, tags, parameters, deprecated } = operation;
+  const operationId = [settings?.name, operation.operationId].filter(Boolean).join(' ');
+  const description = settings?.description ?? operation.description;
+  return { method, path, operationId, summary, description, tags, parameters, deprecated };
 }
 
 function entryOf({ name, operation, settings }: OperationTool) {

@@ -17,6 +17,7 @@ const ANSWER = '/answer';
 /** What `describe_operation` gives: the whole in brief, or with a pointer one part at length. */
 export function describeOperation(tool: OperationTool, written: string | undefined): object {
   const { name, operation, settings } = tool;
+  if (operation.fault) throw new CallError('error', operation.fault);
   const pointer = written?.replace(/^#?\/?(inputSchema\b\/?)?/, '/').replace(/\/$/, '');
   if (pointer === ANSWER || pointer?.startsWith(`${ANSWER}/`)) {
     const part = walk(answerOf(tool), pointerSteps(pointer).slice(1), pointer);

@@ -97,6 +97,7 @@ export class OperationTool implements RunnableTool {
   }
 
   async prepare(given: JsonObject): Promise<JsonObject> {
+    if (this.operation.fault) throw new CallError('error', this.operation.fault);
     const { shape } = this.signature;
     this.#refuseUnknown(given);
     const args = repairArguments(given, shape, { exactNumbers: true, keepNullsIn: BODY });

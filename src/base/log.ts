@@ -1,4 +1,5 @@
-import { destination, type Logger, pino, stdTimeFunctions } from 'pino';
+import { type DestinationStream, destination, type Logger, pino, stdTimeFunctions } from 'pino';
+import { Batch } from './batch.js';
 import { messageOf, SetupError } from './errors.js';
 import type { Secrets } from './secrets.js';
 
@@ -18,10 +19,14 @@ export function createLog({ level = 'info', file }: LogOptions, secrets: Secrets
     base: undefined,
     timestamp: stdTimeFunctions.isoTime,
     formatters: { level: (label: string) => ({ level: label }) },
-    hooks: { streamWrite: (line: string) => secrets.redact(line) },
   };
   try {
-    return pino(options, destination({ dest: file ?? STDERR, sync: true, mkdir: true }));
+    const stream = destination({ dest: file ?? STDERR, sync: true, mkdir: true });
+    const batch = new Batch((text) => stream.write(secrets.redact(text)));
+    return pino(options, {
+      write: (line) => batch.write(line),
+      flush: batch.flush,
+    } as DestinationStream);
   } catch (error) {
     const message = `Cannot write the log to ${file}: ${messageOf(error)}`;
     throw new SetupError({ key: ['log', 'file'], message });

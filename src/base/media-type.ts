@@ -1,6 +1,7 @@
 /** `Text/HTML; charset=x` gives `text/html`. */
 export function essenceOf(mediaType: string): string {
-  return (mediaType.split(';', 1)[0] ?? '').trim().toLowerCase();
+  const end = mediaType.indexOf(';');
+  return (end < 0 ? mediaType : mediaType.slice(0, end)).trim().toLowerCase();
 }
 
 export function charsetOf(mediaType: string): string | undefined {

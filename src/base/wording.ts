@@ -37,7 +37,7 @@ export function shorten(text: string, length: number): string {
 }
 
 export function oneLine(text: string): string {
-  return text.replace(/[\s\p{Cc}]+/gu, ' ').trim();
+  return (/[^ -~]| {2}/.test(text) ? text.replace(/[\s\p{Cc}]+/gu, ' ') : text).trim();
 }
 
 export function formatBytes(bytes: number): string {

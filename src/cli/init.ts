@@ -31,7 +31,7 @@ export async function init(spec: string, flags: Flags): Promise<number> {
   }
 
   const api = await loadSpec({ ...flags, spec });
-  const tools = operationTools(api, printWarning);
+  const tools = operationTools(api, printWarning).filter(({ operation }) => !operation.fault);
   await api.http.close();
   const isInstalledHere = existsSync(join(directory, 'node_modules/openapi-mcp', SCHEMA));
   const starter = starterConfig({

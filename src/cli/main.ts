@@ -26,7 +26,8 @@ export async function main(argv: string[]): Promise<never> {
   process.exit(code);
 }
 
-/** Each command but `serve` is imported when it is run. */
+const commands = () => import('./commands.js');
+
 function program(exitWith: (code: number) => void): Command {
   const root = new Command('openapi-mcp')
     .description('Serve an OpenAPI document, and your own tools, resources and prompts, over MCP.')
@@ -60,7 +61,7 @@ function program(exitWith: (code: number) => void): Command {
     'Load everything and compile every schema. Call nothing.',
     configOptions(),
     'validate --config mcp.config.yaml',
-  ).action(async (flags) => exitWith(await (await import('./validate.js')).validate(flags)));
+  ).action(async (flags) => exitWith(await (await commands()).validate(flags)));
 
   command(
     'list',
@@ -69,7 +70,7 @@ function program(exitWith: (code: number) => void): Command {
     'list --spec ./openapi.yaml --mode all',
   )
     .option('--json', 'print JSON, with the schemas')
-    .action(async (flags) => exitWith(await (await import('./list.js')).list(flags)));
+    .action(async (flags) => exitWith(await (await commands()).list(flags)));
 
   command(
     'call',
@@ -80,7 +81,7 @@ function program(exitWith: (code: number) => void): Command {
     .argument('<tool>', "the tool's name")
     .option('--args <json>', 'the arguments, as a JSON object')
     .option('--dry-run', 'print the request, and send nothing')
-    .action(async (tool, flags) => exitWith(await (await import('./call.js')).call(tool, flags)));
+    .action(async (tool, flags) => exitWith(await (await commands()).call(tool, flags)));
 
   command(
     'test',
@@ -102,7 +103,7 @@ function program(exitWith: (code: number) => void): Command {
   )
     .argument('<spec>', "the document's path or URL")
     .option('-c, --config <file>', 'the file to write (default: mcp.config.yaml)')
-    .action(async (spec, flags) => exitWith(await (await import('./init.js')).init(spec, flags)));
+    .action(async (spec, flags) => exitWith(await (await commands()).init(spec, flags)));
 
   command(
     'install',
@@ -115,9 +116,7 @@ function program(exitWith: (code: number) => void): Command {
     .option('--print', 'only show the entry')
     .option('--file <file>', "the host's config file, where it is not in its usual place")
     .option('--name <name>', "the entry's name")
-    .action(async (host, flags) =>
-      exitWith(await (await import('./install.js')).install(host, flags)),
-    );
+    .action(async (host, flags) => exitWith(await (await commands()).install(host, flags)));
 
   return root;
 }

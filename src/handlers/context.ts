@@ -38,7 +38,7 @@ export async function runHandler<T>(
   const ms = environment.limits.handlerTimeoutMs;
   const message = `The handler timed out after ${ms} ms (limits.handlerTimeoutMs).`;
   try {
-    const result = await withDeadline({ ms, signal: call.signal, message }, (signal) =>
+    const result = await withDeadline({ ms, signal: call.signal, message }, ({ signal }) =>
       work(handlerContext(environment, owner, call, signal)),
     );
     if (!call.dialogue.isWaiting) return result;

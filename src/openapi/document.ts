@@ -30,7 +30,9 @@ export async function loadDocument(options: DocumentOptions): Promise<OpenApiDoc
   const { spec, overlays = [], warn } = options;
   const reader = new SourceReader(options.download);
   const source =
-    typeof spec === 'string' ? await reader.read(urlOf(spec)) : inline(spec, options.directory);
+    typeof spec === 'string'
+      ? await reader.read(urlOf(spec), { mayBeLazy: overlays.length === 0 })
+      : inline(spec, options.directory);
   const place = placeOf(source.url);
   const isSwagger = majorVersionOf(source.value, place) === 2;
   let root = asObject(source.value);

@@ -11,11 +11,13 @@ export interface Operation {
   deprecated: boolean;
   parameters: readonly Parameter[];
   body?: RequestBody;
+  /** Why it cannot be served, where its parameters or body are beyond repair. */
+  fault?: string;
   /** Alternatives, each a list of scheme names. Absent where the document states none. */
   security?: readonly (readonly string[])[];
   /** The Server Objects that apply, from the operation, its path or the root. */
   servers: readonly unknown[];
-  /** Read on first use, as only a call or a description needs it. */
+  /** The Responses Object, as it is written. */
   responses: unknown;
   /** The media types that a Swagger 2.0 operation produces. */
   produces?: readonly string[];

@@ -1,4 +1,4 @@
-import { asText, type JsonObject } from '../base/json.js';
+import { asArray, asText, isEmpty, isObject, type JsonObject } from '../base/json.js';
 import { cached } from '../base/once.js';
 import type { OpenApiDocument } from './document.js';
 import { isSameSlot, type Location, type Parameter } from './operation.js';
@@ -19,13 +19,27 @@ export const HTTP_TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
 
 /** Reads Parameter Objects, each once however many operations refer to it. */
 export class ParameterReader {
+  readonly #variables = new Map<string, string[]>();
   readonly #read = new Map<JsonObject, Parameter>();
 
   constructor(private readonly document: OpenApiDocument) {}
 
+  /** The objects in a `parameters` list. The list, or a run of it, may also be a reference. */
+  objectsOf(list: unknown): JsonObject[] {
+    const { references } = this.document;
+    const objects: JsonObject[] = [];
+    const add = (entry: unknown, levels: number) => {
+      const value = references.follow(entry);
+      if (isObject(value) && !isEmpty(value)) objects.push(value);
+      else if (levels > 0) for (const item of asArray(value)) add(item, levels - 1);
+    };
+    add(list, 2);
+    return objects;
+  }
+
   /** `declared` has the path's parameters, then the operation's, which override them. */
   read(path: string, declared: readonly JsonObject[]): Parameter[] {
-    const variables = templateVariables(path);
+    const variables = cached(this.#variables, path, () => templateVariables(path));
     const parameters: Parameter[] = [];
     for (const object of declared) {
       if (isBodyParameter(object)) continue;

@@ -16,7 +16,7 @@ export function parsePathTemplate(key: string): PathTemplate {
 
 export function templateVariables(key: string): string[] {
   if (!key.includes('{')) return [];
-  const { path, query = '' } = parsePathTemplate(key);
-  const names = Array.from(`${path}?${query}`.matchAll(VARIABLE), (match) => match[2] ?? '');
+  const sent = key.replace(/\{[?&][^}]*\}|#.*/g, '');
+  const names = (sent.match(VARIABLE) ?? []).map((text) => text.replace(/^\{\+?|[+*]?\}$/g, ''));
   return names.filter((name, index) => name !== '' && names.indexOf(name) === index);
 }

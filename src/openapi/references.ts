@@ -37,10 +37,8 @@ export class References {
     const work = async (href: string) => {
       if (this.#resources.has(href)) return;
       try {
-        const source = await reader.read(
-          new URL(href),
-          (url) => !this.#refusal(url, this.root.url),
-        );
+        const mayRedirectTo = (url: URL) => !this.#refusal(url, this.root.url);
+        const source = await reader.read(new URL(href), { mayRedirectTo });
         this.#adopt(source, survey(source));
         this.#resources.set(href, source.value);
       } catch (error) {
@@ -56,11 +54,16 @@ export class References {
 
   /** The target of a reference, or undefined. */
   find(reference: string): unknown {
-    return cached(this.#targets, reference, () => this.#lookUp(reference));
+    return (
+      this.#targets.get(reference) ??
+      cached(this.#targets, reference, () => this.#lookUp(reference))
+    );
   }
 
   /** Why a reference has no target. */
   explain(reference: string): string {
+    const broken = this.#failures.get(reference);
+    if (broken) return broken;
     const failure = this.#failures.get(splitReference(reference)[0]);
     return `$ref "${reference}" ${failure ? `cannot be used. ${failure}` : 'leads nowhere.'}`;
   }
@@ -78,6 +81,7 @@ export class References {
   }
 
   #lookUp(reference: string, hops = 0): unknown {
+    if (this.root.lazy?.isPart(reference)) return this.#parsePart(reference);
     const [href, fragment] = splitReference(reference);
     let node = this.#resources.get(href);
     const anchored = this.#resources.get(`${href || withoutFragment(this.root.url)}#${fragment}`);
@@ -85,9 +89,24 @@ export class References {
     // A pointer that lacks its first slash has one sensible reading.
     const pointer = fragment === '' || fragment.startsWith('/') ? fragment : `/${fragment}`;
     for (const step of pointerSteps(pointer)) {
-      node = this.#child(node, step, hops);
+      node = this.#parsed(this.#child(node, step, hops));
     }
     return node;
+  }
+
+  #parsed(node: unknown): unknown {
+    const isPart =
+      isObject(node) && typeof node.$ref === 'string' && this.root.lazy?.isPart(node.$ref);
+    return isPart ? (this.find(String(node.$ref)) ?? node) : node;
+  }
+
+  #parsePart(reference: string): unknown {
+    try {
+      return this.root.lazy?.parse(reference);
+    } catch (error) {
+      this.#failures.set(reference, messageOf(error));
+      return undefined;
+    }
   }
 
   /** A pointer may run through another reference, as when `components.schemas` is a file. */

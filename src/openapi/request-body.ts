@@ -82,8 +82,11 @@ function readEncoding(encoding: unknown): ReadonlyMap<string, FieldEncoding> {
 
 /** A schema's own keywords. A broken reference is reported when the schema is read in full. */
 function topOf(schema: unknown, references: References): JsonObject {
-  const object = asObject(schema);
-  return typeof object.$ref === 'string' ? asObject(references.find(object.$ref)) : object;
+  try {
+    return asObject(references.follow(schema));
+  } catch {
+    return {};
+  }
 }
 
 function isBinary(schema: JsonObject): boolean {

@@ -4,6 +4,7 @@ import { decodeText } from '../base/decode.js';
 import { SetupError } from '../base/errors.js';
 import { fileError } from '../base/files.js';
 import { formatBytes } from '../base/wording.js';
+import { LazyJson } from './lazy-json.js';
 import { DOCUMENT_LIMITS } from './limits.js';
 import { parseDocument } from './parse.js';
 
@@ -25,6 +26,13 @@ export interface Source {
   url: URL;
   /** The length of its text. */
   length: number;
+  /** Set where parts of `value` are references that only this can follow. */
+  lazy?: LazyJson;
+}
+
+interface ReadOptions {
+  mayRedirectTo?: (url: URL) => boolean;
+  mayBeLazy?: boolean;
 }
 
 export function urlOf(pathOrUrl: string): URL {
@@ -45,32 +53,36 @@ export class SourceReader {
 
   constructor(private readonly download: Downloader) {}
 
-  async read(url: URL, mayRedirectTo?: (url: URL) => boolean): Promise<Source> {
+  async read(url: URL, { mayRedirectTo, mayBeLazy }: ReadOptions = {}): Promise<Source> {
     const place = placeOf(url);
     if (++this.#files > DOCUMENT_LIMITS.files) {
       const message = `The document spans more than ${DOCUMENT_LIMITS.files} files, which is the limit.`;
       throw new SetupError({ place, message });
     }
-    if (url.protocol === 'file:') return this.#parse(this.#readFile(place), url);
     const maxBytes = DOCUMENT_LIMITS.bytes - this.#bytes;
-    const download = await this.download(url, { maxBytes, mayRedirectTo });
-    this.#count(download.bytes.length, place);
-    return this.#parse(decodeText(download.bytes, download.charset), download.url);
+    const isFile = url.protocol === 'file:';
+    const {
+      bytes,
+      charset,
+      url: end,
+    }: Download = isFile
+      ? { bytes: this.#readFile(place), url }
+      : await this.download(url, { maxBytes, mayRedirectTo });
+    if (!isFile) this.#count(bytes.length, place);
+    const lazy = mayBeLazy && /^utf-?8$/i.test(charset ?? 'utf8') ? LazyJson.of(bytes) : undefined;
+    const value = lazy?.root ?? (await parseDocument(decodeText(bytes, charset), placeOf(end)));
+    return { value, url: end, length: bytes.length, lazy };
   }
 
-  #readFile(path: string): string {
+  #readFile(path: string): Buffer {
     try {
       const stats = statSync(path);
       if (stats.isCharacterDevice()) throw new Error('it is a device. Name a file.');
       this.#count(stats.size, path);
-      return decodeText(readFileSync(path));
+      return readFileSync(path);
     } catch (error) {
       throw error instanceof SetupError ? error : fileError(path, error);
     }
-  }
-
-  async #parse(text: string, url: URL): Promise<Source> {
-    return { value: await parseDocument(text, placeOf(url)), url, length: text.length };
   }
 
   #count(bytes: number, place: string): void {

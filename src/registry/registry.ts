@@ -51,11 +51,13 @@ export class Registry {
     if (prompts.length > 0) this.events.publish({ kind: 'prompts_list_changed' });
   }
 
-  /** Adds tools ahead of those that are there. */
+  /** Adds tools, whose names differ from each other, ahead of those that are there. */
   prepend(tools: readonly Tool[]): void {
-    this.checkFree({ tools });
+    const others = this.allTools();
     const all = new Map<string, Tool>();
-    for (const tool of [...tools, ...this.#tools.values()]) all.set(tool.name, tool);
+    for (const tool of tools) all.set(tool.name, tool);
+    if (others.some(({ name }) => all.has(name))) this.checkFree({ tools });
+    for (const tool of others) all.set(tool.name, tool);
     this.#tools = all;
   }
 

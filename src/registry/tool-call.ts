@@ -24,16 +24,20 @@ const DEEPEST_ARGUMENT = 64;
 const DEEPEST_CALL = 8;
 
 export function createCall(parts: PipelineParts, start: Omit<Call, 'notes' | 'callTool'>): Call {
-  const { origin, dialogue, step, depth } = start;
+  const { origin, signal, dialogue, step, depth } = start;
   return {
-    ...start,
+    origin,
+    signal,
+    dialogue,
+    step,
+    depth,
     notes: [],
-    callTool(name, args, signal) {
+    callTool(name, args, innerSignal) {
       // Progress is the outer tool's to report: two counts would run into each other.
       const inner = createCall(parts, {
         origin: { ...origin, progress: undefined },
         dialogue,
-        signal,
+        signal: innerSignal,
         step: dialogue.stepFor(step, name, args),
         depth: depth + 1,
       });

@@ -72,7 +72,7 @@ export class SchemaReader {
 
   #follow(reference: string): Reading {
     const reading = this.#reading(this.options.resolve(reference));
-    if (reading !== UNKNOWN) reading.shape.name ??= reference.slice(reference.lastIndexOf('/') + 1);
+    if (reading !== UNKNOWN) reading.shape.name ??= /[^/]+$/.exec(reference)?.[0];
     return reading;
   }
 

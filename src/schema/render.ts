@@ -1,8 +1,8 @@
-import type { JsonObject } from '../base/json.js';
+import { isEmpty, type JsonObject } from '../base/json.js';
 import { pointerStep } from '../base/pointer.js';
 import { shorten } from '../base/wording.js';
 import { NO_PARTS, type Shape } from './shape.js';
-import { childrenOf, isSmall, keywordBytes, outlineBytes } from './size.js';
+import { isSmall, levelBytes, outlineBytes } from './size.js';
 
 export interface Rendering {
   /** Valid JSON Schema 2020-12 that refers to nothing outside itself. */
@@ -77,14 +77,15 @@ class Renderer {
 
   #visit(slot: Slot): void {
     const { shape } = slot;
+    const isLeaf = shape.parts() === NO_PARTS;
+    if (isLeaf && isEmpty(shape.keywords)) return;
     const uses = this.#uses.get(shape.keywords);
     if (uses && !isSmall(shape)) {
       uses.push(slot);
       this.bytes += REFERENCE_BYTES;
       return;
     }
-    const isLeaf = shape.parts() === NO_PARTS;
-    const cost = this.#costOf(shape);
+    const cost = levelBytes(shape, this.attempt.descriptionLength);
     const fits = this.bytes + cost <= this.budget && slot.level < DEEPEST_LEVEL;
     if (!fits && cost > 0 && !(slot.certain && (!isLeaf || slot.level === 0))) {
       if (!isLeaf || shape.keywords.enum) this.#folded.push(pointerTo(slot));
@@ -94,14 +95,6 @@ class Renderer {
     if (!uses) this.#uses.set(shape.keywords, [slot]);
     Object.assign(slot.schema, shape.keywords);
     if (!isLeaf) this.#fill(slot);
-  }
-
-  #costOf(shape: Shape): number {
-    let cost = keywordBytes(shape);
-    for (const [name, child] of childrenOf(shape)) {
-      cost += name.length + outlineBytes(child, this.attempt.descriptionLength);
-    }
-    return cost;
   }
 
   #outline({ types, description }: Shape): JsonObject {
@@ -125,21 +118,33 @@ class Renderer {
       this.#queue.push(slot);
       return slot.schema;
     };
-    for (const keyword of ['properties', 'patternProperties'] as const) {
-      const named = parts[keyword];
-      if (!named) continue;
-      const entries = Array.from(named, ([name, shape]) => [name, place(shape, keyword, name)]);
-      schema[keyword] = Object.fromEntries(entries);
-    }
-    if (parts.required) schema.required = parts.required;
-    for (const keyword of ['additionalProperties', 'items'] as const) {
-      const shape = parts[keyword];
-      if (shape !== undefined) schema[keyword] = shape && place(shape, keyword);
-    }
-    for (const keyword of ['prefixItems', 'anyOf'] as const) {
-      const listed = parts[keyword];
-      if (listed) schema[keyword] = listed.map((shape, index) => place(shape, keyword, index));
-    }
+    const placeAll = (named: ReadonlyMap<string, Shape>, keyword: string): JsonObject => {
+      // With no prototype, a field may be called `__proto__`.
+      const schemas: JsonObject = named.has('__proto__') ? Object.create(null) : {};
+      named.forEach((shape, name) => {
+        schemas[name] = place(shape, keyword, name);
+      });
+      return schemas;
+    };
+    const {
+      properties,
+      patternProperties,
+      required,
+      additionalProperties: others,
+      items,
+      prefixItems,
+      anyOf,
+    } = parts;
+    if (properties) schema.properties = placeAll(properties, 'properties');
+    if (patternProperties)
+      schema.patternProperties = placeAll(patternProperties, 'patternProperties');
+    if (required) schema.required = required;
+    if (others !== undefined)
+      schema.additionalProperties = others && place(others, 'additionalProperties');
+    if (items) schema.items = place(items, 'items');
+    if (prefixItems)
+      schema.prefixItems = prefixItems.map((shape, index) => place(shape, 'prefixItems', index));
+    if (anyOf) schema.anyOf = anyOf.map((shape, index) => place(shape, 'anyOf', index));
   }
 
   /** Moves each repeated shape to `$defs`. Every use keeps its own description. */

@@ -44,9 +44,9 @@ function repairObject(object: JsonObject, shapes: Shape[], at: KeyPath, options:
   const keepsNulls = at.length > 0 && at[0] === options.keepNullsIn;
   const entries: [string, unknown][] = [];
   for (const [name, value] of Object.entries(object)) {
-    const fieldShapes = objects.flatMap(
-      (parts) => parts.properties?.get(name) ?? (parts.additionalProperties || []),
-    );
+    const fieldShapes = objects
+      .map((parts) => parts.properties?.get(name) ?? parts.additionalProperties)
+      .filter((shape) => shape !== undefined && shape !== false);
     const isNotGiven = value === null && !keepsNulls && refuses(fieldShapes, 'null');
     if (isNotGiven || value === undefined) continue;
     entries.push([name, repair(value, fieldShapes, [...at, name], options)]);

@@ -12,7 +12,7 @@ export function outlineBytes({ types, description }: Shape, descriptionLength: n
 }
 
 /** The size of what a shape adds to its outline, apart from the shapes inside it. */
-export function keywordBytes(shape: Shape): number {
+function keywordBytes(shape: Shape): number {
   let bytes = 0;
   for (const name in shape.keywords) {
     const value = shape.keywords[name];
@@ -27,14 +27,26 @@ export function keywordBytes(shape: Shape): number {
   );
 }
 
-/** The shapes directly inside one, each with its name where it has one. */
-export function childrenOf(shape: Shape): (readonly [string, Shape])[] {
+/** The size of what a shape adds to its outline, with the outlines of the shapes directly inside it. */
+export function levelBytes(
+  shape: Shape,
+  descriptionLength: number,
+  visit?: (child: Shape) => void,
+): number {
+  let bytes = keywordBytes(shape);
   const parts = shape.parts();
-  if (parts === NO_PARTS) return [];
-  const children = [...(parts.properties ?? []), ...(parts.patternProperties ?? [])];
-  const unnamed = [parts.additionalProperties, parts.items, parts.prefixItems, parts.anyOf];
-  for (const child of unnamed.flat()) if (child) children.push(['', child]);
-  return children;
+  if (parts === NO_PARTS) return bytes;
+  const add = (child: Shape, name: string | number) => {
+    bytes += (typeof name === 'string' ? name.length : 0) + outlineBytes(child, descriptionLength);
+    visit?.(child);
+  };
+  parts.properties?.forEach(add);
+  parts.patternProperties?.forEach(add);
+  parts.prefixItems?.forEach(add);
+  parts.anyOf?.forEach(add);
+  if (parts.additionalProperties) add(parts.additionalProperties, '');
+  if (parts.items) add(parts.items, '');
+  return bytes;
 }
 
 /** Whether the whole of a shape is small. One with a cycle never is. */
@@ -42,11 +54,7 @@ export function isSmall(shape: Shape): boolean {
   let bytes = 0;
   const shapes = [shape];
   for (const next of shapes) {
-    bytes += keywordBytes(next);
-    for (const [name, child] of childrenOf(next)) {
-      bytes += name.length + outlineBytes(child, Number.POSITIVE_INFINITY);
-      shapes.push(child);
-    }
+    bytes += levelBytes(next, Number.POSITIVE_INFINITY, (child) => shapes.push(child));
     if (bytes > SMALL_BYTES) return false;
   }
   return true;

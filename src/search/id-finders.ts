@@ -1,6 +1,8 @@
 // "The reviews of the book called X" takes two calls, and the first one finds the book's id.
+
 import { cached } from '../base/once.js';
-import { isSafeMethod, type Operation } from '../openapi/operation.js';
+import { isSafeMethod } from '../openapi/operation.js';
+import type { Searchable } from './searchable.js';
 import { termsOf } from './words.js';
 
 const SEARCHING = /search|find|lookup|query/i;
@@ -12,7 +14,7 @@ export class IdFinders {
   /** Operations that list or search, by the last noun of their path. A bare search is under ''. */
   readonly #byNoun = new Map<string, number[]>();
 
-  constructor(private readonly operations: readonly Operation[]) {
+  constructor(private readonly operations: readonly Searchable[]) {
     const stems = new Map<string, string>();
     for (const [id, { method, path }] of operations.entries()) {
       const isSearch = SEARCHING.test(path.slice(path.lastIndexOf('/')));
@@ -24,7 +26,7 @@ export class IdFinders {
   }
 
   /** For each id that the operation requires, outermost first, the best way to find it. */
-  findersFor(operation: Operation, isAllowed: (id: number) => boolean): number[] {
+  findersFor(operation: Searchable, isAllowed: (id: number) => boolean): number[] {
     return neededIds(operation).flatMap(({ noun, parent }) => {
       const own = this.#byNoun.get(noun) ?? [];
       const general = this.#byNoun
@@ -32,7 +34,7 @@ export class IdFinders {
         ?.filter((id) => SEARCHING.test(this.operations[id]?.path ?? ''));
       const candidates = [...own, ...(general ?? [])].filter(isAllowed).map((id) => ({
         id,
-        worth: worthOf(this.operations[id] as Operation, parent, own.includes(id)),
+        worth: worthOf(this.operations[id] as Searchable, parent, own.includes(id)),
       }));
       const [best] = candidates.filter(({ worth }) => worth > 0).sort((a, b) => b.worth - a.worth);
       return best ? [best.id] : [];
@@ -41,7 +43,7 @@ export class IdFinders {
 }
 
 /** `parent` is the path up to the id. */
-function neededIds({ path, parameters }: Operation): { noun: string; parent: string }[] {
+function neededIds({ path, parameters }: Searchable): { noun: string; parent: string }[] {
   const needed = parameters.flatMap(({ name, in: location, required }) => {
     const named = ID_NAME.exec(name)?.[1];
     if (location !== 'path') return required && named ? [{ noun: nounOf(named), parent: '' }] : [];
@@ -60,7 +62,7 @@ function nounOf(path: string, stems?: Map<string, string>): string {
 
 /** A finder that needs more ids than the path so far has is of no use. */
 function worthOf(
-  { path, parameters, deprecated }: Operation,
+  { path, parameters, deprecated }: Searchable,
   parent: string,
   hasNoun: boolean,
 ): number {

@@ -1,7 +1,7 @@
-import type { Operation } from '../openapi/operation.js';
 import { IdFinders } from './id-finders.js';
 import { type Intent, intentOf, intentOfVerb } from './intent.js';
 import { type Concept, conceptsOf } from './query.js';
+import type { Searchable } from './searchable.js';
 import { TextIndex } from './text-index.js';
 import { termsOf } from './words.js';
 
@@ -13,7 +13,7 @@ export interface Found {
 
 const DESCRIPTION_START = 300;
 
-const FIELDS: [weight: number, textOf: (operation: Operation) => string][] = [
+const FIELDS: [weight: number, textOf: (operation: Searchable) => string][] = [
   [1.5, ({ summary, description }) => summary ?? description?.slice(0, 80) ?? ''],
   [1.2, ({ operationId }) => operationId ?? ''],
   [1.2, ({ path }) => withoutVariables(path)],
@@ -35,7 +35,7 @@ export class OperationIndex {
   /** What each operation is about: the terms of its summary and of its path. */
   readonly #topics: (readonly string[])[][];
 
-  constructor(private readonly operations: readonly Operation[]) {
+  constructor(private readonly operations: readonly Searchable[]) {
     const stems = new Map<string, string>();
     const documents = operations.map((one) =>
       FIELDS.map(([, textOf]) => termsOf(textOf(one), stems)),
@@ -62,7 +62,7 @@ export class OperationIndex {
     const asked = new Set(concepts.flatMap((concept) => [...concept.keys()]));
     const wantsMany = PLURAL.test(query);
     for (const id of best) {
-      const fit = fitOf(this.operations[id] as Operation, intent, wantsMany);
+      const fit = fitOf(this.operations[id] as Searchable, intent, wantsMany);
       scores[id] = (scores[id] ?? 0) * fit * this.#focus(id, asked);
     }
     const ids = this.#withFinders(best.sort(byScore).slice(0, limit), isAllowed).slice(0, limit);
@@ -114,7 +114,7 @@ export class OperationIndex {
 }
 
 function fitOf(
-  { method, path, deprecated }: Operation,
+  { method, path, deprecated }: Searchable,
   intent: Intent | undefined,
   wantsMany: boolean,
 ): number {

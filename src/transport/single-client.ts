@@ -3,6 +3,7 @@ import { PassThrough, Writable } from 'node:stream';
 import type { Transport } from '@modelcontextprotocol/server';
 import { StdioServerTransport, serveStdio } from '@modelcontextprotocol/server/stdio';
 import type { Caller } from '../access/caller.js';
+import { Batch } from '../base/batch.js';
 import type { Stdout } from '../base/stdout.js';
 import { McpConnection } from './mcp-connection.js';
 import { relayEvents } from './relay.js';
@@ -50,9 +51,13 @@ export async function serveStandardStreams(
 ): Promise<Endpoint> {
   // The SDK would drop running calls at the end of its input, so it never sees that end.
   const input = process.stdin.pipe(new PassThrough(), { end: false });
+  const batch = new Batch((text) => stdout.write(text));
   const output = new Writable({
     decodeStrings: false,
-    writev: (chunks, done) => stdout.write(chunks.map(({ chunk }) => chunk).join(''), () => done()),
+    write(text: string, _encoding, done) {
+      batch.write(text);
+      done();
+    },
   }).setMaxListeners(0);
   const transport = new StdioServerTransport(input, output, { maxBufferSize: LARGEST_MESSAGE });
   const endpoint = await serveTransport(service, caller, transport);
@@ -68,7 +73,8 @@ export async function serveStandardStreams(
     async close(graceMs) {
       await endpoint.close(graceMs);
       process.stdin.off('end', onHangUp).unpipe(input).pause();
-      await new Promise((flushed) => output.end(flushed));
+      batch.flush();
+      await new Promise((flushed) => stdout.write('', flushed));
     },
   };
 }

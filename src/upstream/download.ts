@@ -4,9 +4,9 @@ import { charsetOf } from '../base/media-type.js';
 import { formatBytes } from '../base/wording.js';
 import { DOCUMENT_LIMITS } from '../openapi/limits.js';
 import { type Downloader, placeOf } from '../openapi/source.js';
+import { TooLargeError } from './faults.js';
 import type { HttpClient } from './http-client.js';
 import { basicToken, defaultHeaders } from './http-request.js';
-import { TooLargeError } from './response-body.js';
 
 export interface DownloadOptions {
   timeoutMs: number;

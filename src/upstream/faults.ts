@@ -1,4 +1,5 @@
 import { CallError, codeOf, messageOf } from '../base/errors.js';
+import { formatBytes } from '../base/wording.js';
 import type { HttpRequest, HttpResponse } from './http-request.js';
 
 export const MAY_HAVE_HAPPENED =
@@ -9,6 +10,16 @@ const NEVER_CONNECTED =
   /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E(HOST|NET)UNREACH|UND_ERR_CONNECT_TIMEOUT)$/;
 const CERTIFICATE = /CERT|SELF_SIGNED|UNABLE_TO_VERIFY|^ERR_SSL_|^ERR_TLS_/;
 const FIRST_PAUSE_MS = 200;
+
+export class TooLargeError extends CallError {
+  constructor(maxBytes: number) {
+    super(
+      'error',
+      `The answer is larger than ${formatBytes(maxBytes)} (limits.responseBytes). ` +
+        'Ask for less, with a filter or a smaller page.',
+    );
+  }
+}
 
 /** Whether the request cannot have reached the API. */
 export function wasNeverSent(error: unknown): boolean {

@@ -1,39 +1,7 @@
 import { promisify } from 'node:util';
 import { brotliDecompress, gunzip, inflate, inflateRaw } from 'node:zlib';
 import { CallError, codeOf, messageOf } from '../base/errors.js';
-import { formatBytes } from '../base/wording.js';
-
-export class TooLargeError extends CallError {
-  constructor(maxBytes: number) {
-    super(
-      'error',
-      `The answer is larger than ${formatBytes(maxBytes)} (limits.responseBytes). ` +
-        'Ask for less, with a filter or a smaller page.',
-    );
-  }
-}
-
-/** Reads a body to its end, and gives up as soon as it is too large. */
-export function collect(
-  stream: NodeJS.ReadableStream & { destroy(error?: Error): unknown },
-  maxBytes: number,
-  onProgress?: (bytes: number) => void,
-): Promise<Buffer> {
-  return new Promise((resolve, reject) => {
-    const chunks: Buffer[] = [];
-    let size = 0;
-    stream.on('data', (chunk: Buffer) => {
-      size += chunk.length;
-      if (size > maxBytes) return stream.destroy(new TooLargeError(maxBytes));
-      chunks.push(chunk);
-      return onProgress?.(size);
-    });
-    stream.on('error', reject);
-    stream.on('end', () =>
-      resolve(chunks.length === 1 && chunks[0] ? chunks[0] : Buffer.concat(chunks)),
-    );
-  });
-}
+import { TooLargeError } from './faults.js';
 
 /** Undoes Content-Encoding. The limit counts what comes out, which stops a compression bomb. */
 export async function decompress(body: Buffer, contentEncoding: string, maxBytes: number) {

@@ -1,0 +1,88 @@
+import { rootCertificates } from 'node:tls';
+import { Agent, type Dispatcher, EnvHttpProxyAgent } from 'undici';
+import type { Stop } from '../base/deadline.js';
+import { decompress } from './decompress.js';
+import { TooLargeError } from './faults.js';
+import type { HttpRequest, HttpResponse } from './http-request.js';
+
+/** PEM contents. */
+export interface TlsOptions {
+  ca?: Buffer;
+  cert?: Buffer;
+  key?: Buffer;
+}
+
+export interface SendOptions {
+  maxBytes: number;
+  onProgress?: (bytes: number) => void;
+}
+
+const PROXY_VARIABLES = ['HTTPS_PROXY', 'https_proxy', 'HTTP_PROXY', 'http_proxy'];
+
+/** Connections, through the proxy that the environment names, if any. */
+export class Pool {
+  readonly #dispatcher: Dispatcher;
+
+  constructor({ ca, cert, key }: TlsOptions) {
+    // A private CA adds to the public ones: the token URL may be on the open internet.
+    const tls = { cert, key, ca: ca && [...rootCertificates, ca] };
+    // The call's own deadline is the only one.
+    const options = { connect: tls, headersTimeout: 0, bodyTimeout: 0 };
+    this.#dispatcher = PROXY_VARIABLES.some((name) => process.env[name])
+      ? new EnvHttpProxyAgent({ ...options, requestTls: tls, proxyTunnel: false })
+      : new Agent(options);
+  }
+
+  /** Sends a request once, and gives up on its answer as soon as that is too large. */
+  async send(request: HttpRequest, options: SendOptions, stop: Stop): Promise<HttpResponse> {
+    const response = await this.#dispatch(request, options, stop);
+    const encoding = response.headers['content-encoding'];
+    return encoding
+      ? { ...response, body: await decompress(response.body, encoding, options.maxBytes) }
+      : response;
+  }
+
+  close(): Promise<void> {
+    return this.#dispatcher.destroy();
+  }
+
+  /** undici's `request` would make a stream and a signal for each call, which this has no use for. */
+  #dispatch(
+    request: HttpRequest,
+    { maxBytes, onProgress }: SendOptions,
+    stop: Stop,
+  ): Promise<HttpResponse> {
+    const { method, origin, target: path, body } = request;
+    const chunks: Buffer[] = [];
+    const headers: Record<string, string | undefined> = {};
+    let status = 0;
+    let size = 0;
+    return new Promise((resolve, reject) => {
+      this.#dispatcher.dispatch(
+        { method, origin, path, headers: request.headers, body },
+        {
+          onRequestStart(controller) {
+            stop.onStop = (reason) => controller.abort(reason);
+            if (stop.reason) controller.abort(stop.reason);
+          },
+          onResponseStart(_controller, statusCode, received) {
+            if (statusCode < 200) return;
+            status = statusCode;
+            for (const name in received) {
+              const value = received[name];
+              headers[name] = Array.isArray(value) ? value.join(', ') : value;
+            }
+          },
+          onResponseData(controller, chunk) {
+            size += chunk.length;
+            if (size > maxBytes) controller.abort(new TooLargeError(maxBytes));
+            chunks.push(chunk);
+            onProgress?.(size);
+          },
+          onResponseEnd: () => resolve({ status, headers, body: Buffer.concat(chunks), request }),
+          onResponseError: (_controller, error) => reject(error),
+        },
+      );
+    });
+  }
+}
