@@ -3,6 +3,8 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
 
+import { later } from './cleanup.js';
+
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const BIN = `${ROOT}bin/openapi-mcp.js`;
 
@@ -18,6 +20,7 @@ export function start(args, { env = {}, cwd = '/', nodeFlags = [] } = {}) {
     });
   }
   const ended = once(child, 'close').then(([code]) => ({ code, ...output }));
+  later(() => child.kill('SIGKILL'));
   return { child, output, ended };
 }
 

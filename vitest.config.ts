@@ -1,0 +1,14 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    include: ['test/**/*.test.ts'],
+    testTimeout: 30_000,
+    hookTimeout: 30_000,
+    expect: { poll: { timeout: 10_000, interval: 20 } },
+    // Most tests wait for a process or a socket.
+    maxWorkers: 3,
+    reporters: ['default', './test/support/summary-reporter.ts'],
+    setupFiles: ['./test/support/setup.ts'],
+  },
+});
