@@ -33,6 +33,7 @@ export class Secrets {
 
   /** Adds a header's value. Of `Bearer abc` the token is the secret, as it may be echoed alone. */
   addHeader(value: string): void {
+    if (!/^(bearer|basic|token) /i.test(value)) this.add(value);
     this.add(value.replace(/^[A-Za-z-]+ +(?=\S+$)/, ''));
   }
 

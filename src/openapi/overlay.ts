@@ -1,8 +1,10 @@
-import { exec, type query } from 'jsonpath-rfc9535';
+import { JSONPathEnvironment, type JSONValue } from 'json-p3';
 import { messageOf, SetupError, type Warn } from '../base/errors.js';
 import { asObject, isObject, type JsonObject, own } from '../base/json.js';
+import { valueAt } from '../base/pointer.js';
+import { DOCUMENT_LIMITS } from './limits.js';
 
-type Json = Parameters<typeof query>[0];
+const JSON_PATH = new JSONPathEnvironment({ maxRecursionDepth: DOCUMENT_LIMITS.nesting + 2 });
 
 interface Match {
   value: unknown;
@@ -42,25 +44,18 @@ function applyAction(document: JsonObject, action: JsonObject): boolean {
 
 function select(document: JsonObject, path: unknown): Match[] {
   if (typeof path !== 'string') throw new Error('The action needs a JSONPath as its "target".');
-  const matches: Match[] = [];
   try {
-    exec(document as Json, path, (value, steps) => {
-      const keys = steps.map((step) => (typeof step === 'string' ? unescapeStep(step) : step));
-      const parent = keys.slice(0, -1).reduce<object>((at, key) => Reflect.get(at, key), document);
-      matches.push(keys.length === 0 ? { value } : { value, parent, key: keys.at(-1) });
+    return JSON_PATH.query(path, document as JSONValue).nodes.map(({ value, location }) => {
+      if (location.length === 0) return { value };
+      return {
+        value,
+        parent: valueAt(document, location.slice(0, -1)) as object,
+        key: location.at(-1),
+      };
     });
   } catch (error) {
     throw new Error(`${path} is not an RFC 9535 JSONPath: ${messageOf(error)}`);
   }
-  return matches;
-}
-
-/** The library reports names as a normalized path spells them. */
-function unescapeStep(step: string): string {
-  if (!step.includes('\\')) return step;
-  return JSON.parse(
-    `"${step.replace(/\\.|"/g, (text) => ({ "\\'": "'", '"': '\\"' })[text] ?? text)}"`,
-  );
 }
 
 function copyOf(document: JsonObject, path: unknown): unknown {

@@ -59,7 +59,9 @@ export class OperationIndex {
     const best = matches.sort(byScore).slice(0, RERANKED);
 
     const intent = intentOf(query);
-    const asked = new Set(concepts.flatMap((concept) => [...concept.keys()]));
+    const asked = new Set(
+      concepts.flatMap(({ terms, isValue }) => (isValue ? [] : [...terms.keys()])),
+    );
     const wantsMany = PLURAL.test(query);
     for (const id of best) {
       const fit = fitOf(this.operations[id] as Searchable, intent, wantsMany);
@@ -71,12 +73,12 @@ export class OperationIndex {
 
   #textScores(concepts: readonly Concept[]): Float64Array {
     const scores = new Float64Array(this.operations.length);
-    for (const concept of concepts) {
+    for (const { terms } of concepts) {
       const best = new Float64Array(scores.length);
       // A rare synonym or form of a common word says no more than the word.
-      const present = [...concept.keys()].filter((term) => this.#text.has(term));
+      const present = [...terms.keys()].filter((term) => this.#text.has(term));
       const ceiling = this.#text.rarity(present.at(-1) ?? '');
-      for (const [term, weight] of concept) {
+      for (const [term, weight] of terms) {
         const worth = weight * Math.min(ceiling, this.#text.rarity(term));
         this.#text.forEachMatch(term, (id, strength) => {
           best[id] = Math.max(best[id] ?? 0, worth * strength);

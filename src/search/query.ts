@@ -3,8 +3,12 @@ import { intentOfVerb } from './intent.js';
 import type { TextIndex } from './text-index.js';
 import { termsOf } from './words.js';
 
-/** One word of a request: the terms of the index that may stand for it, and the worth of each. */
-export type Concept = ReadonlyMap<string, number>;
+/** One word of a request. */
+export interface Concept {
+  /** The terms of the index that may stand for it, and the worth of each. Its own comes last. */
+  terms: ReadonlyMap<string, number>;
+  isValue: boolean;
+}
 
 const LONGEST_QUERY = 1000;
 const MOST_CONCEPTS = 32;
@@ -26,13 +30,17 @@ export function conceptsOf(query: string, index: TextIndex): Concept[] {
   for (const term of termsOf(text)) if (!weights.has(term)) weights.set(term, WEIGHTS.value);
 
   return [...weights].slice(0, MOST_CONCEPTS).map(([term, weight]) => {
-    const verbs = intentOfVerb(term)?.verbs ?? [];
-    const relatives = prose.includes(term) && verbs.length === 0 ? relativesOf(term, index) : [];
-    return new Map([
-      ...verbs.map((verb) => [verb, weight * WEIGHTS.sameVerb] as const),
+    const isValue = !prose.includes(term);
+    const verbs = isValue ? [] : (intentOfVerb(term)?.verbs ?? []);
+    const relatives = isValue || verbs.length > 0 ? [] : relativesOf(term, index);
+    const terms = new Map([
+      ...verbs
+        .filter((verb) => verb !== term)
+        .map((verb) => [verb, weight * WEIGHTS.sameVerb] as const),
       ...relatives.map((relative) => [relative, weight * WEIGHTS.relative] as const),
       [term, weight],
     ]);
+    return { terms, isValue };
   });
 }
 

@@ -35,7 +35,7 @@ function checkFunctions(node: unknown): void {
 function select(expression: string, json: string): string {
   const changed = new Set<string>();
   const note = (digits: string) => {
-    if (!survivesAsDouble(digits)) changed.add(digits);
+    if (!survivesAsDouble(digits) || isRounded(digits)) changed.add(digits);
     return digits;
   };
   replaceNumbers(json, note);

@@ -34,8 +34,10 @@ export class StandIns {
   }
 }
 
-/** Whether a double changes the number's value, and not only its spelling as with `1.10`. */
+/** Whether a double may change the number's value, and not only its spelling as with `1.10`. */
 export function isRounded(digits: string): boolean {
+  if (digits.length < 16 && !/e/i.test(digits)) return false;
+  if (Math.abs(Number(digits)) > Number.MAX_SAFE_INTEGER) return true;
   const significant = (text: string) => text.replace(/e.*|[-.]/gi, '').replace(/^0+|0+$/g, '');
   return significant(digits) !== significant(String(Number(digits)));
 }

@@ -19,7 +19,9 @@ export function ruleFaults(listing) {
       faults.push(`${pointer} refers to nothing`);
   }
   const size = JSON.stringify(inputSchema).length;
-  if (size > LARGEST_SCHEMA) faults.push(`the schema has ${size} characters`);
+  // No argument is ever dropped, so hundreds of them may need more room.
+  if (size > Math.max(LARGEST_SCHEMA, 70 * Object.keys(inputSchema.properties).length))
+    faults.push(`the schema has ${size} characters`);
   if (!listing.description) faults.push('no description');
   return faults;
 }

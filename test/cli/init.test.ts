@@ -1,0 +1,85 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { parse } from 'yaml';
+import { documentOf, NOTES, parameter, startApi } from '../support/api.js';
+import { run } from '../support/command.js';
+import { folderWith } from '../support/folder.js';
+
+const securitySchemes = {
+  apiKey: { type: 'apiKey', in: 'header', name: 'X-Key' },
+  'my: login': { type: 'http', scheme: 'basic' },
+  oauth: { type: 'oauth2', flows: { clientCredentials: { tokenUrl: '/token', scopes: {} } } },
+};
+
+test('init writes a config that is valid with no secret set, and whose test passes', async () => {
+  const api = await startApi();
+  const info = { title: 'Notes ${HOME}\nhandlers: [evil]' };
+  const cwd = folderWith({
+    'my spec.json': {
+      ...NOTES,
+      info,
+      servers: [{ url: api.url }],
+      components: { securitySchemes },
+    },
+  });
+  const read = (name) => readFileSync(join(cwd, name), 'utf8');
+  expect(await run(['init', 'my spec.json'], { cwd })).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining('Next:'),
+  });
+
+  expect(read('mcp.config.yaml')).toMatch(
+    /^# yaml-language-server: \$schema=.*config\.schema\.json\n/,
+  );
+  expect(Object.keys(parse(read('mcp.config.yaml')))).toEqual([
+    'configVersion',
+    'name',
+    'openapi',
+    'tests',
+  ]);
+  expect(parse(read('mcp.config.yaml')).openapi).toMatchObject({
+    spec: './my spec.json',
+    baseUrl: api.url,
+    credentials: { apiKey: '${NOTES_API_KEY:-}' },
+  });
+  expect(read('.env.example').match(/^\w+(?==$)/gm)).toEqual([
+    'NOTES_API_KEY',
+    'NOTES_MY_LOGIN_USERNAME',
+    'NOTES_MY_LOGIN_PASSWORD',
+    'NOTES_OAUTH_CLIENT_ID',
+    'NOTES_OAUTH_CLIENT_SECRET',
+  ]);
+  expect(await run(['validate'], { cwd })).toMatchObject({ code: 0, stderr: '' });
+  expect((await run(['test'], { cwd, env: { NOTES_API_KEY: 'a-key' } })).code).toBe(0);
+  expect(api.requests).toMatchObject([
+    { method: 'GET', url: '/notes', headers: { 'x-key': 'a-key' } },
+  ]);
+});
+
+test('init overwrites nothing, and writes no secret', async () => {
+  const spec = documentOf({
+    '/logout': { get: {} },
+    '/a/{id}': { get: { parameters: [parameter('id', 'path', { type: 'integer', example: 7 })] } },
+  });
+  const cwd = folderWith({ 'spec.json': spec, '.env.example': 'MINE=' });
+  const read = (name) => readFileSync(join(cwd, name), 'utf8');
+  const { stdout } = await run(['init', 'spec.json', '--header', 'Authorization: Bearer abcd'], {
+    cwd,
+  });
+  const written = read('mcp.config.yaml');
+  expect([read('.env.example'), stdout]).toEqual([
+    'MINE=',
+    expect.stringMatching(/TEST_AUTHORIZATION=.*Set baseUrl/s),
+  ]);
+  expect([written.includes('abcd'), parse(written).tests]).toMatchObject([
+    false,
+    [{ tool: 'get_a_id', args: { id: 7 } }],
+  ]);
+  expect((await run(['validate'], { cwd })).code).toBe(0);
+  expect(await run(['init', 'spec.json'], { cwd })).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('already exists'),
+  });
+  expect(read('mcp.config.yaml')).toBe(written);
+});

@@ -1,0 +1,69 @@
+import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { connect } from 'node:net';
+import { join } from 'node:path';
+import { beforeAll, expect, test } from 'vitest';
+import { NOTES, startApi } from '../support/api.js';
+import { run } from '../support/command.js';
+import { configFlags, folderWith } from '../support/folder.js';
+import { serveApi } from '../support/in-process.js';
+
+let paths;
+let pem;
+
+// One self-signed certificate is the CA, the server's and the client's.
+beforeAll(() => {
+  const folder = folderWith();
+  paths = { cert: join(folder, 'cert.pem'), key: join(folder, 'key.pem') };
+  const subject = ['-subj', '/CN=tester', '-addext', 'subjectAltName=IP:127.0.0.1'];
+  execFileSync(
+    'openssl',
+    [
+      'req',
+      '-x509',
+      '-newkey',
+      'rsa:2048',
+      '-nodes',
+      '-keyout',
+      paths.key,
+      '-out',
+      paths.cert,
+      ...subject,
+    ],
+    { stdio: 'ignore' },
+  );
+  pem = { cert: readFileSync(paths.cert), key: readFileSync(paths.key) };
+});
+
+test('a private CA is trusted only when it is configured, and the client certificate is shown', async () => {
+  const answer = ({ socket }) => ({ body: socket.getPeerCertificate().subject.CN });
+  const { url: baseUrl } = await startApi(answer, { ...pem, ca: pem.cert, requestCert: true });
+  const callWith = async (tls) =>
+    (await serveApi(NOTES, { baseUrl, tls, retries: 0 })).call('listNotes');
+  expect((await callWith(undefined)).text).toMatch(/TLS with .* failed.*"tls"/);
+  expect((await callWith({ ca: paths.cert })).isError).toBe(true);
+  expect((await callWith({ ca: paths.cert, ...paths })).text).toBe('tester');
+});
+
+test('HTTPS_PROXY is used, but not for the hosts of NO_PROXY', async () => {
+  const api = await startApi(undefined, pem);
+  const proxy = await startApi();
+  const tunnels = [];
+  proxy.server.on('connect', ({ url }, socket) => {
+    tunnels.push(url);
+    socket.write('HTTP/1.1 200 OK\r\n\r\n');
+    const onward = connect(api.port, '127.0.0.1').on('error', () => {});
+    socket
+      .on('error', () => {})
+      .pipe(onward)
+      .pipe(socket);
+  });
+  const flags = configFlags({
+    openapi: { spec: NOTES, baseUrl: api.url, tls: { ca: paths.cert } },
+  });
+  for (const bypassed of ['', '127.0.0.1']) {
+    const env = { HTTPS_PROXY: proxy.url, NO_PROXY: bypassed, no_proxy: bypassed };
+    expect(await run(['call', 'listNotes', ...flags], { env })).toMatchObject({ code: 0 });
+  }
+  expect([tunnels, api.requests.length]).toEqual([[`127.0.0.1:${api.port}`], 2]);
+});
