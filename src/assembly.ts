@@ -27,7 +27,8 @@ import { Pipeline } from './registry/pipeline.js';
 import { Registry } from './registry/registry.js';
 import { checkExposure } from './transport/exposure.js';
 import type { Endpoint, Service } from './transport/service.js';
-import { serveStandardStreams, serveTransport } from './transport/single-client.js';
+import { serveTransport } from './transport/single-client.js';
+import { StdioTransport } from './transport/stdio.js';
 
 /** Where the config came from, and how the command line wants to hear of things. */
 export interface Surroundings extends ConfigOrigin {
@@ -178,7 +179,7 @@ export class Assembly {
     // Before any module is imported, as one may print while it loads.
     this.#stdout = claimStdout();
     const hangUp = () => void this.close(HANG_UP_GRACE_MS);
-    return serveStandardStreams(await this.load(), this.caller, this.#stdout, hangUp);
+    return serveTransport(await this.load(), this.caller, new StdioTransport(this.#stdout, hangUp));
   }
 
   async #loadApis(): Promise<void> {

@@ -2,7 +2,13 @@ import { essenceOf } from '../base/media-type.js';
 import { once } from '../base/once.js';
 import type { RequestBody } from '../openapi/operation.js';
 import { outlineOf } from '../schema/outline.js';
-import { allowsType, type Shape, scalarShape, withAlternatives } from '../schema/shape.js';
+import {
+  allowsType,
+  describedAs,
+  type Shape,
+  scalarShape,
+  withAlternatives,
+} from '../schema/shape.js';
 import { isJsonLines } from '../upstream/media.js';
 import type { ApiSchemas } from './api-schemas.js';
 
@@ -12,12 +18,12 @@ const OUTLINE_LENGTH = 1500;
 export function bodyShapeOf(body: RequestBody, schemas: ApiSchemas): Shape {
   if (body.kind === 'binary') {
     const type = body.isRange ? '' : ` (${essenceOf(body.mediaType)})`;
-    return { ...schemas.file, description: body.description ?? `A file${type}.` };
+    return describedAs(schemas.file, body.description ?? `A file${type}.`);
   }
   const declared = (body.kind === 'multipart' ? schemas.uploads : schemas.requests).read(
     body.schema,
   );
-  const shape = { ...declared, description: body.description ?? declared.description };
+  const shape = describedAs(declared, body.description);
   if (body.kind === 'json') return shape;
   if (body.kind === 'text') return textShape(body, shape);
   if (body.kind === 'form' && shape.types) return shape;

@@ -1,5 +1,5 @@
 import { CallError } from '../base/errors.js';
-import type { JsonObject } from '../base/json.js';
+import { isEmpty, type JsonObject } from '../base/json.js';
 import { namesSecret, Secrets } from '../base/secrets.js';
 import type { Call } from '../registry/call.js';
 import type { CallToolResult } from '../registry/primitives.js';
@@ -23,14 +23,14 @@ export async function runOperation(
 ): Promise<CallToolResult> {
   const { api, operation, settings } = tool;
   const { request, credentials, forwarded } = await requestFor(tool, args, call);
-  const response = await api.http.exchange({ ...api.limits, signal: call.signal }, (send) =>
-    sendAuthorized(request, credentials, send),
+  const { timeoutMs, retries, maxBytes } = api.limits;
+  const response = await api.http.exchange(
+    { timeoutMs, retries, maxBytes, signal: call.signal },
+    (send) => sendAuthorized(request, credentials, send),
   );
   if (response.status === 401) call.notes.push(...adviceFor401(api, tool, forwarded));
 
-  const own = secretsOf(forwarded);
-  const result = redactAll(resultOf(response, call, api.secrets), own);
-  call.notes.splice(0, call.notes.length, ...redactAll(call.notes, own));
+  const result = withoutForwarded(resultOf(response, call, api.secrets), call.notes, forwarded);
   const [block] = result.content;
   const expressions = [settings?.select, args[SELECT]].filter(Boolean);
   const hasBody = response.body.length > 0 && operation.method !== 'HEAD';
@@ -58,19 +58,20 @@ async function requestFor(tool: OperationTool, args: JsonObject, call: Call) {
     );
   const forwarded = forwardedHeaders(api, call);
   // A caller's own credential replaces the shared one.
-  const credentials = api.keyring
-    .credentialsFor(operation)
-    .filter((one) => one.in !== 'header' || !Object.hasOwn(forwarded, one.name.toLowerCase()));
-  const reserved = [...credentials, ...signature.fixed.map(({ parameter }) => parameter)];
-  const { body } = signature;
+  const credentials = tool.credentials.filter(
+    (one) => one.in !== 'header' || !Object.hasOwn(forwarded, one.name.toLowerCase()),
+  );
+  const { given, body } = bindArguments(signature, args);
   const request = await buildRequest({
     operation,
     baseUrl,
     accept: tool.answer.accept,
-    ...bindArguments(signature, args),
-    reservedNames: new Set(reserved.filter((one) => one.in !== 'header').map(({ name }) => name)),
+    given,
+    body,
+    reservedNames: tool.reservedNames,
     uploadDir: api.uploadDir,
-    mayBeFile: (field) => body !== undefined && mayHoldFile(body.shape, field, api.schemas.file),
+    mayBeFile: (field) =>
+      signature.body !== undefined && mayHoldFile(signature.body.shape, field, api.schemas.file),
   });
   const { headers } = request;
   const cookie = [api.headers.cookie, headers.cookie].filter(Boolean).join('; ');
@@ -99,15 +100,18 @@ function forwardedHeaders({ config }: Api, { origin }: Call): Record<string, str
   return forwarded;
 }
 
-const NO_SECRETS = new Secrets();
-
 /** What one caller forwards is secret for that call, and is not kept after it. */
-function secretsOf(forwarded: Record<string, string>): Secrets {
-  const secret = Object.entries(forwarded).filter(([name]) => namesSecret(name));
-  if (secret.length === 0) return NO_SECRETS;
+function withoutForwarded(
+  result: CallToolResult,
+  notes: string[],
+  forwarded: Record<string, string>,
+): CallToolResult {
+  if (isEmpty(forwarded)) return result;
   const secrets = new Secrets();
-  for (const [, value] of secret) secrets.addHeader(value);
-  return secrets;
+  for (const [name, value] of Object.entries(forwarded))
+    if (namesSecret(name)) secrets.addHeader(value);
+  notes.splice(0, notes.length, ...redactAll(notes, secrets));
+  return redactAll(result, secrets);
 }
 
 function adviceFor401(

@@ -10,6 +10,7 @@ import type { CallToolResult, ListedTool, RunnableTool } from '../registry/primi
 import { renderSchema } from '../schema/render.js';
 import { repairArguments } from '../schema/repair.js';
 import { allowingNulls, compileValidator, type Validator } from '../schema/validate.js';
+import type { Credential } from '../upstream/credential.js';
 import { methodAnnotations } from './annotations.js';
 import type { Api } from './api.js';
 import { BODY, SELECT } from './argument-names.js';
@@ -23,14 +24,24 @@ export const SCHEMA_BYTES = 16_000;
 const LONGEST_DESCRIPTION = 1024;
 const LONGEST_TITLE = 120;
 
+/** Of a listing's name, annotations and keys. */
+const FRAME_LENGTH = 250;
+
+interface Described {
+  listing: ListedTool;
+  length: number;
+}
+
 /** One operation as a tool. Nothing about it is built until it is listed or called. */
 export class OperationTool implements RunnableTool {
   /** In search mode only pinned operations are. */
   listed = true;
   #signature: Signature | undefined;
-  #listing: ListedTool | undefined;
+  #description: Described | undefined;
   #validator: Promise<Validator> | undefined;
   #answer: Answer | undefined;
+  #annotations: ToolAnnotations | undefined;
+  #credentials: Credential[] | undefined;
 
   constructor(
     readonly name: string,
@@ -48,12 +59,26 @@ export class OperationTool implements RunnableTool {
   }
 
   get annotations(): ToolAnnotations {
+    if (this.#annotations) return this.#annotations;
     const { method, summary } = this.operation;
-    return {
-      ...(summary && { title: shorten(oneLine(summary), LONGEST_TITLE) }),
-      ...methodAnnotations(method),
-      ...this.settings?.annotations,
-    };
+    const titled = summary ? { title: shorten(oneLine(summary), LONGEST_TITLE) } : {};
+    this.#annotations = Object.assign(
+      titled,
+      methodAnnotations(method),
+      this.settings?.annotations,
+    );
+    return this.#annotations;
+  }
+
+  get credentials(): readonly Credential[] {
+    this.#credentials ??= this.api.keyring.credentialsFor(this.operation);
+    return this.#credentials;
+  }
+
+  /** The query and cookie names that the config sets. */
+  get reservedNames(): string[] {
+    const slots = [...this.credentials, ...this.signature.fixed.map(({ parameter }) => parameter)];
+    return slots.filter((slot) => slot.in !== 'header').map(({ name }) => name);
   }
 
   get signature(): Signature {
@@ -80,14 +105,11 @@ export class OperationTool implements RunnableTool {
   }
 
   describe(): ListedTool {
-    this.#listing ??= {
-      name: this.name,
-      description: this.description(LONGEST_DESCRIPTION),
-      inputSchema: renderSchema(this.signature.shape, SCHEMA_BYTES)
-        .schema as ListedTool['inputSchema'],
-      annotations: this.annotations,
-    };
-    return this.#listing;
+    return this.#described().listing;
+  }
+
+  estimateLength(): number {
+    return this.#described().length;
   }
 
   /** Nulls are dealt with before validation, and inside the body any field may be cleared. */
@@ -115,6 +137,21 @@ export class OperationTool implements RunnableTool {
 
   preview(args: JsonObject, call: Call): Promise<string> {
     return previewOperation(this, args, call);
+  }
+
+  #described(): Described {
+    if (this.#description) return this.#description;
+    const { name, annotations } = this;
+    const description = this.description(LONGEST_DESCRIPTION);
+    const { schema, length } = renderSchema(this.signature.shape, SCHEMA_BYTES);
+    const listing = {
+      name,
+      description,
+      inputSchema: schema as ListedTool['inputSchema'],
+      annotations,
+    };
+    this.#description = { listing, length: length + description.length + FRAME_LENGTH };
+    return this.#description;
   }
 
   /** Also without validation: a filter that is dropped from a DELETE is a disaster. */

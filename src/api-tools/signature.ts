@@ -2,7 +2,7 @@
 import { asObject, type JsonObject, own } from '../base/json.js';
 import type { Operation, Parameter, RequestBody } from '../openapi/operation.js';
 import { repairArguments } from '../schema/repair.js';
-import { allowsType, objectShape, type Shape, scalarShape } from '../schema/shape.js';
+import { allowsType, describedAs, objectShape, type Shape, scalarShape } from '../schema/shape.js';
 import type { Argument } from '../upstream/path.js';
 import type { Api } from './api.js';
 import { BODY, nameArguments, SELECT } from './argument-names.js';
@@ -48,8 +48,12 @@ export function signatureOf(operation: Operation, api: Api, values: JsonObject =
   if (body) properties.set(BODY, body.shape);
   if (body?.isRequired) required.push(BODY);
   properties.set(SELECT, SELECT_SHAPE);
-  const parts = { properties, required: required.length > 0 ? required : undefined };
-  return { shape: objectShape({ ...parts, additionalProperties: false }), open, fixed, body };
+  const shape = objectShape({
+    properties,
+    required: required.length > 0 ? required : undefined,
+    additionalProperties: false,
+  });
+  return { shape, open, fixed, body };
 }
 
 /** The parameters that have a value, and the body. */
@@ -76,13 +80,13 @@ function splitParameters(operation: Operation, api: Api, values: JsonObject) {
   const fixed: Signature['fixed'][number][] = [];
   for (const parameter of parameters) {
     const name = names.get(parameter) ?? parameter.name;
-    const fixedName = [name, parameter.name].find((key) => Object.hasOwn(values, key));
-    if (fixedName !== undefined) {
+    const fixedName = Object.hasOwn(values, name) ? name : parameter.name;
+    if (Object.hasOwn(values, fixedName)) {
       fixed.push({ parameter, name, fixedName, value: values[fixedName] });
       continue;
     }
     const declared = api.schemas.requests.read(parameter.schema);
-    const shape = { ...declared, description: parameter.description ?? declared.description };
+    const shape = describedAs(declared, parameter.description);
     open.push({
       parameter,
       name,

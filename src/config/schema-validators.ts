@@ -7,6 +7,8 @@ export const ajv = new Ajv2020({
   allErrors: true,
   strictTypes: false,
   messages: false,
+  loopRequired: 1,
+  loopEnum: 1,
   inlineRefs: false,
   code: { source: true, esm: true },
 }).addSchema(schema, 'config');

@@ -14,7 +14,10 @@ export function readRequestBody(value: unknown, references: References): Request
   const content = value.content ?? (value.schema && { 'application/json': value });
   const media = chooseMedia(content, references);
   if (!media) return undefined;
-  return { ...media, required: value.required === true, description: asText(value.description) };
+  return Object.assign(media, {
+    required: value.required === true,
+    description: asText(value.description),
+  });
 }
 
 /** Of the media types that a `content` map offers, the one that will be sent. */

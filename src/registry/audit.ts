@@ -16,7 +16,12 @@ export async function audited<T extends object>(
   const started = performance.now();
   const write = (outcome: string, fault?: unknown) => {
     const durationMs = Math.round((performance.now() - started) * 10) / 10;
-    const line = { ...subject, caller: caller.id, outcome, durationMs, traceId: trace.id };
+    const line = Object.assign({}, subject, {
+      caller: caller.id,
+      outcome,
+      durationMs,
+      traceId: trace.id,
+    });
     if (fault === undefined) log.info(line, 'call');
     else
       log.error(

@@ -22,6 +22,8 @@ export interface ToolDeclaration extends Guarded {
   /** Absent: listed for everyone who may use it. An unlisted tool can still be called. */
   isListed?(caller: Caller): boolean;
   describe(caller: Caller): ListedTool;
+  /** About how many characters its description has as JSON. */
+  estimateLength?(): number;
   /** Builds now what is otherwise built on the first call, and throws what is wrong with it. */
   compile(): Promise<unknown>;
   /** Repairs and validates the arguments. */

@@ -4,7 +4,7 @@ import { once } from '../base/once.js';
 import { pointerSteps, valueAt } from '../base/pointer.js';
 import { type Draft, draftOf, hasSubschemas, mergeDrafts, onlyDescribes } from './draft.js';
 import { fitValuesToTypes } from './keywords.js';
-import { ANYTHING, type JsonType, noParts, type Parts, type Shape } from './shape.js';
+import { ANYTHING, describedAs, type JsonType, noParts, type Parts, type Shape } from './shape.js';
 
 export interface ReaderOptions {
   /** The target of a `$ref`, or undefined where there is none. */
@@ -60,10 +60,11 @@ export class SchemaReader {
     if (only && members.length === 1 && onlyDescribes(own)) {
       const description = own.description ?? only.shape.description;
       const readOnly = own.readOnly || only.draft.readOnly;
-      if (description === only.shape.description && !own.readOnly) return { ...only };
+      if (description === only.shape.description && !own.readOnly)
+        return { draft: only.draft, shape: only.shape };
       return {
         draft: { ...only.draft, description, readOnly },
-        shape: { ...only.shape, description, readOnly },
+        shape: describedAs(only.shape, description, readOnly),
       };
     }
     const draft = only ? [...members.map((member) => member.draft), own].reduce(mergeDrafts) : own;
@@ -80,13 +81,21 @@ export class SchemaReader {
     const { description, readOnly } = draft;
     const { binary } = this.options;
     if (binary && isBinary(draft.keywords)) {
-      return { ...binary, description: description ?? binary.description, readOnly };
+      return describedAs(binary, description, readOnly);
     }
     const types = typesOf(draft);
-    const keywords = { ...draft.keywords };
+    const keywords = Object.assign({}, draft.keywords);
     fitValuesToTypes(keywords, types);
     const parts = hasSubschemas(draft) ? once(() => this.#partsOf(draft)) : noParts;
-    return { types, keywords, description, readOnly, parts };
+    return {
+      types,
+      keywords,
+      description,
+      name: undefined,
+      readOnly,
+      requiredInParent: undefined,
+      parts,
+    };
   }
 
   #partsOf(draft: Draft): Parts {

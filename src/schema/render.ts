@@ -11,6 +11,8 @@ export interface Rendering {
   folded: string[];
   /** What each entry of `$defs` stands for. */
   definitions: Map<string, Shape>;
+  /** About how long it is as JSON. */
+  length: number;
 }
 
 interface Attempt {
@@ -35,9 +37,8 @@ const REFERENCE_BYTES = 32;
 /** Writes a shape as JSON Schema of about `budget` bytes at most, shallow parts first. */
 export function renderSchema(root: Shape, budget: number): Rendering {
   for (const attempt of ATTEMPTS) {
-    const renderer = new Renderer(budget, attempt);
-    const rendering = renderer.render(root);
-    if (renderer.bytes <= budget * TOLERANCE) return rendering;
+    const rendering = new Renderer(budget, attempt).render(root);
+    if (rendering.length <= budget * TOLERANCE) return rendering;
   }
   return new Renderer(budget, LAST_ATTEMPT).render(root);
 }
@@ -55,7 +56,7 @@ interface Slot {
 }
 
 class Renderer {
-  bytes = 0;
+  #bytes = 0;
   readonly #queue: Slot[] = [];
   readonly #folded: string[] = [];
   /** By the shape's identity: the slot that spells it out, then those that repeat it. */
@@ -68,11 +69,11 @@ class Renderer {
 
   render(root: Shape): Rendering {
     const schema = this.#outline(root);
-    this.bytes = outlineBytes(root, this.attempt.descriptionLength);
+    this.#bytes = outlineBytes(root, this.attempt.descriptionLength);
     this.#queue.push({ shape: root, schema, level: 0, certain: true });
     for (const slot of this.#queue) this.#visit(slot);
     const definitions = this.#shareRepeats(schema);
-    return { schema, folded: this.#folded, definitions };
+    return { schema, folded: this.#folded, definitions, length: this.#bytes };
   }
 
   #visit(slot: Slot): void {
@@ -82,16 +83,16 @@ class Renderer {
     const uses = this.#uses.get(shape.keywords);
     if (uses && !isSmall(shape)) {
       uses.push(slot);
-      this.bytes += REFERENCE_BYTES;
+      this.#bytes += REFERENCE_BYTES;
       return;
     }
     const cost = levelBytes(shape, this.attempt.descriptionLength);
-    const fits = this.bytes + cost <= this.budget && slot.level < DEEPEST_LEVEL;
+    const fits = this.#bytes + cost <= this.budget && slot.level < DEEPEST_LEVEL;
     if (!fits && cost > 0 && !(slot.certain && (!isLeaf || slot.level === 0))) {
       if (!isLeaf || shape.keywords.enum) this.#folded.push(pointerTo(slot));
       return;
     }
-    this.bytes += cost;
+    this.#bytes += cost;
     if (!uses) this.#uses.set(shape.keywords, [slot]);
     Object.assign(slot.schema, shape.keywords);
     if (!isLeaf) this.#fill(slot);

@@ -20,7 +20,7 @@ export interface Shape {
   readOnly?: boolean;
   /** `required: true` stood on the property itself, as in draft 3. */
   requiredInParent?: boolean;
-  parts(): Parts;
+  parts: () => Parts;
 }
 
 /** The shapes inside a shape. */
@@ -45,6 +45,24 @@ export function scalarShape(type: JsonType, description?: string): Shape {
 
 export function objectShape(parts: Parts, description?: string): Shape {
   return { types: ['object'], keywords: {}, description, parts: () => parts };
+}
+
+/** The same shape in other words. */
+export function describedAs(
+  shape: Shape,
+  description: string | undefined,
+  readOnly = shape.readOnly,
+): Shape {
+  const { types, keywords, name, requiredInParent, parts } = shape;
+  return {
+    types,
+    keywords,
+    description: description ?? shape.description,
+    name,
+    readOnly,
+    requiredInParent,
+    parts,
+  };
 }
 
 /** A shape with all that it offers as alternatives, at any depth. */

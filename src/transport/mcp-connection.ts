@@ -1,5 +1,7 @@
 import {
+  type BaseContext,
   inputRequired,
+  type MessageExtraInfo,
   ProtocolError,
   ProtocolErrorCode,
   ResourceNotFoundError,
@@ -31,7 +33,11 @@ export class McpConnection extends Server {
     // The SDK takes handlers only for what it is told here, and resources may come later.
     super(
       { name, version },
-      { instructions, capabilities: capabilitiesOf(service, true, true), openTelemetry: true },
+      {
+        instructions,
+        capabilities: capabilitiesOf(service, true, true),
+        openTelemetry: hasTelemetry(),
+      },
     );
     this.#serveTools();
     this.#serveResources();
@@ -42,6 +48,13 @@ export class McpConnection extends Server {
   override getCapabilities(): ServerCapabilities {
     const { hasResources, hasPrompts } = this.service.registry;
     return capabilitiesOf(this.service, hasResources, hasPrompts);
+  }
+
+  /** Of what the SDK adds to each request's context, at some cost, only HTTP and `log` are used. */
+  protected override buildContext(context: BaseContext, extra?: MessageExtraInfo): ServerContext {
+    return extra?.request || this.service.logsToClient
+      ? super.buildContext(context, extra)
+      : (context as ServerContext);
   }
 
   #origin(context: ServerContext) {
@@ -121,6 +134,11 @@ export class McpConnection extends Server {
       };
     });
   }
+}
+
+/** Whether the operator has set OpenTelemetry up. Spans that go nowhere still cost each call. */
+function hasTelemetry(): boolean {
+  return Symbol.for('opentelemetry.js.api.1') in globalThis;
 }
 
 function capabilitiesOf(

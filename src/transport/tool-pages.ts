@@ -10,6 +10,8 @@ import type { ListedTool, Tool } from '../registry/primitives.js';
 // Several hosts read only the first page, and SDK clients drop a stdio message over 10 MiB.
 const PAGE_BYTES = 8 * 1024 * 1024;
 
+const WORST_BYTES_PER_CHARACTER = 3;
+
 const sizes = new WeakMap<ListedTool, number>();
 
 /** The cursor is the place of the page's first tool. */
@@ -21,14 +23,26 @@ export function pageOfTools(all: readonly Tool[], caller: Caller, cursor = '0'):
       'The cursor is not valid. List again without one.',
     );
   }
+  // Writing a list out only to learn its size would slow the start, so a clear case is told by estimate.
+  const estimate = all.reduce(
+    (sum, tool) => sum + (tool.estimateLength?.() ?? sizeOf(tool.describe(caller))),
+    0,
+  );
+  if (estimate * WORST_BYTES_PER_CHARACTER < PAGE_BYTES)
+    return { tools: all.slice(start).map((tool) => tool.describe(caller)) };
+
   const tools: ListedTool[] = [];
   let bytes = 0;
   for (const tool of all.slice(start)) {
     const listing = tool.describe(caller);
-    bytes += cached(sizes, listing, () => Buffer.byteLength(JSON.stringify(listing)) + 1);
+    bytes += sizeOf(listing);
     if (bytes > PAGE_BYTES && tools.length > 0)
       return { tools, nextCursor: String(start + tools.length) };
     tools.push(listing);
   }
   return { tools };
+}
+
+function sizeOf(listing: ListedTool): number {
+  return cached(sizes, listing, () => Buffer.byteLength(JSON.stringify(listing)) + 1);
 }

@@ -37,7 +37,7 @@ function attach(
   credentials: readonly Credential[],
   values?: string[],
 ): HttpRequest {
-  const headers = { ...request.headers };
+  const headers = Object.assign({}, request.headers);
   let { target } = request;
   for (const [index, { in: location, name, prefix }] of credentials.entries()) {
     const value = prefix + (values?.[index] ?? REDACTED);

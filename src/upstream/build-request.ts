@@ -28,7 +28,7 @@ export interface RequestInput extends MultipartOptions {
   /** Undefined sends none. */
   body: unknown;
   /** Query and cookie names that the config sets, and that no other argument may spell. */
-  reservedNames: ReadonlySet<string>;
+  reservedNames: readonly string[];
 }
 
 /** The request that an operation and its arguments amount to, without credentials. */
@@ -60,7 +60,8 @@ export async function buildRequest(input: RequestInput): Promise<HttpRequest> {
   const request = { method: operation.method, origin: baseUrl.origin, target, headers };
   if (!operation.body || input.body === undefined) return request;
   const { contentType, body } = await encodeBody(operation.body, input);
-  return { ...request, headers: { ...headers, 'content-type': contentType }, body };
+  headers['content-type'] = contentType;
+  return Object.assign(request, { body });
 }
 
 function pairsOf({ parameter, value }: Argument, encode: Encode, encodeName: Encode): Pair[] {
@@ -94,16 +95,12 @@ function cookieText(argument: Argument): string {
 }
 
 /** An exploded object chooses its own names, and could otherwise override a key or a fixed value. */
-function refuseReserved(
-  { parameter, name }: Argument,
-  text: string,
-  reserved: ReadonlySet<string>,
-) {
-  if (reserved.size === 0) return;
+function refuseReserved({ parameter, name }: Argument, text: string, reserved: readonly string[]) {
+  if (reserved.length === 0) return;
   for (const pair of text.split(/&|; /)) {
     const key = decodePercent(pair.split('=', 1)[0] ?? '');
     if (key === parameter.name || key.startsWith(`${parameter.name}[`)) continue;
-    if (!reserved.has(key) && !reserved.has(key.split('[', 1)[0] ?? '')) continue;
+    if (!reserved.includes(key) && !reserved.includes(key.split('[', 1)[0] ?? '')) continue;
     throw new CallError('invalid', `${name} cannot set "${key}": the server's config sets it.`);
   }
 }

@@ -13,6 +13,9 @@ export interface Argument {
   value: unknown;
 }
 
+/** A variable, or literal text. */
+const PIECE = new RegExp(`${VARIABLE.source}|[^{]+|\\{`, 'g');
+
 /** Fills a path template. No value can add a segment, drop one, or start the query. */
 export function fillPath(
   key: string,
@@ -20,6 +23,7 @@ export function fillPath(
 ): { path: string; query?: string } {
   const template = parsePathTemplate(key);
   const segments = template.path.split('/').map((segment) => {
+    if (!segment.includes('{')) return encodeLiteral(segment);
     const { text, names } = fill(segment, given);
     const [name] = names;
     if (name !== undefined && text.split('/').some(leavesItsPlace)) throw pathRefusal(name);
@@ -31,21 +35,16 @@ export function fillPath(
 
 function fill(template: string, given: readonly Argument[]) {
   const names: string[] = [];
-  let text = '';
-  let end = 0;
-  for (const match of template.matchAll(VARIABLE)) {
-    const [whole, plusBefore, variable, plusAfter] = match;
-    if (!variable) continue;
+  const text = template.replace(PIECE, (piece, plusBefore, variable, plusAfter) => {
+    if (!variable) return encodeLiteral(piece);
     const argument = given.find(
       ({ parameter }) => parameter.in === 'path' && parameter.name === variable,
     );
     if (!argument) throw new CallError('invalid', `${variable} is required.`);
     names.push(argument.name);
-    text += encodeLiteral(template.slice(end, match.index));
-    text += spell(argument, plusBefore === '+' || plusAfter === '+');
-    end = match.index + whole.length;
-  }
-  return { text: text + encodeLiteral(template.slice(end)), names };
+    return spell(argument, plusBefore === '+' || plusAfter === '+');
+  });
+  return { text, names };
 }
 
 function spell({ parameter, value }: Argument, spansSegments: boolean): string {

@@ -7,7 +7,7 @@ import { printHardware, scratchFile, startItemsApi } from './measure.js';
 const CLIENTS = 200;
 const SECONDS = 60;
 const WARM_UP_SECONDS = 5;
-const IDLE_MS = 3000;
+const IDLE_MS = 15_000;
 const CALLS_A_CONNECTION = 100;
 
 // Resident memory says little after a burst, as V8 keeps its pages. What is still alive says it all.
