@@ -68,7 +68,10 @@ function worthOf(
 ): number {
   const countIds = (text: string) => text.split('{').length - 1;
   const isParent = path.replace(/\/$/, '') === parent;
-  if (deprecated || (!isParent && countIds(path) > countIds(parent))) return 0;
+  const needsIds = parameters.some(
+    ({ name, in: location, required }) => required && location === 'query' && /^ids$/i.test(name),
+  );
+  if (deprecated || needsIds || (!isParent && countIds(path) > countIds(parent))) return 0;
   const takesText = parameters.some(({ name }) => TEXT_PARAMETER.test(name));
   const searches = SEARCHING.test(path) || takesText;
   return (hasNoun ? 2 : 0) + (isParent ? 2 : 0) + (searches ? 2.5 : 0) + 1 / path.length;

@@ -15,18 +15,20 @@ const intent = (verbs: string, methods: Intent['methods']): Intent => ({
   methods,
 });
 
-const READ = intent('get list retrieve fetch read show view display see return tell give', READS);
+const READ = intent('get list retrieve fetch read show view display see return', READS);
 
 const INTENTS: readonly Intent[] = [
   READ,
   intent('search find query lookup look filter', { ...READS, POST: 0.7 }),
   intent('create add insert make new register', { POST: 1, PUT: 0.7, PATCH: 0.3 }),
+  intent('add assign give grant attach', { POST: 1, PUT: 1, PATCH: 0.6 }),
   intent('send post publish submit upload', { POST: 1, PUT: 0.8, PATCH: 0.3 }),
   intent('update edit modify change set rename patch replace', { PUT: 1, PATCH: 1, POST: 0.7 }),
   intent('delete remove destroy erase drop', { DELETE: 1, POST: 0.6, PUT: 0.2, PATCH: 0.2 }),
 ];
 
-const QUESTION = /^\W*(what|which|who|whose|when|where|how (many|much)|is|are|does|did)\b/i;
+const QUESTION =
+  /^\W*(what|which|who|whose|when|where|how (many|much)|is|are|does|did|(give|tell) me)\b/i;
 const LEADING_TERMS = 3;
 
 /** The first known verb among the first words decides. A question asks to read. */

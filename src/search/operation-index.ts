@@ -22,7 +22,13 @@ const FIELDS: [weight: number, textOf: (operation: Searchable) => string][] = [
   [0.25, ({ parameters }) => parameters.map(({ name }) => name).join(' ')],
 ];
 
-const FACTORS = { wrongMethod: 0.55, offTopic: 0.4, deprecated: 0.6, wrongNumber: 0.92 };
+const FACTORS = {
+  wrongMethod: 0.55,
+  offTopic: 0.4,
+  deprecated: 0.6,
+  wrongNumber: 0.92,
+  perSegment: 0.97,
+};
 const RERANKED = 2000;
 /** The place of the first operation that finds an id for the best match. */
 const FINDER_PLACE = 4;
@@ -125,7 +131,9 @@ function fitOf(
   return (
     (FACTORS.wrongMethod + (1 - FACTORS.wrongMethod) * suits) *
     (deprecated ? FACTORS.deprecated : 1) *
-    (wantsMany && isOne ? FACTORS.wrongNumber : 1)
+    (wantsMany && isOne ? FACTORS.wrongNumber : 1) *
+    // Of two that match alike, the one with the shorter path is the more usual.
+    FACTORS.perSegment ** path.split('/').length
   );
 }
 

@@ -17,7 +17,10 @@ const MOST_RELATIVES = 6;
 const VALUE =
   /"[^"]*"|“[^”]*”|(?<!\w)'[^']*'(?!\w)|\S+@\S+|\w+:\/\/\S+|(?<=\b(?:called|named|titled) )(?:\p{Lu}\S* ?)+/gu;
 
-const WEIGHTS = { value: 0.25, sameVerb: 0.6, relative: 0.6, perPosition: 0.04 };
+/** How requests and APIs speak of the caller. */
+const ONESELF = termsOf('me my mine am self current authenticated');
+
+const WEIGHTS = { value: 0.25, synonym: 0.6, relative: 0.6, perPosition: 0.04 };
 
 export function conceptsOf(query: string, index: TextIndex): Concept[] {
   const text = query.slice(0, LONGEST_QUERY);
@@ -31,17 +34,21 @@ export function conceptsOf(query: string, index: TextIndex): Concept[] {
 
   return [...weights].slice(0, MOST_CONCEPTS).map(([term, weight]) => {
     const isValue = !prose.includes(term);
-    const verbs = isValue ? [] : (intentOfVerb(term)?.verbs ?? []);
-    const relatives = isValue || verbs.length > 0 ? [] : relativesOf(term, index);
+    const synonyms = isValue ? [] : synonymsOf(term);
+    const relatives = isValue || synonyms.length > 0 ? [] : relativesOf(term, index);
     const terms = new Map([
-      ...verbs
-        .filter((verb) => verb !== term)
-        .map((verb) => [verb, weight * WEIGHTS.sameVerb] as const),
+      ...synonyms
+        .filter((other) => other !== term)
+        .map((other) => [other, weight * WEIGHTS.synonym] as const),
       ...relatives.map((relative) => [relative, weight * WEIGHTS.relative] as const),
       [term, weight],
     ]);
     return { terms, isValue };
   });
+}
+
+function synonymsOf(term: string): readonly string[] {
+  return ONESELF.includes(term) ? ONESELF : (intentOfVerb(term)?.verbs ?? []);
 }
 
 /** Short and long forms, as `repo` and `repositori`. For a word that is not there, also typos. */
