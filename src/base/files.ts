@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { codeOf, type KeyPath, messageOf, SetupError } from './errors.js';
+import { decodeText, lineOfForeignText } from './decode.js';
+import { codeOf, type KeyPath, messageOf, SetupError, type Warn } from './errors.js';
 
 const FILE_FAULTS: Record<string, string> = {
   ENOENT: 'there is no such file. Check the path; in a config it is relative to the config file.',
@@ -20,6 +21,15 @@ export function readUserFile(path: string, key?: KeyPath): Buffer {
   } catch (error) {
     throw fileError(path, error, key);
   }
+}
+
+/** Which code page a file is in cannot be told from its bytes, so a doubtful guess gets a warning. */
+export function decodeFile(bytes: Buffer, place: string, warn: Warn): string {
+  const line = lineOfForeignText(bytes);
+  const message =
+    'This is not UTF-8. It is read as Windows-1252, which looks wrong here. Save the file as UTF-8.';
+  if (line !== undefined) warn({ place: `${place}:${line}`, message });
+  return decodeText(bytes);
 }
 
 export function isHttpUrl(text: string): boolean {

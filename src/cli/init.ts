@@ -52,7 +52,11 @@ export async function init(spec: string, flags: Flags): Promise<number> {
 }
 
 async function loadSpec(flags: Flags) {
-  const { config, directory, locate } = await loadConfig(undefined, overridesFor(flags));
+  const { config, directory, locate } = await loadConfig(
+    undefined,
+    overridesFor(flags),
+    printWarning,
+  );
   const [entry] = apiEntriesOf(config);
   if (!entry) throw new SetupError({ message: "Give the document's path or URL." });
   const { responseBytes } = DEFAULTS.limits;

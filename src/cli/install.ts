@@ -75,7 +75,7 @@ async function inspect(path: string | undefined): Promise<string | undefined> {
     needed = expandVariables(written).needed;
     return { value: { name: asObject(written).name }, overrides: [] };
   });
-  const inFile = await readEnvFile(directory);
+  const inFile = await readEnvFile(directory, () => {});
   const missing = needed.filter((name) => !Object.hasOwn(inFile, name));
   if (missing.length > 0) {
     printWarning({

@@ -25,7 +25,7 @@ export function readConfig(path: string | undefined, adjust: Adjust): Promise<Lo
   claimStdout();
   // A reader such as `head` may hang up early.
   process.stdout.on('error', () => {});
-  return loadConfig(path, adjust);
+  return loadConfig(path, adjust, printWarning);
 }
 
 export interface Loaded extends LoadedConfig {

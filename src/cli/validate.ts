@@ -23,6 +23,11 @@ export function validate(flags: Flags): Promise<number> {
     }
     if (problems.length > 0) throw new SetupError(problems);
 
+    if (tools.length === 0 && !registry.hasResources && !registry.hasPrompts) {
+      assembly.warn({
+        message: 'There is nothing to serve. Add "openapi" or "extraTools" to the config.',
+      });
+    }
     const listed = registry.listedTools(caller).length;
     const counts = [
       plural(tools.length, 'tool') + (listed < tools.length ? ` (${listed} listed)` : ''),

@@ -1,5 +1,5 @@
 import { basename, dirname } from 'node:path';
-import { type KeyPath, type Problem, SetupError } from '../base/errors.js';
+import { type KeyPath, type Problem, SetupError, type Warn } from '../base/errors.js';
 import { readUserFile } from '../base/files.js';
 import { asObject, isObject } from '../base/json.js';
 import { check } from './check.js';
@@ -33,10 +33,14 @@ export interface Override {
 export type Adjust = (written: unknown) => { value: unknown; overrides: Override[] };
 
 /** Reads, expands and checks a config file. With no file, the config is what `adjust` makes. */
-export async function loadConfig(path: string | undefined, adjust: Adjust): Promise<LoadedConfig> {
+export async function loadConfig(
+  path: string | undefined,
+  adjust: Adjust,
+  warn: Warn,
+): Promise<LoadedConfig> {
   const directory = path === undefined ? process.cwd() : dirname(path);
-  if (path !== undefined) await loadEnvFile(directory);
-  const file = path === undefined ? { value: {} } : await readConfigFile(path);
+  if (path !== undefined) await loadEnvFile(directory, warn);
+  const file = path === undefined ? { value: {} } : await readConfigFile(path, warn);
   const { value, overrides } = adjust(file.value ?? {});
 
   function locate(problem: Problem): Problem {
@@ -62,8 +66,10 @@ export async function loadConfig(path: string | undefined, adjust: Adjust): Prom
   return { config: checked.value as Config, directory, secrets: expanded.secrets, locate };
 }
 
-async function readConfigFile(path: string): Promise<ConfigFile> {
-  const file = /\.[cm]?[jt]s$/i.test(path) ? await importConfig(path) : await parseConfig(path);
+async function readConfigFile(path: string, warn: Warn): Promise<ConfigFile> {
+  const file = /\.[cm]?[jt]s$/i.test(path)
+    ? await importConfig(path)
+    : await parseConfig(path, warn);
   const { paths, info, swagger } = asObject(file.value);
   if ((paths && info) || swagger) {
     const message = 'This is an OpenAPI document, not a config. Give it with --spec.';
@@ -76,9 +82,9 @@ async function readConfigFile(path: string): Promise<ConfigFile> {
   });
 }
 
-async function parseConfig(path: string): Promise<ConfigFile> {
+async function parseConfig(path: string, warn: Warn): Promise<ConfigFile> {
   const { readYamlFile } = await import('./yaml-file.js');
-  return readYamlFile(path, basename(path) === 'package.json' ? ['openapi-mcp'] : []);
+  return readYamlFile(path, warn, basename(path) === 'package.json' ? ['openapi-mcp'] : []);
 }
 
 async function importConfig(path: string): Promise<ConfigFile> {

@@ -1,9 +1,9 @@
 import { isMap, isNode, isPair, isScalar, LineCounter, parseDocument, visit } from 'yaml';
-import { decodeText } from '../base/decode.js';
-import { type KeyPath, messageOf, SetupError } from '../base/errors.js';
+import { type KeyPath, messageOf, SetupError, type Warn } from '../base/errors.js';
 import { survivesAsDouble } from '../base/exact-json.js';
-import { readUserFile } from '../base/files.js';
+import { decodeFile, readUserFile } from '../base/files.js';
 import { valueAt } from '../base/pointer.js';
+import { strayAdvice } from '../base/syntax-advice.js';
 import type { Spelling } from './check.js';
 
 export interface ConfigFile {
@@ -13,15 +13,16 @@ export interface ConfigFile {
 }
 
 /** Reads a config in YAML or JSON, and keeps where each key stands. `within` is a key to go into. */
-export function readYamlFile(path: string, within: KeyPath = []): ConfigFile {
-  const text = decodeText(readUserFile(path)).replace(/\r(?!\n)/g, '\n');
+export function readYamlFile(path: string, warn: Warn, within: KeyPath = []): ConfigFile {
+  const text = decodeFile(readUserFile(path), path, warn).replace(/\r(?!\n)/g, '\n');
   const lines = new LineCounter();
   const document = parseDocument(text, { lineCounter: lines, merge: true, prettyErrors: false });
   const [error] = document.errors;
   // Only the first: what follows a syntax error is mostly its echo.
   if (error) {
     const { line } = lines.linePos(error.pos[0]);
-    const advice = adviceFor(text.split('\n')[line - 1] ?? '', error.code);
+    const advice =
+      strayAdvice(text, line) ?? adviceFor(text.split('\n')[line - 1] ?? '', error.code);
     const message = `This is not valid YAML or JSON: ${error.message.split('\n')[0]}. ${advice}`;
     throw new SetupError({ place: `${path}:${line}`, message });
   }

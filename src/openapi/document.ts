@@ -28,7 +28,7 @@ export interface DocumentOptions {
 
 export async function loadDocument(options: DocumentOptions): Promise<OpenApiDocument> {
   const { spec, overlays = [], warn } = options;
-  const reader = new SourceReader(options.download);
+  const reader = new SourceReader(options.download, warn);
   const source =
     typeof spec === 'string'
       ? await reader.read(urlOf(spec), { mayBeLazy: overlays.length === 0 })

@@ -1,5 +1,6 @@
 import { messageOf, SetupError } from '../base/errors.js';
 import { once } from '../base/once.js';
+import { strayAdvice } from '../base/syntax-advice.js';
 import { DOCUMENT_LIMITS } from './limits.js';
 
 const loadYaml = once(async () => {
@@ -41,9 +42,10 @@ async function parseYaml(text: string, place: string): Promise<unknown> {
   } catch (error) {
     const mark = error instanceof YAMLException ? error.mark : undefined;
     const reason = error instanceof YAMLException ? error.reason : messageOf(error);
+    const advice = (mark && strayAdvice(text, mark.line + 1)) ?? 'Check the syntax there.';
     throw new SetupError({
       place: mark ? `${place}:${mark.line + 1}` : place,
-      message: `This is not valid JSON or YAML: ${reason}. Check the syntax there.`,
+      message: `This is not valid JSON or YAML: ${reason}. ${advice}`,
     });
   }
   if (documents.length <= 1) return documents[0];

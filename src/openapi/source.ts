@@ -1,8 +1,8 @@
 import { readFileSync, statSync } from 'node:fs';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { decodeText } from '../base/decode.js';
-import { SetupError } from '../base/errors.js';
-import { fileError } from '../base/files.js';
+import { SetupError, type Warn } from '../base/errors.js';
+import { decodeFile, fileError } from '../base/files.js';
 import { formatBytes } from '../base/wording.js';
 import { LazyJson } from './lazy-json.js';
 import { DOCUMENT_LIMITS } from './limits.js';
@@ -51,7 +51,10 @@ export class SourceReader {
   #bytes = 0;
   #files = 0;
 
-  constructor(private readonly download: Downloader) {}
+  constructor(
+    private readonly download: Downloader,
+    private readonly warn: Warn,
+  ) {}
 
   async read(url: URL, { mayRedirectTo, mayBeLazy }: ReadOptions = {}): Promise<Source> {
     const place = placeOf(url);
@@ -70,7 +73,9 @@ export class SourceReader {
       : await this.download(url, { maxBytes, mayRedirectTo });
     if (!isFile) this.#count(bytes.length, place);
     const lazy = mayBeLazy && /^utf-?8$/i.test(charset ?? 'utf8') ? LazyJson.of(bytes) : undefined;
-    const value = lazy?.root ?? (await parseDocument(decodeText(bytes, charset), placeOf(end)));
+    const textOf = () =>
+      charset ? decodeText(bytes, charset) : decodeFile(bytes, place, this.warn);
+    const value = lazy?.root ?? (await parseDocument(textOf(), placeOf(end)));
     return { value, url: end, length: bytes.length, lazy };
   }
 

@@ -9,7 +9,8 @@ import { loadTools } from '../support/load.js';
 
 afterEach(() => vi.unstubAllEnvs());
 
-const load = async (path) => (await loadConfig(path, (value) => ({ value, overrides: [] }))).config;
+const load = async (path, warn = expect.unreachable) =>
+  (await loadConfig(path, (value) => ({ value, overrides: [] }), warn)).config;
 const fileOf = (name, content) => join(folderWith({ [name]: content }), name);
 
 const SAVINGS = {
@@ -93,4 +94,43 @@ test.each([
   ['package.json', { name: 'other', 'openapi-mcp': { name: 'found' } }],
 ])('%s is found and read', async (name, content) => {
   expect(await load(await findConfig(folderWith({ [name]: content })))).toEqual({ name: 'found' });
+});
+
+test('one stray byte does not garble the rest of a UTF-8 file', async () => {
+  const bytes = Buffer.concat([
+    Buffer.from('name: Crème '),
+    Buffer.from([0x96]),
+    Buffer.from(' 5 €'),
+  ]);
+  expect(await load(fileOf('c.yaml', bytes))).toEqual({ name: 'Crème – 5 €' });
+});
+
+test.each([
+  ['Windows-1251', 'c4f3eff3'],
+  ['GBK', 'b8f3bfc0c1cf'],
+  ['Shift JIS', '834183568349'],
+])('%s is named as the cause, and not misread in silence', async (_name, hex) => {
+  const ending = (start) => Buffer.concat([Buffer.from(start), Buffer.from(hex, 'hex')]);
+  const places = [];
+  const warn = ({ place, message }) =>
+    places.push(message.endsWith('Save the file as UTF-8.') && place);
+  await load(
+    join(
+      folderWith({ 'c.yaml': ending('mode: all\nname: '), '.env': ending('FOREIGN=') }),
+      'c.yaml',
+    ),
+    warn,
+  );
+  expect(places).toEqual([expect.stringMatching(/\.env:1$/), expect.stringMatching(/c\.yaml:2$/)]);
+  const { warnings } = await loadTools({ spec: fileOf('s.yaml', ending('openapi: 3.0.0\nx-a: ')) });
+  expect(warnings[0]).toMatch(/s\.yaml:2: .*Save the file as UTF-8/);
+});
+
+test.each([
+  ['```yaml\nname: a\nmode: all\n```\n', 'Markdown fence'],
+  ['name:\u00A0a\nmode: all\n', 'no-break space'],
+  ['// mine\n{\n  "name": "a"\n}\n', 'Remove the comment'],
+])('%j is refused with its cause', async (text, cause) => {
+  await expect(load(fileOf('c.yaml', text))).rejects.toThrow(cause);
+  await expect(loadTools({ spec: fileOf('s.yaml', text) })).rejects.toThrow(cause);
 });
