@@ -13,7 +13,7 @@ import {
 } from './base/errors.js';
 import { createLog, type Log } from './base/log.js';
 import type { Secrets } from './base/secrets.js';
-import { claimStdout, type Stdout } from './base/stdout.js';
+import { claimStdout, divertConsole, type Stdout } from './base/stdout.js';
 import { VERSION } from './base/version.js';
 import { type Cluster, joinCluster } from './cluster/cluster.js';
 import { EventBus } from './cluster/event-bus.js';
@@ -54,7 +54,7 @@ export class Assembly {
   readonly #limits: Limits;
   #apis: Api[] = [];
   #cluster: Cluster | undefined;
-  #stdout: Stdout | undefined;
+  #stdout: Pick<Stdout, 'release'> | undefined;
   #endpoint: Endpoint | undefined;
   #starting: Promise<void> | undefined;
   #closing: Promise<void> | undefined;
@@ -139,8 +139,9 @@ export class Assembly {
   }
 
   async start(transport?: Transport): Promise<void> {
-    if (this.#starting || this.#closing)
+    if (this.#starting || this.#closing) {
       throw new Error('The server has been started or closed. Make a new one.');
+    }
     this.#starting = this.#open(transport).then((endpoint) => {
       this.#endpoint = endpoint;
     });
@@ -167,7 +168,10 @@ export class Assembly {
   }
 
   async #open(given: Transport | undefined): Promise<Endpoint> {
-    if (given) return serveTransport(await this.load(), this.caller, given);
+    if (given) {
+      if (Object.values(given).includes(process.stdout)) this.#stdout = divertConsole();
+      return serveTransport(await this.load(), this.caller, given);
+    }
     const { access } = this.config;
     const transport = withDefaults(DEFAULTS.transport, this.config.transport);
     if (transport.type === 'http') {
@@ -177,9 +181,10 @@ export class Assembly {
       return listen(service, { transport, access, limits: this.#limits });
     }
     // Before any module is imported, as one may print while it loads.
-    this.#stdout = claimStdout();
+    const stdout = claimStdout();
+    this.#stdout = stdout;
     const hangUp = () => void this.close(HANG_UP_GRACE_MS);
-    return serveTransport(await this.load(), this.caller, new StdioTransport(this.#stdout, hangUp));
+    return serveTransport(await this.load(), this.caller, new StdioTransport(stdout, hangUp));
   }
 
   async #loadApis(): Promise<void> {

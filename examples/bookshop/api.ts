@@ -67,15 +67,17 @@ function createRoutes(): Record<string, Route> {
       withBook(id, () => [200, reviews.filter(({ bookId }) => bookId === id)]),
     'POST /books/{id}/reviews': ({ id, body: { stars, text } }) =>
       withBook(id, () => {
-        if (typeof stars !== 'number' || typeof text !== 'string')
+        if (typeof stars !== 'number' || typeof text !== 'string') {
           return failure(400, 'A review has stars and text.');
+        }
         reviews.push({ bookId: id, stars, text });
         return [201, reviews.at(-1)];
       }),
     'POST /orders': ({ body: { bookId, quantity } }) =>
       withBook(bookId, (book) => {
-        if (typeof quantity !== 'number' || quantity < 1)
+        if (typeof quantity !== 'number' || quantity < 1) {
           return failure(400, 'Order one copy or more.');
+        }
         if (quantity > book.stock) return failure(409, `Only ${book.stock} in stock.`);
         book.stock -= quantity;
         orders.set(++lastOrder, { book, quantity });

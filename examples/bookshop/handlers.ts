@@ -19,8 +19,9 @@ export const bookReport: ToolHandler<{ title: string }> = async (
 ) => {
   progress(1, 2, 'Finding the book');
   const [book] = await callApi<Book[]>(context, 'listBooks', { q: title });
-  if (!book)
+  if (!book) {
     return { content: [{ type: 'text', text: `No book matches "${title}".` }], isError: true };
+  }
 
   progress(2, 2, 'Reading its reviews');
   const reviews = await callApi<Review[]>(context, 'listReviews', { id: book.id });

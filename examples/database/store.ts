@@ -18,8 +18,9 @@ const SAMPLE = `
 /** A SQLite file. One that is there is used as it is, and a new one gets sample tables. */
 export class Store {
   constructor(private readonly path: string) {
-    if (!existsSync(path))
+    if (!existsSync(path)) {
       this.#connect({}, (database) => database.exec(`BEGIN; ${SAMPLE} COMMIT;`));
+    }
   }
 
   /** It is the connection that cannot write, so no SQL has to be judged by its looks. */
@@ -50,8 +51,9 @@ export class Store {
     );
     const names = Object.keys(data);
     const unknown = names.find((name) => !known.includes(name));
-    if (unknown !== undefined)
+    if (unknown !== undefined) {
       throw new Error(`${table} has no column "${unknown}". It has: ${known.join(', ')}.`);
+    }
     const sql = `INSERT INTO ${quoted(table)} (${names.map(quoted).join(', ')}) VALUES (${names.map(() => '?').join(', ')})`;
     const { lastInsertRowid } = this.#connect({}, (database) =>
       database.run(sql, Object.values(data)),
@@ -67,8 +69,9 @@ export class Store {
           "SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT GLOB 'sqlite_*' ORDER BY name",
         )
         .map(({ name }) => String(name));
-      if (only !== undefined && !tables.includes(only))
+      if (only !== undefined && !tables.includes(only)) {
         throw new Error(`There is no table "${only}". There are: ${tables.join(', ')}.`);
+      }
       const columns =
         'SELECT name, type, "notnull" AS required, dflt_value AS "default", pk AS primaryKey FROM pragma_table_info(?)';
       return (only === undefined ? tables : [only]).map((table) => ({

@@ -147,8 +147,9 @@ export function subscriptionTools(store: () => Store) {
     description: 'End your subscription to a channel.',
     inputSchema: { type: 'object', required: ['channel'], properties: { channel: CHANNEL } },
     handler({ channel }, { user, notifyResourceUpdated }) {
-      if (!store().unsubscribe(channel, user.id))
+      if (!store().unsubscribe(channel, user.id)) {
         throw new Error(`You are not subscribed to "${channel}".`);
+      }
       for (const uri of changedBySubscription(channel)) notifyResourceUpdated(uri);
       return { result: { channel, subscribed: false } };
     },
@@ -171,6 +172,7 @@ function changedBySubscription(channel: string): string[] {
 function checkAllowed(store: Store, user: User, action: Action, id: string): void {
   const channel = store.channel(id);
   if (!channel) throw new Error(`There is no channel "${id}". Call list_channels.`);
-  if (!may(user, action, channel))
+  if (!may(user, action, channel)) {
     throw new Error(`You have no permission to ${action} to "${id}".`);
+  }
 }

@@ -72,8 +72,9 @@ async function discoverKeys(issuer: string, fetchJson: FetchJson): Promise<strin
 }
 
 function refusalFor(error: unknown): SignInError {
-  if (error instanceof errors.JWTExpired)
+  if (error instanceof errors.JWTExpired) {
     return new SignInError('invalid', 'The token has expired.');
+  }
   if (error instanceof errors.JWTClaimValidationFailed) {
     return new SignInError(
       'invalid',

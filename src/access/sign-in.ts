@@ -27,8 +27,9 @@ export function createSignIn(access: AccessOptions | undefined, fetchJson: Fetch
 
   return async (authorization, address) => {
     if (!authorization) {
-      if (!anonymous)
+      if (!anonymous) {
         throw new SignInError('missing', 'Send a token as "Authorization: Bearer <token>".');
+      }
       return { id: 'anonymous', roles: [], identity: `anonymous:${address}`, isTrusted: false };
     }
     const token = /^Bearer +(.+)$/i.exec(authorization)?.[1] ?? '';

@@ -34,12 +34,14 @@ export async function runOperation(
   const [block] = result.content;
   const expressions = [settings?.select, args[SELECT]].filter(Boolean);
   const hasBody = response.body.length > 0 && operation.method !== 'HEAD';
-  if (result.isError || !hasBody || block?.type !== 'text' || expressions.length === 0)
+  if (result.isError || !hasBody || block?.type !== 'text' || expressions.length === 0) {
     return result;
+  }
   // Secrets go first, as an expression could take one apart.
   let text = api.secrets.redact(block.text);
-  for (const expression of expressions)
+  for (const expression of expressions) {
     text = pick(await selectorFor(expression, SELECT), text, call.notes);
+  }
   return { content: [{ type: 'text', text }] };
 }
 
@@ -51,11 +53,12 @@ export async function previewOperation(tool: OperationTool, args: JsonObject, ca
 async function requestFor(tool: OperationTool, args: JsonObject, call: Call) {
   const { api, operation, signature } = tool;
   const baseUrl = api.baseUrlOf(operation);
-  if (!baseUrl)
+  if (!baseUrl) {
     throw new CallError(
       'error',
       'This operation has no usable server URL. Set "baseUrl" in the config.',
     );
+  }
   const forwarded = forwardedHeaders(api, call);
   // A caller's own credential replaces the shared one.
   const credentials = tool.credentials.filter(
@@ -94,8 +97,9 @@ function forwardedHeaders({ config }: Api, { origin }: Call): Record<string, str
   const forwarded: Record<string, string> = {};
   for (const [from, to] of Object.entries(config.forwardHeaders ?? {})) {
     const value = origin.headers?.get(from);
-    if (value)
+    if (value) {
       forwarded[to.toLowerCase()] = headerValue(Buffer.from(value, 'latin1').toString(), from);
+    }
   }
   return forwarded;
 }
@@ -108,8 +112,9 @@ function withoutForwarded(
 ): CallToolResult {
   if (isEmpty(forwarded)) return result;
   const secrets = new Secrets();
-  for (const [name, value] of Object.entries(forwarded))
+  for (const [name, value] of Object.entries(forwarded)) {
     if (namesSecret(name)) secrets.addHeader(value);
+  }
   notes.splice(0, notes.length, ...redactAll(notes, secrets));
   return redactAll(result, secrets);
 }
@@ -122,8 +127,9 @@ function adviceFor401(
   const missing = Object.entries(config.forwardHeaders ?? {}).filter(
     ([, to]) => !forwarded[to.toLowerCase()],
   );
-  if (missing.length > 0)
+  if (missing.length > 0) {
     return [`The MCP client did not send the header ${missing.map(([from]) => from).join(', ')}.`];
+  }
   const hasOwnHeader = Object.keys({ ...headers, ...forwarded }).some(namesSecret);
   return hasOwnHeader ? [] : [keyring.adviceFor(operation) ?? []].flat();
 }

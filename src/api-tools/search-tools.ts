@@ -124,8 +124,9 @@ function forwarder(
       const tool = catalogue.find(String(args.name), caller);
       const { method } = tool.operation;
       const right = isSafeMethod(method) ? SEARCH_TOOLS.read : SEARCH_TOOLS.write;
-      if (right !== name)
+      if (right !== name) {
         throw new CallError('invalid', `${tool.name} is a ${method}. Call it with ${right}.`);
+      }
       const select = args[SELECT] ? { [SELECT]: args[SELECT] } : {};
       return { tool, args: { ...asObject(args.arguments), ...select } };
     },

@@ -37,8 +37,9 @@ export function pick(selector: Selector, text: string, notes: string[]): string 
 
 function topLevelOf(json: string): string {
   const value = tryParse(json);
-  if (isObject(value))
+  if (isObject(value)) {
     return `The answer's fields: ${shorten(Object.keys(value).join(', '), 500)}.`;
+  }
   return Array.isArray(value)
     ? 'The answer is a list: start with "[]".'
     : 'The answer is one value.';

@@ -20,8 +20,9 @@ export function decodeText(bytes: Buffer, charset?: string): string {
   if (encoding) return new TextDecoder(encoding).decode(bytes);
   const latin1 = bytes.toString('latin1');
   const runs = latin1.match(SEQUENCE_OR_STRAY) ?? [];
-  if (2 * runs.filter((run) => run.length === 1).length > runs.length)
+  if (2 * runs.filter((run) => run.length === 1).length > runs.length) {
     return fromWindows1252(latin1);
+  }
   // One pasted byte must not garble the rest of a UTF-8 file.
   return latin1.replace(SEQUENCE_OR_STRAY, (run) =>
     run.length > 1 ? Buffer.from(run, 'latin1').toString() : fromWindows1252(run),

@@ -7,6 +7,11 @@ export function isObject(value: unknown): value is JsonObject {
   return !Array.isArray(value) && !(value instanceof ExactNumber);
 }
 
+/** Not an instance of a class. */
+export function isPlainObject(value: unknown): value is JsonObject {
+  return isObject(value) && [Object.prototype, null].includes(Object.getPrototypeOf(value));
+}
+
 export function asObject(value: unknown): JsonObject {
   return isObject(value) ? value : {};
 }

@@ -24,3 +24,14 @@ export function claimStdout(): Stdout {
     },
   };
 }
+
+/** For a writer that uses `process.stdout` itself, all that can be moved away is the console. */
+export function divertConsole(): Pick<Stdout, 'release'> {
+  const original = globalThis.console;
+  globalThis.console = new original.Console(process.stderr);
+  return {
+    release() {
+      globalThis.console = original;
+    },
+  };
+}

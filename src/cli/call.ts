@@ -55,8 +55,9 @@ async function converse(
   if (!(outcome instanceof Questions)) return outcome;
   const answers: JsonObject = {};
   for (const [key, { params }] of Object.entries(outcome.questions)) {
-    if (!isApprovalKey(key))
+    if (!isApprovalKey(key)) {
       return errorResult(`${name} asks for input ("${key}"). Call it from an MCP client.`);
+    }
     answers[key] = {
       action: (await confirm(String(asObject(params).message))) ? 'accept' : 'decline',
     };

@@ -37,8 +37,9 @@ interface Target {
 type Check = (name: string, check: () => string[] | Promise<string[]>) => Promise<void>;
 
 export async function test(flags: TestFlags): Promise<number> {
-  if (flags.update && !flags.snapshot)
+  if (flags.update && !flags.snapshot) {
     throw new SetupError({ place: '--update', message: 'It needs --snapshot FILE.' });
+  }
   const stored = flags.snapshot ? readSnapshot(resolve(flags.snapshot)) : undefined;
   const target = await (flags.url ? deployedTarget(flags.url, flags) : localTarget(flags));
   const outcomes: Outcome[] = [];
@@ -60,8 +61,9 @@ export async function test(flags: TestFlags): Promise<number> {
   await check('the server answers', () => (typeof client === 'string' ? [client] : []));
   if (typeof client !== 'string') {
     const tools = await checkLists(client, check);
-    if (tools && flags.snapshot)
+    if (tools && flags.snapshot) {
       await checkSnapshot(tools, stored, target, { ...flags, snapshot: flags.snapshot }, check);
+    }
     for (const one of target.tests) await check(titleOf(one), () => runTest(client, one));
     await client.close();
   }
@@ -112,10 +114,11 @@ async function checkLists(client: Client, check: Check): Promise<SnapshotTool[] 
     return [];
   });
   const tools = listed?.tools;
-  if (tools)
+  if (tools) {
     await check(`the hosts' limits hold for ${plural(tools.length, 'tool')}`, () =>
       hostLimitFaults(tools),
     );
+  }
   return tools;
 }
 

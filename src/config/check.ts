@@ -43,15 +43,17 @@ function mendFor({ key, wanted }: Fault, given: unknown, spelling?: Spelling) {
   if (!wanted || key.length === 0) return undefined;
   // A key with nothing after it, or with an empty variable, is as good as absent.
   const isBlank = given === null || given === '';
-  if (isBlank && typeof key.at(-1) === 'string')
+  if (isBlank && typeof key.at(-1) === 'string') {
     return mayBeBlank(key) ? { value: undefined } : undefined;
+  }
   if (wanted.includes('string') && (typeof given === 'number' || typeof given === 'boolean')) {
     return FUNCTION_KEYS.has(key.at(-1)) ? undefined : { value: spelling?.(key) ?? String(given) };
   }
   if (typeof given !== 'string') return undefined;
   if (wanted.includes('integer') && /^\s*-?\d+\s*$/.test(given)) return { value: Number(given) };
-  if (wanted.includes('boolean') && /^(true|false)$/i.test(given))
+  if (wanted.includes('boolean') && /^(true|false)$/i.test(given)) {
     return { value: /t/i.test(given) };
+  }
   return undefined;
 }
 

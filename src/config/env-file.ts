@@ -14,6 +14,7 @@ export async function readEnvFile(directory: string, warn: Warn): Promise<Record
 
 /** The real environment wins. */
 export async function loadEnvFile(directory: string, warn: Warn): Promise<void> {
-  for (const [name, value] of Object.entries(await readEnvFile(directory, warn)))
+  for (const [name, value] of Object.entries(await readEnvFile(directory, warn))) {
     process.env[name] ??= value;
+  }
 }

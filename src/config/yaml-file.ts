@@ -31,8 +31,9 @@ export function readYamlFile(path: string, warn: Warn, within: KeyPath = []): Co
   visit(document, {
     Scalar(_key, node, ancestors) {
       if (typeof node.value !== 'number' || survivesAsDouble(node.source ?? '')) return;
-      if (ancestors.some((one) => isPair(one) && String(one.key) === 'fixed'))
+      if (ancestors.some((one) => isPair(one) && String(one.key) === 'fixed')) {
         node.value = node.source;
+      }
     },
   });
 

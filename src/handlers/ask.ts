@@ -28,8 +28,9 @@ async function ask(
   key: string,
   request: Form | InputRequest,
 ): Promise<unknown> {
-  if (isApprovalKey(key))
+  if (isApprovalKey(key)) {
     throw new Error('The key "approval" is the server\'s own. Ask under another.');
+  }
   const question = 'method' in request ? request : inputRequired.elicit(request);
   const answer = dialogue.ask(step ? `${key}/${step}` : key, question, IS_ANSWER[question.method]);
   const { requestedSchema } = asObject(question.params);

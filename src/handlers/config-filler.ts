@@ -1,5 +1,5 @@
 import { CallError } from '../base/errors.js';
-import { asObject, isObject, type JsonObject, own } from '../base/json.js';
+import { asObject, isPlainObject, type JsonObject, own } from '../base/json.js';
 import { type Placeholder, parsePlaceholders, variableFor } from '../base/placeholders.js';
 import { namesSecret, type Secrets } from '../base/secrets.js';
 import { textOf } from '../upstream/styles.js';
@@ -30,6 +30,7 @@ export class ConfigFiller {
       const entries = Object.entries(template).map(([key, item]) => [key, this.value(item)]);
       return Object.fromEntries(entries.filter(([, item]) => item !== undefined));
     }
+    // In code, a config may hold a client or a connection, which is passed on as it is.
     if (typeof template !== 'string') return template;
     const [first, ...others] = parsePlaceholders(template);
     if (
@@ -64,11 +65,6 @@ export class ConfigFiller {
       `The environment variable ${name} is not set. The tool's handler.config needs it.`,
     );
   }
-}
-
-/** In code, a config may hold a client or a connection, which is passed on as it is. */
-function isPlainObject(value: unknown): value is JsonObject {
-  return isObject(value) && [Object.prototype, null].includes(Object.getPrototypeOf(value));
 }
 
 /** Marks as secret the variables that have a secret's name, or stand under a key with one. */

@@ -1,4 +1,5 @@
 import { allOrProblems, messageOf, SetupError } from '../base/errors.js';
+import { asObject, isObject, isPlainObject } from '../base/json.js';
 import { didYouMean } from '../base/wording.js';
 import { checked } from '../config/check.js';
 import type { Config, ToolConfig } from '../config/config.generated.js';
@@ -56,7 +57,7 @@ export class Customs {
 
   /** Registers a package whole, or not at all. */
   async addPackage(value: unknown, site: Site): Promise<void> {
-    const definition = checked<HandlerPackage>('handlerPackage', value, site);
+    const definition = checkedPackage(value, site);
     // The package's own object, so that `this` in its methods is what its author expects.
     const original = value as HandlerPackage;
     const { name } = definition;
@@ -118,7 +119,7 @@ export class Customs {
     if (typeof entry !== 'string') return { value: entry, site: { key } };
     const { value, path } = await this.#modules.import(entry, key);
     const site = { key: [], place: path };
-    checked('handlerPackage', value, site);
+    checkedPackage(value, site);
     return { value, site };
   }
 
@@ -156,6 +157,17 @@ export class Customs {
     const message = `There is no handler package "${name}".${didYouMean(name, known)} Add its module to "handlers". There are: ${known.join(', ')}.`;
     throw new SetupError({ ...site, message });
   }
+}
+
+const PACKAGE_FIELDS = ['name', 'tools', 'handler', 'resources', 'prompts', 'setup', 'close'];
+
+/** An instance of a class has its methods on its prototype, and may have state of its own. */
+function checkedPackage(value: unknown, site: Site): HandlerPackage {
+  const isInstance = isObject(value) && !isPlainObject(value);
+  const fields = isInstance
+    ? Object.fromEntries(PACKAGE_FIELDS.map((name) => [name, asObject(value)[name]]))
+    : value;
+  return checked('handlerPackage', fields, site);
 }
 
 function build(

@@ -65,7 +65,7 @@ export function httpRunner(
   const requestFor = (args: JsonObject, call: Call) =>
     buildRequest(config, new ConfigFiller(inputSchema, args), call);
   const options = {
-    timeoutMs: Number(config.timeoutMs ?? DEFAULTS.timeoutMs),
+    timeoutMs: Math.min(Number(config.timeoutMs ?? DEFAULTS.timeoutMs), limits.handlerTimeoutMs),
     retries: Number(config.retries ?? DEFAULTS.retries),
     maxBytes: limits.responseBytes,
   };

@@ -17,8 +17,9 @@ export class Linker {
     if (typeof value !== 'string') return async () => value;
     const load = once(async () => {
       const { value: exported, path } = await this.modules.import(value, site.key);
-      if (typeof exported === 'function' || (mayBeList && Array.isArray(exported)))
+      if (typeof exported === 'function' || (mayBeList && Array.isArray(exported))) {
         return exported as T;
+      }
       const message = `${value} must be a function, but ${path} exports a value of type ${typeof exported} there.`;
       throw new SetupError({ ...site, message });
     });

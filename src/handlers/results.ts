@@ -24,8 +24,9 @@ export function toolResultOf(value: unknown, isStructured: boolean): CallToolRes
       ...(isStructured && { structuredContent: asJson(returned.result) }),
     };
   }
-  if (!Array.isArray(content))
+  if (!Array.isArray(content)) {
     throw wrongShape('a tool returns { content: [...] }, with an array, or { result }');
+  }
   return {
     content: content.map((block, index) => blockOf(block, `content[${index}]`)),
     ...(isError !== undefined && { isError: Boolean(isError) }),
@@ -57,8 +58,9 @@ export function resourceContentsOf(
     if (typeof text !== 'string' && typeof encoded !== 'string') {
       throw wrongShape('a resource returns { text, mimeType } or { blob, mimeType }');
     }
-    if (typeof mimeType !== 'string' || mimeType === '')
+    if (typeof mimeType !== 'string' || mimeType === '') {
       throw wrongShape('the resource has no mimeType');
+    }
     const start = { uri: typeof own === 'string' ? own : uri, mimeType };
     if (typeof text === 'string') return { ...start, text };
     const contents = { ...start, blob: String(encoded) };

@@ -49,8 +49,9 @@ export function scanJson(bytes: Buffer): Span[] | undefined {
       const end = scanner.endOfValue(at, DOCUMENT_LIMITS.nesting - roles.length);
       if (end === undefined) return undefined;
       const isLate = parent === 'named' || LATE_KEYS.some((name) => hasAt(bytes, key, name));
-      if (isLate && scanner.isPlain && end - at >= SMALLEST_SPAN)
+      if (isLate && scanner.isPlain && end - at >= SMALLEST_SPAN) {
         spans.push({ start: at, end: end + 1 });
+      }
       at = end;
     }
   }

@@ -102,8 +102,9 @@ export class DocumentOperation implements Operation {
   get servers(): readonly unknown[] {
     const { object, item } = this.#written;
     const { document, rootServers } = this.#reading;
-    if (document.isSwagger && object.schemes)
+    if (document.isSwagger && object.schemes) {
       return swaggerServers(document.root, object, document.url);
+    }
     if (isFilledList(object.servers)) return object.servers;
     return isFilledList(item.servers) ? item.servers : rootServers;
   }

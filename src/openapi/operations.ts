@@ -53,8 +53,9 @@ export function readOperations(document: OpenApiDocument, warn: Warn): Operation
       if (METHOD.test(key)) add(item, path, key.toUpperCase(), item[key], [path, key]);
     }
     const others = asObject(item.additionalOperations);
-    for (const key in others)
+    for (const key in others) {
       add(item, path, key.toUpperCase(), others[key], [path, 'additionalOperations', key]);
+    }
   }
   return operations;
 }

@@ -122,8 +122,9 @@ export class References {
     if (!this.#resources.has(file)) this.#resources.set(file, source.value);
     const based = landmarks.map(({ node, scopes }) => ({ node, base: baseOf(scopes, file) }));
     for (const { node, base } of based) {
-      if (typeof node.$id === 'string' && !this.#resources.has(base))
+      if (typeof node.$id === 'string' && !this.#resources.has(base)) {
         this.#resources.set(base, node);
+      }
       if (typeof node.$anchor === 'string') this.#resources.set(`${base}#${node.$anchor}`, node);
     }
     for (const { node, base } of based) {

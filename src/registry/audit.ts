@@ -23,11 +23,12 @@ export async function audited<T extends object>(
       traceId: trace.id,
     });
     if (fault === undefined) log.info(line, 'call');
-    else
+    else {
       log.error(
         { ...line, error: (fault instanceof Error && fault.stack) || messageOf(fault) },
         'call',
       );
+    }
   };
   try {
     const result = await work();

@@ -8,8 +8,9 @@ const DEEPEST_JSON = 500;
 
 /** Cuts each text of a result to `limit` characters, and adds to `notes` what was cut. */
 export function fitResult(result: CallToolResult, limit: number, notes: string[], advice: string) {
-  if (result.content.every((block) => block.type !== 'text' || block.text.length <= limit))
+  if (result.content.every((block) => block.type !== 'text' || block.text.length <= limit)) {
     return result;
+  }
   const content = result.content.map((block) => {
     if (block.type !== 'text' || block.text.length <= limit) return block;
     const { text, losses } = fitText(block.text, limit);

@@ -169,8 +169,9 @@ export class Pipeline {
       }
       return await work(call);
     } catch (error) {
-      if (error instanceof InputNeeded)
+      if (error instanceof InputNeeded) {
         return new Questions(dialogue.questions, await dialogue.suspend());
+      }
       const failure = error instanceof CallError ? error.failure : 'error';
       throw new CallError(failure, this.parts.secrets.redact(messageOf(error)));
     }

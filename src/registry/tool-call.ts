@@ -130,8 +130,9 @@ function approve(
   const answer = dialogue.ask(approvalKey(step), question, isObject, {
     onlyIfAsked: true,
   });
-  if (!isApproval(answer))
+  if (!isApproval(answer)) {
     throw new CallError('declined', `The user declined ${tool.name}. Nothing was sent.`);
+  }
 }
 
 function finish(

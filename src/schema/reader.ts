@@ -60,8 +60,9 @@ export class SchemaReader {
     if (only && members.length === 1 && onlyDescribes(own)) {
       const description = own.description ?? only.shape.description;
       const readOnly = own.readOnly || only.draft.readOnly;
-      if (description === only.shape.description && !own.readOnly)
+      if (description === only.shape.description && !own.readOnly) {
         return { draft: only.draft, shape: only.shape };
+      }
       return {
         draft: { ...only.draft, description, readOnly },
         shape: describedAs(only.shape, description, readOnly),

@@ -137,14 +137,17 @@ class Renderer {
       anyOf,
     } = parts;
     if (properties) schema.properties = placeAll(properties, 'properties');
-    if (patternProperties)
+    if (patternProperties) {
       schema.patternProperties = placeAll(patternProperties, 'patternProperties');
+    }
     if (required) schema.required = required;
-    if (others !== undefined)
+    if (others !== undefined) {
       schema.additionalProperties = others && place(others, 'additionalProperties');
+    }
     if (items) schema.items = place(items, 'items');
-    if (prefixItems)
+    if (prefixItems) {
       schema.prefixItems = prefixItems.map((shape, index) => place(shape, 'prefixItems', index));
+    }
     if (anyOf) schema.anyOf = anyOf.map((shape, index) => place(shape, 'anyOf', index));
   }
 

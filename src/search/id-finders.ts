@@ -18,8 +18,9 @@ export class IdFinders {
     const stems = new Map<string, string>();
     for (const [id, { method, path }] of operations.entries()) {
       const isSearch = SEARCHING.test(path.slice(path.lastIndexOf('/')));
-      if (path.endsWith('}') || !(isSafeMethod(method) || (isSearch && method === 'POST')))
+      if (path.endsWith('}') || !(isSafeMethod(method) || (isSearch && method === 'POST'))) {
         continue;
+      }
       const named = path.split('/').filter((segment) => !SEARCHING.test(segment));
       cached(this.#byNoun, nounOf(named.join('/'), stems), () => []).push(id);
     }

@@ -16,8 +16,9 @@ const STOP_WORDS = new Set(
 
 /** The words of prose or of identifiers, such as `listPullRequests` and `/pull_requests`. */
 export function wordsOf(text: string): string[] {
-  if (!/[^\s -~]/.test(text))
+  if (!/[^\s -~]/.test(text)) {
     return (text.match(ASCII_WORD) ?? []).map((word) => word.toLowerCase());
+  }
   const plain = text
     .normalize('NFKD')
     .replace(/[\u0300-\u036f]/g, '')

@@ -111,8 +111,9 @@ function credentialLines(
 
 function testLines(tools: readonly OperationTool[]): string[] {
   const test = firstTest(tools);
-  if (!test)
+  if (!test) {
     return ['# No operation only reads, so there is none that is safe to start with.', 'tests: []'];
+  }
   const args =
     Object.keys(test.args).length > 0 ? [`    args: ${literal(JSON.stringify(test.args))}`] : [];
   return [

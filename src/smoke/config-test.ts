@@ -32,8 +32,9 @@ export async function runTest(client: Client, test: TestConfig): Promise<string[
   const text = texts.join('\n');
   const expected: string[] = [];
   if (isError !== mustFail) expected.push(`isError: ${mustFail}`);
-  for (const part of [contains].flat())
+  for (const part of [contains].flat()) {
     if (!text.includes(part)) expected.push(`contains ${JSON.stringify(part)}`);
+  }
   const unmet = jmespath && unmetExpression(jmespath, texts[0] ?? '');
   if (unmet) expected.push(unmet);
   if (expected.length === 0) return [];

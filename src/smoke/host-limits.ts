@@ -23,23 +23,27 @@ export function hostLimitFaults(tools: readonly ListedTool[]): string[] {
 
 function faultsOf({ name, inputSchema: schema }: ListedTool): string[] {
   const faults: string[] = [];
-  if (!TOOL_NAME.test(name))
+  if (!TOOL_NAME.test(name)) {
     faults.push(
       'its name must be 1 to 64 letters, digits, "_" or "-", and start with a letter or "_"',
     );
+  }
   if (schema.type !== 'object' || schema.anyOf || schema.oneOf || schema.allOf) {
     faults.push('its inputSchema must be a plain object, with no anyOf, oneOf or allOf at the top');
   }
   for (const [argument, value] of Object.entries(asObject(schema.properties))) {
-    if (!ARGUMENT_NAME.test(argument))
+    if (!ARGUMENT_NAME.test(argument)) {
       faults.push(`the argument "${argument}" must be 1 to 64 letters, digits, "_", "." or "-"`);
+    }
     if (!isObject(value)) faults.push(`the schema of the argument "${argument}" must be an object`);
   }
   for (const [pointer, inner] of subschemasOf(schema)) {
-    if ([inner.type].flat().includes('array') && inner.items === undefined)
+    if ([inner.type].flat().includes('array') && inner.items === undefined) {
       faults.push(`the array at ${pointer} has no "items"`);
-    if (typeof inner.$ref === 'string' && !inner.$ref.startsWith('#'))
+    }
+    if (typeof inner.$ref === 'string' && !inner.$ref.startsWith('#')) {
       faults.push(`the $ref at ${pointer} leads out of the schema`);
+    }
   }
   return faults;
 }
@@ -51,12 +55,14 @@ export function subschemasOf(root: JsonObject): [pointer: string, schema: JsonOb
     const add = (steps: string, inner: unknown) =>
       isObject(inner) && found.push([pointer + steps, inner]);
     for (const keyword of SCHEMA_MAPS) {
-      for (const [name, inner] of Object.entries(asObject(schema[keyword])))
+      for (const [name, inner] of Object.entries(asObject(schema[keyword]))) {
         add(`/${keyword}${pointerStep(name)}`, inner);
+      }
     }
     for (const keyword of SCHEMA_LISTS) {
-      for (const [index, inner] of asArray(schema[keyword]).entries())
+      for (const [index, inner] of asArray(schema[keyword]).entries()) {
         add(`/${keyword}/${index}`, inner);
+      }
     }
     for (const keyword of ['items', 'additionalProperties']) add(`/${keyword}`, schema[keyword]);
   }

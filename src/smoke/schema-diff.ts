@@ -62,13 +62,14 @@ export function schemaChanges(
         ({ required }) => required?.includes(name) ?? false,
       );
       if (a && !b) return [{ text: `${field} was removed`, breaks: !isOutput }];
-      if (b && !a)
+      if (b && !a) {
         return [
           {
             text: `${field} is new${isRequired ? ' and required' : ''}`,
             breaks: isOutput || (isRequired === true && !wasRequired),
           },
         ];
+      }
       const need = {
         text: `${field} is now ${isRequired ? 'required' : 'optional'}`,
         breaks: isRequired === true,
@@ -114,13 +115,16 @@ function valueChanges(was: Shape, is: Shape): Change[] {
     now.enum !== undefined && !(old.enum && asArray(old.enum).every(isStillOffered)),
   );
   note('default', old.default, now.default, false);
-  for (const key of LOWER_BOUNDS)
+  for (const key of LOWER_BOUNDS) {
     note(key, old[key], now[key], Number(now[key]) > Number(old[key] ?? -Infinity));
-  for (const key of UPPER_BOUNDS)
+  }
+  for (const key of UPPER_BOUNDS) {
     note(key, old[key], now[key], Number(now[key]) < Number(old[key] ?? Infinity));
+  }
   for (const key of CONSTRAINTS) note(key, old[key], now[key], now[key] !== undefined);
   const isClosed = (shape: Shape) => shape.parts().additionalProperties === false;
-  if (isClosed(is) && !isClosed(was))
+  if (isClosed(is) && !isClosed(was)) {
     changes.push({ text: 'no longer takes other fields', breaks: true });
+  }
   return changes;
 }

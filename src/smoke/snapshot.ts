@@ -55,8 +55,9 @@ export function readSnapshot(path: string): Snapshot | undefined {
   }
   const areTools = (list: unknown) =>
     Array.isArray(list) && list.every((tool) => isObject(tool) && typeof tool.name === 'string');
-  if (formatVersion === 1 && areTools(tools) && areTools(operations))
+  if (formatVersion === 1 && areTools(tools) && areTools(operations)) {
     return stored as unknown as Snapshot;
+  }
   throw new SetupError({
     place: path,
     message:

@@ -65,8 +65,9 @@ function traceIn({ mcpReq: { _meta: meta }, http }: ServerContext): Trace {
   const given = meta?.traceparent
     ? traceOf(meta.traceparent, meta.tracestate)
     : traceOf(headers?.get('traceparent'), headers?.get('tracestate'));
-  if (!span || !isSpanContextValid(span) || (given.headers && given.id !== span.traceId))
+  if (!span || !isSpanContextValid(span) || (given.headers && given.id !== span.traceId)) {
     return given;
+  }
   const flags = span.traceFlags.toString(16).padStart(2, '0');
   return traceOf(`00-${span.traceId}-${span.spanId}-${flags}`, given.headers?.tracestate);
 }

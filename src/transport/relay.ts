@@ -18,8 +18,9 @@ export function relayEvents(
     if (event.kind !== 'resource_updated') return;
     const { uri } = event;
     const isWanted = isFiltered || connection.subscriptions.has(uri);
-    if (isWanted && service.registry.resourceAt(uri, connection.peer.caller))
+    if (isWanted && service.registry.resourceAt(uri, connection.peer.caller)) {
       await connection.sendResourceUpdated({ uri });
+    }
   };
   const unsubscribe = service.events.subscribe((event) => {
     send(event).catch((error: unknown) => connection.onerror?.(error as Error));

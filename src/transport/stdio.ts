@@ -69,7 +69,8 @@ export class StdioTransport implements Transport {
   #deliver(line: string): void {
     const message = tryParse(line);
     if (isObject(message)) this.onmessage?.(message as JSONRPCMessage);
-    else if (line.trim() !== '')
+    else if (line.trim() !== '') {
       this.onerror?.(new Error('A line of input is not a JSON-RPC message.'));
+    }
   }
 }

@@ -28,16 +28,18 @@ export function pageOfTools(all: readonly Tool[], caller: Caller, cursor = '0'):
     (sum, tool) => sum + (tool.estimateLength?.() ?? sizeOf(tool.describe(caller))),
     0,
   );
-  if (estimate * WORST_BYTES_PER_CHARACTER < PAGE_BYTES)
+  if (estimate * WORST_BYTES_PER_CHARACTER < PAGE_BYTES) {
     return { tools: all.slice(start).map((tool) => tool.describe(caller)) };
+  }
 
   const tools: ListedTool[] = [];
   let bytes = 0;
   for (const tool of all.slice(start)) {
     const listing = tool.describe(caller);
     bytes += sizeOf(listing);
-    if (bytes > PAGE_BYTES && tools.length > 0)
+    if (bytes > PAGE_BYTES && tools.length > 0) {
       return { tools, nextCursor: String(start + tools.length) };
+    }
     tools.push(listing);
   }
   return { tools };

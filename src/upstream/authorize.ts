@@ -19,8 +19,9 @@ export async function sendAuthorized(
   const response = await send(attach(request, credentials, values));
   // A 401 at the end of a redirect is not about this request, which may have been carried out.
   const isTurnedDown = response.status === 401 && !response.isRedirected;
-  if (!isTurnedDown || credentials.every(({ secret }) => typeof secret === 'string'))
+  if (!isTurnedDown || credentials.every(({ secret }) => typeof secret === 'string')) {
     return response;
+  }
   for (const [index, { secret }] of credentials.entries()) {
     if (typeof secret !== 'string') secret.reject(values[index] ?? '');
   }

@@ -42,8 +42,9 @@ export function createCredential(
   context: CredentialContext,
 ): Credential | undefined {
   const fail = (message: string) => new SetupError({ key: context.key, message });
-  if (scheme.type === 'mutualTLS')
+  if (scheme.type === 'mutualTLS') {
     throw fail('This scheme is mutual TLS. Set "tls.cert" and "tls.key".');
+  }
   if (typeof setting === 'string') {
     // A secret that was pasted or read from a file often ends in a line break.
     const text = setting.trim();
@@ -53,8 +54,9 @@ export function createCredential(
   const { username = '', password = '', clientId, clientSecret, refreshToken } = setting;
   if (username || password) {
     const isAuthorization = scheme.type === 'apiKey' && /^authorization$/i.test(scheme.name);
-    if (scheme.type === 'basic' || isAuthorization)
+    if (scheme.type === 'basic' || isAuthorization) {
       return basic(username, password, context.secrets);
+    }
     throw fail('This scheme takes a token or key, not a username and password.');
   }
   if (!clientSecret && !refreshToken) {
@@ -85,8 +87,9 @@ export function createCredential(
 
 function fromText(text: string, scheme: SecurityScheme, secrets: Secrets): Credential {
   secrets.addHeader(text);
-  if (scheme.type === 'apiKey')
+  if (scheme.type === 'apiKey') {
     return { in: scheme.in, name: scheme.name, prefix: '', secret: text };
+  }
   const colon = scheme.type === 'basic' ? text.indexOf(':') : -1;
   if (colon >= 0) return basic(text.slice(0, colon), text.slice(colon + 1), secrets);
   const prefix =

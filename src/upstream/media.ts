@@ -27,7 +27,7 @@ export function isJsonLines(media: Media): boolean {
   return JSON_LINES.test(essenceOf(media.mediaType));
 }
 
-export function formPairs(media: Media, fields: JsonObject): Pair[] {
+function formPairs(media: Media, fields: JsonObject): Pair[] {
   return Object.entries(fields).flatMap(([name, value]) =>
     fieldPairs(name, value, media.encoding.get(name) ?? {}),
   );

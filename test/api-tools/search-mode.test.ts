@@ -121,8 +121,9 @@ test('describe folds a large schema, opens each fold by pointer, and outlines th
   const { json, text } = await describe();
   expect(json.answer).toBe('{total:integer,"the-items":[{id:string}]}');
   expect([text.length < 10_000, json.folded.length > 0]).toEqual([true, true]);
-  for (const pointer of json.folded)
+  for (const pointer of json.folded) {
     expect(Object.keys((await describe(pointer)).json.inputSchema.properties)).toHaveLength(10);
+  }
   expect((await describe('/answer/the-items')).json.answer).toBe('[{id:string}]');
   expect((await describe('/properties/bdy')).text).toContain('Did you mean "body"');
 });

@@ -28,10 +28,11 @@ for (const spec of new Set(queries.map((one) => one.spec))) {
     const at = (count) =>
       expected.filter((route) => routes.slice(0, count).includes(route)).length / expected.length;
     recalls.push({ spec, 1: at(1), 5: at(5), 10: at(10) });
-    if (flag === '--misses' && at(5) < 1)
+    if (flag === '--misses' && at(5) < 1) {
       console.log(
         `${query}\n  wanted ${expected.join(', ')}\n  got    ${routes.slice(0, 5).join(', ')}`,
       );
+    }
   }
   await server.stop();
 }

@@ -49,10 +49,11 @@ test('other entries, comments and links are kept, with a backup', async () => {
     '{\n\t// mine\n\t"servers": {\n\t\t"other": { "url": "x" }, /* keep */\n\t\t"notes": { "command": "old", "env": { "A": "1" } },\n\t}\n}\n';
   const cwd = folderWith({ ...PROJECT, 'dotfiles/mcp.json': before });
   symlinkSync(join(cwd, 'dotfiles/mcp.json'), join(cwd, 'link.json'));
-  for (const verb of ['Updated', 'Kept'])
+  for (const verb of ['Updated', 'Kept']) {
     expect((await run(['install', 'vscode', '--file', 'link.json'], { cwd })).stdout).toContain(
       verb,
     );
+  }
   const after = readFileSync(join(cwd, 'link.json'), 'utf8');
   expect(after).toMatch(/\t\/\/ mine.*"other": \{ "url": "x" \}, \/\* keep \*\//s);
   expect(parse(after).servers.notes).toMatchObject({

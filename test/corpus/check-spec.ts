@@ -27,7 +27,7 @@ export async function checkSpec(path) {
       const text = JSON.stringify(listing.inputSchema, (key, value) =>
         key === 'description' && typeof value === 'string' ? undefined : value,
       );
-      if (!compiled.has(text))
+      if (!compiled.has(text)) {
         new Ajv2020({
           strict: false,
           meta: false,
@@ -35,11 +35,13 @@ export async function checkSpec(path) {
           validateFormats: false,
           code: { optimize: false },
         }).compile(listing.inputSchema);
+      }
       compiled.add(text);
       const args = await tool.prepare(sampleArguments(listing.inputSchema));
       const [line] = (await tool.preview(args, { origin: { trace: {} } })).split('\n');
-      if (!line.startsWith(`${tool.route.method} ${BASE_URL}/`) || /[{}]|\s\S+\s/.test(line))
+      if (!line.startsWith(`${tool.route.method} ${BASE_URL}/`) || /[{}]|\s\S+\s/.test(line)) {
         faults.push(`${tool.name}: bad request ${line}`);
+      }
     } catch (error) {
       faults.push(`${tool.name}: ${error.message}`);
     }

@@ -24,10 +24,12 @@ for (const file of files) {
   totals.operations += operations;
   if (faults.length > 0) totals.failed++;
   if (warnings.length > 0) totals.warned++;
-  for (const fault of faults.slice(0, SHOWN_LINES))
+  for (const fault of faults.slice(0, SHOWN_LINES)) {
     console.log(`FAIL ${file} (${faults.length}): ${fault}`);
-  if (warnings.length > 0)
+  }
+  if (warnings.length > 0) {
     console.log(`warn ${file} (${warnings.length}): ${warnings[0].replace(folder, '')}`);
+  }
 }
 console.log(
   `${files.length} documents, ${totals.operations} operations: ${totals.failed} failed, ${totals.warned} with warnings`,

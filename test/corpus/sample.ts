@@ -2,8 +2,9 @@
 export function sampleArguments(root) {
   function sample(written, depth) {
     const schema = written.$ref ? root.$defs[written.$ref.split('/').at(-1)] : written;
-    if (schema.enum)
+    if (schema.enum) {
       return schema.enum.find((value) => value !== null && value !== '') ?? schema.enum[0];
+    }
     if (depth > 8) return 'x';
     if (schema.anyOf && !schema.properties) return sample(schema.anyOf[0], depth + 1);
     if (schema.properties?.base64 && schema.properties.contentType) return { text: 'x' };

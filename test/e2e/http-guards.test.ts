@@ -89,8 +89,9 @@ describe('a server with guards', () => {
   test('a session is only for the caller who opened it', async () => {
     const id = await team.open('ana');
     expect([await team.ping('bo', id), await team.ping('ana', 'made-up')]).toEqual([404, 404]);
-    for (const method of ['GET', 'DELETE'])
+    for (const method of ['GET', 'DELETE']) {
       expect((await send('/mcp', as('bo', { 'mcp-session-id': id }), method)).statusCode).toBe(404);
+    }
     expect(await team.ping('ana', id)).toBe(200);
   });
 

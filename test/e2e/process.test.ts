@@ -1,4 +1,6 @@
+import { spawn } from 'node:child_process';
 import { join } from 'node:path';
+import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { documentOf, NOTES, startApi } from '../support/api.js';
@@ -155,3 +157,24 @@ test("an operator's OpenTelemetry set-up gets spans and metrics, and the API get
     .poll(() => seen('metric').map(({ metric }) => metric))
     .toContain('mcp.server.operation.duration');
 });
+
+test.each(['', 'new StdioServerTransport()'])(
+  "a program that calls start(%s) keeps a handler's console off stdio",
+  async (transport) => {
+    const program = `
+    import { StdioServerTransport } from '@modelcontextprotocol/server/stdio';
+    import { OpenAPIServer } from 'openapi-mcp';
+    const server = new OpenAPIServer();
+    server.registerTool('listNotes', ${JSON.stringify(NO_ARGUMENTS)}, () => ({ result: console.log('noise') }));
+    await server.start(${transport});`;
+    const child = spawn(process.execPath, ['--input-type=module', '--eval', program], {
+      cwd: ROOT,
+    });
+    child.stdin.write(lines(INITIALIZE, CALL));
+    const ids = [];
+    for await (const line of createInterface(child.stdout)) {
+      if (ids.push(JSON.parse(line).id) === 2) child.stdin.end();
+    }
+    expect(ids).toEqual([1, 2]);
+  },
+);

@@ -10,8 +10,9 @@ import { NO_ARGUMENTS } from '../support/in-process.js';
 
 const isSkipped =
   !process.env.REQUIRE_REDIS && spawnSync('redis-server', ['--version']).status !== 0;
-if (isSkipped)
+if (isSkipped) {
   process.stderr.write('The replica tests are skipped: redis-server is not installed.\n');
+}
 
 async function startRedis(port) {
   const child = spawn('redis-server', ['--port', `${port}`, '--bind', '127.0.0.1', '--save', ''], {
@@ -62,10 +63,11 @@ const call = ({ url }, params, user = 'ana') =>
 
 async function outcomesOf(replicas, user) {
   const outcomes = [];
-  for (const replica of replicas)
+  for (const replica of replicas) {
     outcomes.push(
       (await call(replica, { name: 'listNotes' }, user)).result.isError ? 'limited' : 'ok',
     );
+  }
   return outcomes;
 }
 

@@ -109,6 +109,18 @@ test('a result is held to its outputSchema', async () => {
 });
 
 describe('a handler package', () => {
+  test('may be an instance of a class', async () => {
+    class Counter {
+      name = 'counter';
+      tools = [{ name: 'count', ...NO_ARGUMENTS }];
+      count = 0;
+      handler() {
+        return { result: ++this.count };
+      }
+    }
+    expect((await (await serve({ handlers: [new Counter()] })).call('count')).json.result).toBe(1);
+  });
+
   test('is set up, dispatches on the tool, may come after start, and is closed', async () => {
     const events = [];
     const { server, call, client } = await serve();

@@ -73,10 +73,11 @@ async function connect({ sdk, era }, transport, { onElicit }) {
     sdk === 1
       ? new OldClient(identity, { capabilities })
       : new Client(identity, { capabilities, versionNegotiation });
-  if (onElicit)
+  if (onElicit) {
     client.setRequestHandler(sdk === 1 ? ElicitRequestSchema : 'elicitation/create', ({ params }) =>
       onElicit(params),
     );
+  }
   const notifications = [];
   client.fallbackNotificationHandler = async (notification) =>
     void notifications.push(notification);

@@ -8,20 +8,23 @@ const metaValidator = new Ajv2020({ strict: false });
 export function ruleFaults(listing) {
   const { inputSchema } = listing;
   const faults = hostLimitFaults([listing]);
-  if (!metaValidator.validateSchema(inputSchema))
+  if (!metaValidator.validateSchema(inputSchema)) {
     faults.push(`not valid 2020-12: ${metaValidator.errorsText()}`);
+  }
   for (const [pointer, schema] of subschemasOf(inputSchema)) {
     const banned = Object.keys(schema).find((key) =>
       /^(nullable|readOnly|\$schema|\$id|oneOf|allOf|x-.*)$/.test(key),
     );
     if (banned) faults.push(`${pointer} has ${banned}`);
-    if (schema.$ref && !inputSchema.$defs?.[schema.$ref.replace('#/$defs/', '')])
+    if (schema.$ref && !inputSchema.$defs?.[schema.$ref.replace('#/$defs/', '')]) {
       faults.push(`${pointer} refers to nothing`);
+    }
   }
   const size = JSON.stringify(inputSchema).length;
   // No argument is ever dropped, so hundreds of them may need more room.
-  if (size > Math.max(LARGEST_SCHEMA, 70 * Object.keys(inputSchema.properties).length))
+  if (size > Math.max(LARGEST_SCHEMA, 70 * Object.keys(inputSchema.properties).length)) {
     faults.push(`the schema has ${size} characters`);
+  }
   if (!listing.description) faults.push('no description');
   return faults;
 }

@@ -28,8 +28,9 @@ async function partsOf({ bytes, headers }) {
 
 async function expectRequest(received, { url, headers = {}, text, json, base64, parts }) {
   if (url !== undefined) expect(received.url).toBe(url);
-  for (const [name, value] of Object.entries(headers))
+  for (const [name, value] of Object.entries(headers)) {
     expect(received.headers[name]).toBe(value ?? undefined);
+  }
   if (text !== undefined) expect(received.text).toBe(text);
   if (json !== undefined) expect(JSON.parse(received.text)).toEqual(json);
   if (base64 !== undefined) expect(received.bytes.toString('base64')).toBe(base64);
@@ -68,8 +69,9 @@ test.each(cases.map((one) => [one.name, one]))('%s', async (_name, one) => {
   await expectRequest(api.requests[0], request);
   for (const text of result.includes ?? []) expect(given.all).toContain(text);
   const [block] = given.content;
-  if (result.content)
+  if (result.content) {
     expect({ type: block.type, base64: block.data ?? block.resource?.blob }).toEqual(
       result.content,
     );
+  }
 });

@@ -13,8 +13,9 @@ export async function readJsonBody(request: IncomingMessage, maxBytes: number): 
     throw new Refusal(415, 'invalid', 'The Content-Type must be application/json.');
   }
   const body = tryParse((await readBytes(request, maxBytes)).toString());
-  if (body === undefined)
+  if (body === undefined) {
     throw new Refusal(400, 'invalid', 'Parse error: the body is not JSON.', { code: PARSE_ERROR });
+  }
   if (!nestsDeeperThan(body, DEEPEST_MESSAGE)) return body;
   const message = `The request is nested more than ${DEEPEST_MESSAGE} levels deep, which is the limit.`;
   throw new Refusal(400, 'invalid', message, { code: INVALID_REQUEST, id: asObject(body).id });

@@ -29,8 +29,9 @@ export class Gate {
     } catch (error) {
       if (!(error instanceof SignInError)) throw error;
       const { reason, message, cause } = error;
-      if (reason === 'unavailable')
+      if (reason === 'unavailable') {
         throw new Refusal(503, 'unavailable', message, { headers: { 'retry-after': '5' }, cause });
+      }
       const fault =
         reason === 'invalid' ? `error="invalid_token", error_description="${message}", ` : '';
       const challenge = `Bearer ${fault}resource_metadata="${this.#metadataUrl(request)}"`;

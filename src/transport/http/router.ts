@@ -92,8 +92,9 @@ export class Router {
 
   #routeFor(method: string | undefined, path: string): (admitted: Admitted) => Promise<void> {
     const { path: own, sse, publicUrl } = this.options.transport;
-    if (path.replace(/\/$/, '') === own.replace(/\/$/, ''))
+    if (path.replace(/\/$/, '') === own.replace(/\/$/, '')) {
       return (admitted) => this.#streamable.serve(admitted);
+    }
     if (!sse || ![`GET ${SSE_PATH}`, `POST ${MESSAGES_PATH}`].includes(`${method} ${path}`)) {
       throw new Refusal(404, 'unknown', `Nothing is served here. The MCP endpoint is ${own}.`);
     }

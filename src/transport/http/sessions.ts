@@ -94,8 +94,9 @@ export class Sessions {
   #makeRoom({ identity }: Caller): void {
     if (this.#sessions.size < this.limits.sessions) return;
     const held = new Map<string, [string, Session][]>();
-    for (const entry of this.#sessions)
+    for (const entry of this.#sessions) {
       cached(held, entry[1].connection.peer.caller.identity, () => []).push(entry);
+    }
     const [most = []] = [...held.values()].sort((a, b) => b.length - a.length);
     const [oldest] = most;
     if (!oldest || most.length <= (held.get(identity)?.length ?? 0) + 1) {
