@@ -27,7 +27,6 @@ import { Pipeline } from './registry/pipeline.js';
 import { Registry } from './registry/registry.js';
 import { checkExposure } from './transport/exposure.js';
 import type { Endpoint, Service } from './transport/service.js';
-import { serveTransport } from './transport/single-client.js';
 import { StdioTransport } from './transport/stdio.js';
 
 /** Where the config came from, and how the command line wants to hear of things. */
@@ -168,23 +167,34 @@ export class Assembly {
   }
 
   async #open(given: Transport | undefined): Promise<Endpoint> {
-    if (given) {
-      if (Object.values(given).includes(process.stdout)) this.#stdout = divertConsole();
-      return serveTransport(await this.load(), this.caller, given);
-    }
     const { access } = this.config;
     const transport = withDefaults(DEFAULTS.transport, this.config.transport);
-    if (transport.type === 'http') {
+    // The SDK is imported while the documents are on their way from the disk or the network.
+    if (!given && transport.type === 'http') {
       checkExposure(transport.host, access, this.warn);
-      const service = await this.load(DEFAULTS.callsPerMinuteOverHttp);
-      const { listen } = await import('./transport/http/listen.js');
+      const [service, { listen }] = await Promise.all([
+        this.load(DEFAULTS.callsPerMinuteOverHttp),
+        import('./transport/http/listen.js'),
+      ]);
       return listen(service, { transport, access, limits: this.#limits });
     }
-    // Before any module is imported, as one may print while it loads.
+    const channel = this.#channel(given);
+    const [service, { serveTransport }] = await Promise.all([
+      this.load(),
+      import('./transport/single-client.js'),
+    ]);
+    return serveTransport(service, this.caller, channel);
+  }
+
+  /** Guards standard output before any module is imported, as one may print while it loads. */
+  #channel(given: Transport | undefined): Transport {
+    if (given) {
+      if (Object.values(given).includes(process.stdout)) this.#stdout = divertConsole();
+      return given;
+    }
     const stdout = claimStdout();
     this.#stdout = stdout;
-    const hangUp = () => void this.close(HANG_UP_GRACE_MS);
-    return serveTransport(await this.load(), this.caller, new StdioTransport(stdout, hangUp));
+    return new StdioTransport(stdout, () => void this.close(HANG_UP_GRACE_MS));
   }
 
   async #loadApis(): Promise<void> {

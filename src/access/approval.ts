@@ -23,6 +23,7 @@ export function approvalRequest(tool: string, args: JsonObject): ElicitRequestFo
       : value,
   );
   return {
+    mode: 'form',
     message: `Allow ${tool} with these arguments?\n${stringifyExact(shown, 2)}`,
     requestedSchema: { type: 'object', properties: {} },
   };

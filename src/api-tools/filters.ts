@@ -1,6 +1,5 @@
 import type { KeyPath, Warn } from '../base/errors.js';
-import { escapeRegExp } from '../base/secrets.js';
-import { didYouMean } from '../base/wording.js';
+import { didYouMean, escapeRegExp } from '../base/wording.js';
 import type { ApiEntry } from '../config/api-entries.js';
 import type { FilterConfig } from '../config/config.generated.js';
 import { isSafeMethod, type Operation, routeOf } from '../openapi/operation.js';

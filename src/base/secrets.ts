@@ -1,3 +1,5 @@
+import { escapeRegExp } from './wording.js';
+
 export const REDACTED = '[redacted]';
 
 // Hiding "1" or "X" wherever it occurs would wreck every answer, and would protect nothing.
@@ -71,8 +73,4 @@ function spellingsOf(secret: string): string[] {
     inJson.replace(characters, (one) => `\\u${one.charCodeAt(0).toString(16).padStart(4, '0')}`);
   const inOtherJson = [inJson.replaceAll('/', '\\/'), escaped(/[<>&]/g), escaped(/[^ -~]/g)];
   return [...new Set([secret, inJson, inUrl, inForm, inStrictUrl, ...inOtherJson])];
-}
-
-export function escapeRegExp(text: string): string {
-  return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
 }

@@ -59,3 +59,7 @@ export function escapeXml(text: string): string {
   const legal = text.toWellFormed().replace(/(?![\t\n\r])[\p{Cc}\uFFFE\uFFFF]/gu, '\uFFFD');
   return legal.replace(/[<>&"']/g, (character) => XML_ENTITIES[character] ?? character);
 }
+
+export function escapeRegExp(text: string): string {
+  return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+}

@@ -2,16 +2,20 @@ import type { LoggingLevel } from '@modelcontextprotocol/server';
 import { withDeadline } from '../base/deadline.js';
 import { CallError, messageOf } from '../base/errors.js';
 import { asObject } from '../base/json.js';
+import { once } from '../base/once.js';
 import type { Call } from '../registry/call.js';
 import { InputNeeded } from '../registry/dialogue.js';
 import { redactAll } from '../registry/redact.js';
-import { askerFor } from './ask.js';
 import type { HandlerEnvironment } from './environment.js';
-import type { HandlerContext, HandlerLog, LogMethod, SetupContext } from './types.js';
+import type { Ask, HandlerContext, HandlerLog, LogMethod, SetupContext } from './types.js';
 
 /** What a handler belongs to, as its log lines say. */
 export type Owner =
   { tool: string } | { resource: string } | { prompt: string } | { package: string };
+
+type McpValues = typeof import('./mcp-values.js');
+
+const loadMcpValues = once(() => import('./mcp-values.js'));
 
 export function setupContext(
   environment: HandlerEnvironment,
@@ -33,13 +37,14 @@ export async function runHandler<T>(
   environment: HandlerEnvironment,
   owner: Owner,
   call: Call,
-  work: (context: HandlerContext) => T | Promise<T>,
+  work: (context: HandlerContext, values: McpValues) => T | Promise<T>,
 ): Promise<T> {
+  const values = await loadMcpValues();
   const ms = environment.limits.handlerTimeoutMs;
   const message = `The handler timed out after ${ms} ms (limits.handlerTimeoutMs).`;
   try {
     const result = await withDeadline({ ms, signal: call.signal, message }, ({ signal }) =>
-      work(handlerContext(environment, owner, call, signal)),
+      work(handlerContext(environment, owner, call, signal, values.askerFor(call)), values),
     );
     if (!call.dialogue.isWaiting) return result;
   } catch (error) {
@@ -60,6 +65,7 @@ function handlerContext(
   owner: Owner,
   call: Call,
   signal: AbortSignal,
+  ask: Ask,
 ): HandlerContext {
   const { caller, sessionId, capabilities } = call.origin;
   return {
@@ -69,7 +75,7 @@ function handlerContext(
     sessionId,
     signal,
     clientCapabilities: capabilities,
-    ask: askerFor(call),
+    ask,
     async callTool(name, args = {}) {
       if (call.dialogue.isWaiting) throw new InputNeeded();
       return call.callTool(name, args, signal);

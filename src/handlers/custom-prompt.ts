@@ -5,7 +5,6 @@ import type { Prompt } from '../registry/primitives.js';
 import { completerFor } from './completion.js';
 import { runHandler } from './context.js';
 import { type Site, within } from './environment.js';
-import { promptMessagesOf } from './results.js';
 import type { PromptHandler } from './types.js';
 import type { Workshop } from './workshop.js';
 
@@ -21,7 +20,7 @@ export function customPrompt(definition: PromptConfig, site: Site, workshop: Wor
     rolesPermitted,
     complete: completerFor(definition.complete, owner, site, workshop),
     get: (args, call) =>
-      runHandler(workshop.environment, owner, call, async (context) =>
+      runHandler(workshop.environment, owner, call, async (context, { promptMessagesOf }) =>
         promptMessagesOf(await (await load())(args, context)),
       ),
   };

@@ -11,7 +11,6 @@ import type { Resource } from '../registry/primitives.js';
 import { completerFor } from './completion.js';
 import { runHandler } from './context.js';
 import { type Site, within } from './environment.js';
-import { listedResourcesOf, resourceContentsOf } from './results.js';
 import type { ResourceContent, ResourceHandler, ResourceLister } from './types.js';
 import { uriMatcher } from './uri-matcher.js';
 import type { Workshop } from './workshop.js';
@@ -40,15 +39,20 @@ export function customResource(
     complete: completerFor(definition.complete, owner, site, workshop),
     async list(call) {
       if (!loadLister) return [];
-      return runHandler(environment, owner, call, async (context) =>
+      return runHandler(environment, owner, call, async (context, { listedResourcesOf }) =>
         listedResourcesOf(await (await loadLister())(context), listing),
       );
     },
     async read(wanted, variables, call) {
-      const contents = await runHandler(environment, owner, call, async (context) => {
-        const returned = await (await loadHandler())(variables, context);
-        return returned === null ? undefined : resourceContentsOf(returned, wanted, mimeType);
-      });
+      const contents = await runHandler(
+        environment,
+        owner,
+        call,
+        async (context, { resourceContentsOf }) => {
+          const returned = await (await loadHandler())(variables, context);
+          return returned === null ? undefined : resourceContentsOf(returned, wanted, mimeType);
+        },
+      );
       if (contents) return contents;
       throw new CallError('unknown', `Resource not found: ${shorten(wanted, 200)}`);
     },

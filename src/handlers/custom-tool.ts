@@ -9,7 +9,6 @@ import { ConfigFiller, noteSecrets } from './config-filler.js';
 import { runHandler } from './context.js';
 import { type Site, within } from './environment.js';
 import { HTTP_HANDLER, httpAnnotations, httpConfigProblems, httpRunner } from './http-handler.js';
-import { toolResultOf } from './results.js';
 import type { Progress, ToolHandler } from './types.js';
 import type { Workshop } from './workshop.js';
 
@@ -79,23 +78,28 @@ function codeRunner(
   const load = linkHandler(definition.handler, within(site, 'handler'), workshop);
   return {
     run: (args, call) =>
-      runHandler(workshop.environment, { tool: definition.name }, call, async (context) => {
-        const filled = asObject(new ConfigFiller(definition.inputSchema, args).value(config));
-        const progress: Progress = (current, total, message) =>
-          call.origin.progress?.(
-            current,
-            total,
-            message && workshop.environment.secrets.redact(message),
+      runHandler(
+        workshop.environment,
+        { tool: definition.name },
+        call,
+        async (context, { toolResultOf }) => {
+          const filled = asObject(new ConfigFiller(definition.inputSchema, args).value(config));
+          const progress: Progress = (current, total, message) =>
+            call.origin.progress?.(
+              current,
+              total,
+              message && workshop.environment.secrets.redact(message),
+            );
+          const handler = await load();
+          const returned = await handler(
+            args,
+            { ...context, toolName: definition.name },
+            filled,
+            progress,
           );
-        const handler = await load();
-        const returned = await handler(
-          args,
-          { ...context, toolName: definition.name },
-          filled,
-          progress,
-        );
-        return toolResultOf(returned, definition.outputSchema !== undefined);
-      }),
+          return toolResultOf(returned, definition.outputSchema !== undefined);
+        },
+      ),
   };
 }
 

@@ -1,5 +1,6 @@
-import { readFileSync, statSync } from 'node:fs';
+import { closeSync, openSync, read, readFileSync, statSync } from 'node:fs';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { promisify } from 'node:util';
 import { decodeText } from '../base/decode.js';
 import { SetupError, type Warn } from '../base/errors.js';
 import { decodeFile, fileError } from '../base/files.js';
@@ -35,6 +36,8 @@ interface ReadOptions {
   mayBeLazy?: boolean;
 }
 
+const LARGE_FILE = 256 * 1024;
+
 export function urlOf(pathOrUrl: string): URL {
   if (!/^(https?|file):\/\//i.test(pathOrUrl)) return pathToFileURL(pathOrUrl);
   if (URL.canParse(pathOrUrl)) return new URL(pathOrUrl);
@@ -69,7 +72,7 @@ export class SourceReader {
       charset,
       url: end,
     }: Download = isFile
-      ? { bytes: this.#readFile(place), url }
+      ? { bytes: await this.#readFile(place), url }
       : await this.download(url, { maxBytes, mayRedirectTo });
     if (!isFile) this.#count(bytes.length, place);
     const lazy = mayBeLazy && /^utf-?8$/i.test(charset ?? 'utf8') ? LazyJson.of(bytes) : undefined;
@@ -79,12 +82,14 @@ export class SourceReader {
     return { value, url: end, length: bytes.length, lazy };
   }
 
-  #readFile(path: string): Buffer {
+  async #readFile(path: string): Promise<Buffer> {
     try {
       const stats = statSync(path);
       if (stats.isCharacterDevice()) throw new Error('it is a device. Name a file.');
       this.#count(stats.size, path);
-      return readFileSync(path);
+      return stats.size < LARGE_FILE
+        ? readFileSync(path)
+        : await readInBackground(path, stats.size);
     } catch (error) {
       throw error instanceof SetupError ? error : fileError(path, error);
     }
@@ -95,5 +100,22 @@ export class SourceReader {
     if (this.#bytes <= DOCUMENT_LIMITS.bytes) return;
     const message = `The document is larger than ${formatBytes(DOCUMENT_LIMITS.bytes)}, which is the limit.`;
     throw new SetupError({ place, message });
+  }
+}
+
+/** `readFile` goes in steps that each wait for this thread, which is busy loading modules. */
+async function readInBackground(path: string, size: number): Promise<Buffer> {
+  const file = openSync(path, 'r');
+  try {
+    const { buffer, bytesRead } = await promisify(read)(
+      file,
+      Buffer.allocUnsafeSlow(size),
+      0,
+      size,
+      0,
+    );
+    return bytesRead === size ? buffer : readFileSync(path);
+  } finally {
+    closeSync(file);
   }
 }

@@ -1,5 +1,4 @@
 // A tool call, step by step: who may → rate → repair and validate → approve → run → fit → log.
-import { inputRequired } from '@modelcontextprotocol/server';
 import { approvalKey, approvalRequest, isApproval, needsApproval } from '../access/approval.js';
 import { isInternal, mayUse } from '../access/caller.js';
 import { countCall } from '../access/rate-limit.js';
@@ -126,7 +125,10 @@ function approve(
     const message = `${tool.name} needs the user's approval, and this client cannot ask for it (it has no elicitation). Nothing was sent.`;
     throw new CallError('declined', message);
   }
-  const question = inputRequired.elicit(redactAll(approvalRequest(tool.name, args), secrets));
+  const question = {
+    method: 'elicitation/create' as const,
+    params: redactAll(approvalRequest(tool.name, args), secrets),
+  };
   const answer = dialogue.ask(approvalKey(step), question, isObject, {
     onlyIfAsked: true,
   });

@@ -1,9 +1,10 @@
-import { INVALID_REQUEST, type JSONRPCMessage, type Transport } from '@modelcontextprotocol/server';
+import type { JSONRPCMessage, Transport } from '@modelcontextprotocol/server';
 import { Batch } from '../base/batch.js';
 import { isObject, tryParse } from '../base/json.js';
 import type { Stdout } from '../base/stdout.js';
 import { formatBytes } from '../base/wording.js';
 
+const INVALID_REQUEST = -32600;
 const LONGEST_LINE = 64 * 1024 * 1024;
 
 /**
