@@ -34,6 +34,8 @@ export function check(subject: Subject, input: unknown, spelling?: Spelling): Ch
 /** JSON Schema has no type for a function, which code may give in place of a module's name. */
 function faultsOf(subject: Subject, value: unknown): Fault[] {
   return schemaFaults(subject, value).filter(({ key, wanted }) => {
+    // A package that is given in code is checked when it is registered.
+    if (key[0] === 'handlers' && key.length > 2) return false;
     const takesFunction = FUNCTION_KEYS.has(key.at(-1)) || key.at(-2) === 'complete';
     return !(wanted && takesFunction && typeof valueAt(value, key) === 'function');
   });

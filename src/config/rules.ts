@@ -41,7 +41,6 @@ const config: Rule = (value) => {
     ...(isObject(value.openapi)
       ? api(value.openapi, ['openapi'])
       : each(value.openapi, ['openapi'], api)),
-    ...each(value.handlers, ['handlers'], handlerPackage),
     ...each(value.extraTools, ['extraTools'], tool),
     ...each(value.extraResources, ['extraResources'], resource),
     ...each(value.extraPrompts, ['extraPrompts'], prompt),
