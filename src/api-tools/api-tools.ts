@@ -110,8 +110,9 @@ function refuseClashes(tools: readonly OperationTool[]): void {
   const problems: Problem[] = [];
   for (const tool of tools) {
     const first = byName.get(tool.name);
-    if (!first) byName.set(tool.name, tool);
-    else {
+    if (!first) {
+      byName.set(tool.name, tool);
+    } else {
       const advice =
         first.api === tool.api ? 'Give one another "name".' : 'Give each API a "prefix".';
       const message = `Tool with name '${tool.name}' already exists, for ${routeOf(first.operation)}. ${advice}`;

@@ -72,7 +72,7 @@ export async function loadApi(entry: ApiEntry, environment: ApiEnvironment): Pro
 
   const operations = readOperations(document, warn);
   checkServerVariables(entry, operations, warn);
-  const chosen = new Map<readonly unknown[], URL | undefined>();
+  const chosen = new WeakMap<readonly unknown[], URL | undefined>();
   const baseUrlOf = ({ servers }: Operation) =>
     baseUrl ??
     cached(chosen, servers, () =>

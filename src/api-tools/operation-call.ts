@@ -79,16 +79,11 @@ async function requestFor(tool: OperationTool, args: JsonObject, call: Call) {
   const { headers } = request;
   const cookie = [api.headers.cookie, headers.cookie].filter(Boolean).join('; ');
   // The boundary of a multipart body is in its content type, so a configured one cannot replace it.
-  const boundary = operation.body?.kind === 'multipart' &&
-    request.body && { 'content-type': headers['content-type'] };
-  Object.assign(
-    headers,
-    call.origin.trace.headers,
-    api.headers,
-    cookie && { cookie },
-    boundary,
-    forwarded,
-  );
+  const withBoundary = operation.body?.kind === 'multipart' ? headers['content-type'] : undefined;
+  Object.assign(headers, call.origin.trace.headers, api.headers);
+  if (cookie) headers.cookie = cookie;
+  if (withBoundary) headers['content-type'] = withBoundary;
+  Object.assign(headers, forwarded);
   return { request, credentials, forwarded };
 }
 

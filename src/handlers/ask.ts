@@ -4,9 +4,9 @@ import { CallError } from '../base/errors.js';
 import { asObject } from '../base/json.js';
 import type { Call } from '../registry/call.js';
 import { compileValidator } from '../schema/validate.js';
-import type { Ask } from './types.js';
 
-type Form = Parameters<typeof inputRequired.elicit>[0];
+/** A form to fill in, or any request that MCP lets a server make. */
+export type Question = Parameters<typeof inputRequired.elicit>[0] | InputRequest;
 
 const IS_ANSWER: Record<InputRequest['method'], (answer: unknown) => boolean> = {
   'elicitation/create': (answer) => isSpecType.ElicitResult(answer),
@@ -14,19 +14,10 @@ const IS_ANSWER: Record<InputRequest['method'], (answer: unknown) => boolean> = 
   'roots/list': (answer) => isSpecType.ListRootsResult(answer),
 };
 
-export function askerFor(call: Call): Ask {
-  return ((key: string, request: Form | InputRequest) => {
-    const answer = ask(call, key, request);
-    // A handler that asks twice and then awaits each in turn never gets to the second.
-    answer.catch(() => {});
-    return answer;
-  }) as Ask;
-}
-
-async function ask(
+export async function ask(
   { dialogue, step }: Call,
   key: string,
-  request: Form | InputRequest,
+  request: Question,
 ): Promise<unknown> {
   if (isApprovalKey(key)) {
     throw new Error('The key "approval" is the server\'s own. Ask under another.');

@@ -1,7 +1,8 @@
 import { mapValues, own } from '../base/json.js';
 import type { Completable } from '../registry/primitives.js';
-import { type Owner, runHandler } from './context.js';
+import { runHandler } from './context.js';
 import { type Site, within } from './environment.js';
+import type { Owner } from './handler-log.js';
 import type { Completion } from './types.js';
 import type { Workshop } from './workshop.js';
 

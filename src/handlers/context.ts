@@ -1,17 +1,13 @@
-import type { LoggingLevel } from '@modelcontextprotocol/server';
 import { withDeadline } from '../base/deadline.js';
 import { CallError, messageOf } from '../base/errors.js';
-import { asObject } from '../base/json.js';
+import type { JsonObject } from '../base/json.js';
 import { once } from '../base/once.js';
 import type { Call } from '../registry/call.js';
 import { InputNeeded } from '../registry/dialogue.js';
-import { redactAll } from '../registry/redact.js';
+import type { Question } from './ask.js';
 import type { HandlerEnvironment } from './environment.js';
-import type { Ask, HandlerContext, HandlerLog, LogMethod, SetupContext } from './types.js';
-
-/** What a handler belongs to, as its log lines say. */
-export type Owner =
-  { tool: string } | { resource: string } | { prompt: string } | { package: string };
+import { handlerLog, type Owner } from './handler-log.js';
+import type { Ask, HandlerContext, SetupContext } from './types.js';
 
 type McpValues = typeof import('./mcp-values.js');
 
@@ -42,16 +38,43 @@ export async function runHandler<T>(
   const values = await loadMcpValues();
   const ms = environment.limits.handlerTimeoutMs;
   const message = `The handler timed out after ${ms} ms (limits.handlerTimeoutMs).`;
+  const questions = new OpenQuestions();
   try {
-    const result = await withDeadline({ ms, signal: call.signal, message }, ({ signal }) =>
-      work(handlerContext(environment, owner, call, signal, values.askerFor(call)), values),
-    );
-    if (!call.dialogue.isWaiting) return result;
+    const result = await withDeadline({ ms, signal: call.signal, message }, ({ signal }) => {
+      const ask = questions.watch((key: string, request: Question) =>
+        values.ask(call, key, request),
+      );
+      const callTool = questions.watch(async (name: string, args: JsonObject = {}) => {
+        if (questions.exist) throw new InputNeeded();
+        return call.callTool(name, args, signal);
+      });
+      return work(
+        { ...callContext(environment, owner, call), signal, ask: ask as Ask, callTool },
+        values,
+      );
+    });
+    if (!questions.exist) return result;
   } catch (error) {
     // A handler may have caught the signal to wait, and thrown or returned something else.
-    if (!call.dialogue.isWaiting) throw failureOf(error);
+    if (!questions.exist) throw failureOf(error);
   }
   throw new InputNeeded();
+}
+
+/** Whether this handler waits for the client. One that runs beside it and is done must not run again. */
+class OpenQuestions {
+  exist = false;
+
+  /** Watching also spares a handler that never awaits the promise an unhandled rejection. */
+  watch<Args extends unknown[], T>(step: (...args: Args) => Promise<T>): typeof step {
+    return (...args) => {
+      const outcome = step(...args);
+      outcome.catch((error: unknown) => {
+        this.exist ||= error instanceof InputNeeded;
+      });
+      return outcome;
+    };
+  }
 }
 
 /** An unknown tool inside a handler is a fault of the handler, which does exist. */
@@ -60,52 +83,13 @@ function failureOf(error: unknown): CallError {
   return new CallError('error', messageOf(error), { cause: error ?? 'nothing' });
 }
 
-function handlerContext(
-  environment: HandlerEnvironment,
-  owner: Owner,
-  call: Call,
-  signal: AbortSignal,
-  ask: Ask,
-): HandlerContext {
+function callContext(environment: HandlerEnvironment, owner: Owner, call: Call) {
   const { caller, sessionId, capabilities } = call.origin;
   return {
     ...setupContext(environment, owner, call),
     toolName: 'tool' in owner ? owner.tool : undefined,
     user: { id: caller.id, roles: [...caller.roles] },
     sessionId,
-    signal,
     clientCapabilities: capabilities,
-    ask,
-    async callTool(name, args = {}) {
-      if (call.dialogue.isWaiting) throw new InputNeeded();
-      return call.callTool(name, args, signal);
-    },
-  };
-}
-
-function handlerLog(
-  { log, logsToClient, secrets }: HandlerEnvironment,
-  owner: Owner,
-  call?: Call,
-): HandlerLog {
-  const origin = call?.origin;
-  const method =
-    (level: keyof HandlerLog, clientLevel: LoggingLevel): LogMethod =>
-    (first: string | object, second?: string | object) => {
-      const [message, data] = typeof first === 'string' ? [first, second] : [second, first];
-      const fields = data instanceof Error ? { error: data.message } : asObject(data);
-      log[level](
-        { ...fields, ...owner, caller: origin?.caller.id, traceId: origin?.trace.id },
-        String(message ?? ''),
-      );
-      if (!logsToClient) return;
-      const sent = data === undefined ? message : { message, ...fields };
-      origin?.sendLog?.(clientLevel, redactAll(sent, secrets));
-    };
-  return {
-    debug: method('debug', 'debug'),
-    info: method('info', 'info'),
-    warn: method('warn', 'warning'),
-    error: method('error', 'error'),
   };
 }

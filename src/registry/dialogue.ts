@@ -44,10 +44,6 @@ export class Dialogue {
     private readonly offered: JsonObject = {},
   ) {}
 
-  get isWaiting(): boolean {
-    return Object.keys(this.questions).length > 0;
-  }
-
   /** Takes up where the last round ended. False for a state that may not be used. */
   async resume(state: string): Promise<boolean> {
     const opened = await this.keeper.seal.open(state, fingerprint(this.subject));

@@ -32,6 +32,8 @@ const ATTEMPTS: Attempt[] = [
 const LAST_ATTEMPT: Attempt = { descriptionLength: 0, certainLevels: 1 };
 const TOLERANCE = 1.1;
 const DEEPEST_LEVEL = 24;
+/** Room for a short enum, which tells a model more than a sentence does. */
+const SHORT_LEAF_BYTES = 160;
 const REFERENCE_BYTES = 32;
 
 /** Writes a shape as JSON Schema of about `budget` bytes at most, shallow parts first. */
@@ -52,7 +54,6 @@ interface Slot {
   keyword?: string;
   key?: string | number;
   level: number;
-  certain: boolean;
 }
 
 class Renderer {
@@ -70,7 +71,7 @@ class Renderer {
   render(root: Shape): Rendering {
     const schema = this.#outline(root);
     this.#bytes = outlineBytes(root, this.attempt.descriptionLength);
-    this.#queue.push({ shape: root, schema, level: 0, certain: true });
+    this.#queue.push({ shape: root, schema, level: 0 });
     for (const slot of this.#queue) this.#visit(slot);
     const definitions = this.#shareRepeats(schema);
     return { schema, folded: this.#folded, definitions, length: this.#bytes };
@@ -88,7 +89,7 @@ class Renderer {
     }
     const cost = levelBytes(shape, this.attempt.descriptionLength);
     const fits = this.#bytes + cost <= this.budget && slot.level < DEEPEST_LEVEL;
-    if (!fits && cost > 0 && !(slot.certain && (!isLeaf || slot.level === 0))) {
+    if (!fits && cost > 0 && !this.#isCertain(slot, isLeaf, cost)) {
       if (!isLeaf || shape.keywords.enum) this.#folded.push(pointerTo(slot));
       return;
     }
@@ -96,6 +97,13 @@ class Renderer {
     if (!uses) this.#uses.set(shape.keywords, [slot]);
     Object.assign(slot.schema, shape.keywords);
     if (!isLeaf) this.#fill(slot);
+  }
+
+  /** Whether a slot is spelt out even past the budget, so that the next attempt cuts descriptions. */
+  #isCertain({ level }: Slot, isLeaf: boolean, cost: number): boolean {
+    const { certainLevels } = this.attempt;
+    if (!isLeaf || level === 0) return level < certainLevels;
+    return certainLevels > 1 && level <= certainLevels && cost <= SHORT_LEAF_BYTES;
   }
 
   #outline({ types, description }: Shape): JsonObject {
@@ -114,8 +122,7 @@ class Renderer {
     const parts = parent.shape.parts();
     const place = (shape: Shape, keyword: string, key?: string | number): JsonObject => {
       const level = parent.level + 1;
-      const certain = level < this.attempt.certainLevels;
-      const slot = { shape, schema: this.#outline(shape), parent, keyword, key, level, certain };
+      const slot = { shape, schema: this.#outline(shape), parent, keyword, key, level };
       this.#queue.push(slot);
       return slot.schema;
     };

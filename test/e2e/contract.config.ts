@@ -17,6 +17,7 @@ const NAME_FORM = {
 };
 
 let cancellations = 0;
+let counted = 0;
 
 export default defineConfig({
   name: 'contract',
@@ -97,6 +98,15 @@ export default defineConfig({
       const { action, content } = await ask('who', NAME_FORM);
       return text(action === 'accept' ? `Hello, ${content.name}` : action);
     }),
+    tool('count', async () => {
+      await new Promise((resolve) => setTimeout(resolve, 50));
+      return { result: ++counted };
+    }),
+    tool(
+      'both',
+      async (_args, { ask, callTool }) =>
+        (await Promise.all([callTool('count'), ask('who', NAME_FORM)]))[0],
+    ),
     tool('touch', ({ uri }, { notifyResourceUpdated }) => {
       notifyResourceUpdated(uri);
       return text('touched');

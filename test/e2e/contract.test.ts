@@ -129,6 +129,11 @@ describe.each(WAYS)('SDK $sdk over $transport in the $era era', (way) => {
     expect(api.requests).toHaveLength(1);
   });
 
+  test('a tool that runs beside a question is not run again', async () => {
+    reply = { action: 'accept', content: { name: 'Ana' } };
+    expect((await mcp.call('both')).json.result).toBe(1);
+  });
+
   test('arguments are repaired, defaulted and validated before the handler runs', async () => {
     expect((await mcp.call('add', { a: '1', b: null })).json).toEqual({
       result: 11,

@@ -177,3 +177,12 @@ test('a value that the document allows is accepted, and is left as it is', async
     ),
   );
 });
+
+test("descriptions give way before a body field's short enum does", async () => {
+  const field = { type: 'string', description: 'x'.repeat(600), enum: ['a', 'b'] };
+  const properties = Object.fromEntries(
+    Array.from({ length: 60 }, (_, index) => [`f${index}`, { ...field }]),
+  );
+  const { body } = (await toolFor({ properties })).describe().inputSchema.properties;
+  expect(Object.values(body.properties).filter((one) => !one.enum)).toEqual([]);
+});

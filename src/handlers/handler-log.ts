@@ -1,0 +1,37 @@
+import type { LoggingLevel } from '@modelcontextprotocol/server';
+import { asObject } from '../base/json.js';
+import type { Call } from '../registry/call.js';
+import { redactAll } from '../registry/redact.js';
+import type { HandlerEnvironment } from './environment.js';
+import type { HandlerLog, LogMethod } from './types.js';
+
+/** What a handler belongs to, as its log lines say. */
+export type Owner =
+  { tool: string } | { resource: string } | { prompt: string } | { package: string };
+
+export function handlerLog(
+  { log, logsToClient, secrets }: HandlerEnvironment,
+  owner: Owner,
+  call?: Call,
+): HandlerLog {
+  const origin = call?.origin;
+  const method =
+    (level: keyof HandlerLog, clientLevel: LoggingLevel): LogMethod =>
+    (first: string | object, second?: string | object) => {
+      const [message, data] = typeof first === 'string' ? [first, second] : [second, first];
+      const fields = data instanceof Error ? { error: data.message } : asObject(data);
+      log[level](
+        { ...fields, ...owner, caller: origin?.caller.id, traceId: origin?.trace.id },
+        String(message ?? ''),
+      );
+      if (!logsToClient) return;
+      const sent = data === undefined ? message : { message, ...fields };
+      origin?.sendLog?.(clientLevel, redactAll(sent, secrets));
+    };
+  return {
+    debug: method('debug', 'debug'),
+    info: method('info', 'info'),
+    warn: method('warn', 'warning'),
+    error: method('error', 'error'),
+  };
+}
