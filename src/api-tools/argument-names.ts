@@ -2,6 +2,7 @@ import type { Location, Parameter } from '../openapi/operation.js';
 
 export const BODY = 'body';
 export const SELECT = '_select';
+export const SELECT_DESCRIPTION = 'JMESPath that picks from a JSON answer.';
 
 const LONGEST_NAME = 64;
 const LEGAL_NAME = /^[\w.-]{1,64}$/;

@@ -1,12 +1,11 @@
 import { CallError } from '../base/errors.js';
 import { pointerSteps } from '../base/pointer.js';
 import { didYouMean, shorten } from '../base/wording.js';
-import { isSafeMethod } from '../openapi/operation.js';
 import { outlineOf } from '../schema/outline.js';
 import { renderSchema } from '../schema/render.js';
 import { type Shape, withAlternatives } from '../schema/shape.js';
 import { type OperationTool, SCHEMA_BYTES } from './operation-tool.js';
-import { SEARCH_TOOLS } from './tool-names.js';
+import { callingToolFor } from './tool-names.js';
 
 const FIRST_LOOK_BYTES = 7000;
 const OUTLINE_LENGTH = 1500;
@@ -24,20 +23,21 @@ export function describeOperation(tool: OperationTool, written: string | undefin
     return { name, pointer, answer: outlineOf(part, 4 * OUTLINE_LENGTH) };
   }
   const { shape } = tool.signature;
-  const first = renderSchema(shape, FIRST_LOOK_BYTES);
+  const firstLook = () => renderSchema(shape, FIRST_LOOK_BYTES);
   if (pointer) {
     const steps = pointerSteps(pointer);
-    const defined = steps[0] === '$defs' ? first.definitions.get(steps[1] ?? '') : undefined;
+    const defined = steps[0] === '$defs' ? firstLook().definitions.get(steps[1] ?? '') : undefined;
     const part = defined ? walk(defined, steps.slice(2), pointer) : walk(shape, steps, pointer);
     const { schema, folded } = renderSchema(part, SCHEMA_BYTES);
     return { name, pointer, inputSchema: schema, ...foldedParts(folded, pointer) };
   }
+  const first = firstLook();
   const outline = tool.answer.schema ? outlineOf(answerOf(tool), OUTLINE_LENGTH) : undefined;
   return {
     name,
     method: operation.method,
     path: operation.path,
-    callWith: isSafeMethod(operation.method) ? SEARCH_TOOLS.read : SEARCH_TOOLS.write,
+    callWith: callingToolFor(operation.method),
     description: tool.description(LONGEST_DESCRIPTION),
     inputSchema: first.schema,
     ...foldedParts(first.folded, ''),

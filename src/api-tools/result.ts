@@ -1,6 +1,5 @@
 // An HTTP response as a tool's result.
-import { isUtf8 } from 'node:buffer';
-import { decodeText } from '../base/decode.js';
+import { decodeText, looksLikeText } from '../base/decode.js';
 import { charsetOf, essenceOf, isTextType } from '../base/media-type.js';
 import type { Secrets } from '../base/secrets.js';
 import { formatBytes, shorten } from '../base/wording.js';
@@ -50,7 +49,7 @@ export function resultOf(response: HttpResponse, call: Call, secrets: Secrets): 
 function isText(contentType: string, body: Buffer): boolean {
   if (isTextType(contentType)) return true;
   if (BINARY_TYPE.test(essenceOf(contentType))) return false;
-  return isUtf8(body) && !body.includes(0);
+  return looksLikeText(body);
 }
 
 /** After a write, 302 and 303 mean that it is done. Any other redirect that is left means not. */

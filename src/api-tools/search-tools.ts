@@ -11,11 +11,11 @@ import {
   type ToolDeclaration,
   textResult,
 } from '../registry/primitives.js';
-import { SELECT } from './argument-names.js';
+import { SELECT, SELECT_DESCRIPTION } from './argument-names.js';
 import { Catalogue } from './catalogue.js';
 import { describeOperation } from './describe-operation.js';
 import type { OperationTool } from './operation-tool.js';
-import { SEARCH_TOOLS } from './tool-names.js';
+import { callingToolFor, SEARCH_TOOLS } from './tool-names.js';
 
 const MOST_RESULTS = 100;
 const READS: ToolAnnotations = { readOnlyHint: true };
@@ -41,7 +41,7 @@ const CALL_ARGUMENTS = {
     description: 'As its inputSchema says.',
     additionalProperties: true,
   },
-  [SELECT]: { type: 'string', description: 'JMESPath that picks from a JSON answer.' },
+  [SELECT]: { type: 'string', description: SELECT_DESCRIPTION },
 };
 
 export function searchTools(operations: readonly OperationTool[]): Tool[] {
@@ -123,7 +123,7 @@ function forwarder(
     forward(args, caller) {
       const tool = catalogue.find(String(args.name), caller);
       const { method } = tool.operation;
-      const right = isSafeMethod(method) ? SEARCH_TOOLS.read : SEARCH_TOOLS.write;
+      const right = callingToolFor(method);
       if (right !== name) {
         throw new CallError('invalid', `${tool.name} is a ${method}. Call it with ${right}.`);
       }

@@ -1,4 +1,5 @@
 import type { KeyPath, Warn } from '../base/errors.js';
+import { once } from '../base/once.js';
 import { didYouMean } from '../base/wording.js';
 import type { OperationSettingsConfig } from '../config/config.generated.js';
 import type { Operation } from '../openapi/operation.js';
@@ -14,14 +15,12 @@ export interface Settings extends OperationSettingsConfig {
 /** The config's `operations`, by the operation that each entry is about. */
 export function settingsByOperation({ config, key, operations }: Api, warn: Warn) {
   const settings = new Map<Operation, Settings>();
-  const entries = Object.entries(config.operations ?? {});
-  if (entries.length === 0) return settings;
-  const names = nameOperations(operations, config.prefix, () => undefined);
-  for (const [written, setting] of entries) {
+  const names = once(() => nameOperations(operations, config.prefix, () => undefined));
+  for (const [written, setting] of Object.entries(config.operations ?? {})) {
     const wanted = [written, normalRoute(written)];
     const byKey = operations.filter((one) => keysOf(one).some((text) => wanted.includes(text)));
     const matches =
-      byKey.length > 0 ? byKey : operations.filter((_, index) => names[index] === written);
+      byKey.length > 0 ? byKey : operations.filter((_, index) => names()[index] === written);
     const place = [...key, 'operations', written];
     for (const operation of matches) {
       const earlier = settings.get(operation);

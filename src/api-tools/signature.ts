@@ -5,7 +5,7 @@ import { repairArguments } from '../schema/repair.js';
 import { allowsType, describedAs, objectShape, type Shape, scalarShape } from '../schema/shape.js';
 import type { Argument } from '../upstream/path.js';
 import type { Api } from './api.js';
-import { BODY, nameArguments, SELECT } from './argument-names.js';
+import { BODY, nameArguments, SELECT, SELECT_DESCRIPTION } from './argument-names.js';
 import { bodyShapeOf, fieldOf, mayBeEmpty, withoutFields } from './body-shape.js';
 
 export interface Signature {
@@ -34,7 +34,7 @@ interface Body {
   takesNull: boolean;
 }
 
-const SELECT_SHAPE = scalarShape('string', 'JMESPath that picks from a JSON answer.');
+const SELECT_SHAPE = scalarShape('string', SELECT_DESCRIPTION);
 
 export function signatureOf(operation: Operation, api: Api, values: JsonObject = {}): Signature {
   const { open, fixed } = splitParameters(operation, api, values);

@@ -1,5 +1,5 @@
 import { hash } from 'node:crypto';
-import { type Operation, routeOf } from '../openapi/operation.js';
+import { isSafeMethod, type Operation, routeOf } from '../openapi/operation.js';
 
 export const SEARCH_TOOLS = {
   search: 'search_operations',
@@ -7,6 +7,11 @@ export const SEARCH_TOOLS = {
   read: 'read_operation',
   write: 'write_operation',
 } as const;
+
+/** The search-mode tool that calls operations of this method. */
+export function callingToolFor(method: string): string {
+  return isSafeMethod(method) ? SEARCH_TOOLS.read : SEARCH_TOOLS.write;
+}
 
 const LONGEST_NAME = 64;
 const HASH_LENGTH = 8;

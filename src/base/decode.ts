@@ -44,6 +44,11 @@ export function lineOfForeignText(bytes: Buffer): number | undefined {
   return found && text.slice(0, found.index).split('\n').length;
 }
 
+/** For bytes whose media type does not tell. */
+export function looksLikeText(bytes: Uint8Array): boolean {
+  return isUtf8(bytes) && !bytes.includes(0);
+}
+
 function fromWindows1252(latin1: string): string {
   return latin1.replace(/[\x80-\x9f]/g, (byte) => WINDOWS_1252.charAt(byte.charCodeAt(0) - 0x80));
 }

@@ -1,5 +1,5 @@
-import { readFileSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
 import { decodeText, lineOfForeignText } from './decode.js';
 import { codeOf, type KeyPath, messageOf, SetupError, type Warn } from './errors.js';
 
@@ -23,6 +23,16 @@ export function readUserFile(path: string, key?: KeyPath): Buffer {
   }
 }
 
+/** Writes a file that the user asked for, with its folders. The flag `wx` refuses to overwrite. */
+export function writeUserFile(path: string, text: string, flag: 'w' | 'wx' = 'w'): void {
+  try {
+    mkdirSync(dirname(resolve(path)), { recursive: true });
+    writeFileSync(path, text, { flag });
+  } catch (error) {
+    throw new SetupError({ message: `Cannot write ${path}: ${messageOf(error)}` });
+  }
+}
+
 /** Which code page a file is in cannot be told from its bytes, so a doubtful guess gets a warning. */
 export function decodeFile(bytes: Buffer, place: string, warn: Warn): string {
   const line = lineOfForeignText(bytes);
@@ -34,6 +44,10 @@ export function decodeFile(bytes: Buffer, place: string, warn: Warn): string {
 
 export function isHttpUrl(text: string): boolean {
   return /^https?:\/\//i.test(text);
+}
+
+export function parseHttpUrl(text: string): URL | undefined {
+  return isHttpUrl(text) && URL.canParse(text) ? new URL(text) : undefined;
 }
 
 /** Makes a path absolute, and leaves a URL as it is. */

@@ -26,6 +26,10 @@ export function didYouMean(word: string, candidates: Iterable<string>, count = 1
   return matches.length > 0 ? ` Did you mean ${matches.join(' or ')}?` : '';
 }
 
+export function unknownKey(key: string, known: readonly string[]): string {
+  return `Unknown key.${didYouMean(key, known) || ` The keys here are: ${known.join(', ')}.`}`;
+}
+
 export function plural(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }

@@ -1,10 +1,10 @@
-import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { loadApi } from '../api-tools/api.js';
 import { operationTools } from '../api-tools/api-tools.js';
-import { mapProblems, messageOf, SetupError } from '../base/errors.js';
-import { isHttpUrl } from '../base/files.js';
+import { mapProblems, SetupError } from '../base/errors.js';
+import { isHttpUrl, writeUserFile } from '../base/files.js';
 import { packageFile } from '../base/package-files.js';
 import { Secrets } from '../base/secrets.js';
 import { plural } from '../base/wording.js';
@@ -44,7 +44,7 @@ export async function init(spec: string, flags: Flags): Promise<number> {
       : pathToFileURL(packageFile(SCHEMA)).href,
     headers: flags.header ?? [],
   });
-  writeNew(path, starter.config);
+  writeUserFile(path, starter.config, 'wx');
   print(`Wrote ${relative('.', path)}, for ${plural(tools.length, 'operation')}.`);
   writeEnvExample(join(directory, '.env.example'), starter.variables);
   print(nextSteps(starter, flags.config).join('\n'));
@@ -88,24 +88,9 @@ function writeEnvExample(path: string, variables: string[]): void {
     print([`${relative('.', path)} is left as it is. Add to it:`, ...lines].join('\n  '));
     return;
   }
-  writeNew(
-    path,
-    [
-      '# Copy this file to .env, fill it in, and keep that out of version control.',
-      ...lines,
-      '',
-    ].join('\n'),
-  );
+  const heading = '# Copy this file to .env, fill it in, and keep that out of version control.';
+  writeUserFile(path, [heading, ...lines, ''].join('\n'), 'wx');
   print(`Wrote ${relative('.', path)}.`);
-}
-
-function writeNew(path: string, text: string): void {
-  try {
-    mkdirSync(dirname(path), { recursive: true });
-    writeFileSync(path, text, { flag: 'wx' });
-  } catch (error) {
-    throw new SetupError({ message: `Cannot write ${path}: ${messageOf(error)}` });
-  }
 }
 
 function nextSteps({ variables, lacksBaseUrl }: Starter, config: string | undefined): string[] {

@@ -1,6 +1,6 @@
 import { basename, dirname, resolve } from 'node:path';
 import { SetupError } from '../base/errors.js';
-import { isHttpUrl, readUserFile } from '../base/files.js';
+import { isHttpUrl, parseHttpUrl, readUserFile } from '../base/files.js';
 import { asObject } from '../base/json.js';
 import { packageFile } from '../base/package-files.js';
 import { namesSecret } from '../base/secrets.js';
@@ -53,7 +53,7 @@ export async function install(hostName: HostName, flags: InstallFlags): Promise<
 
 function refuseSecrets({ header = [], spec, baseUrl }: Flags): void {
   const hasSecret = (text = '') => {
-    const url = isHttpUrl(text) && URL.canParse(text) ? new URL(text) : undefined;
+    const url = parseHttpUrl(text);
     return Boolean(url?.username) || [...(url?.searchParams.keys() ?? [])].some(namesSecret);
   };
   const carriers = {
@@ -86,10 +86,7 @@ async function inspect(path: string | undefined): Promise<string | undefined> {
 }
 
 function fallbackName(configPath: string | undefined, spec = ''): string {
-  const fromSpec =
-    URL.canParse(spec) && isHttpUrl(spec)
-      ? new URL(spec).hostname
-      : basename(spec).replace(/\.\w+$/, '');
+  const fromSpec = parseHttpUrl(spec)?.hostname ?? basename(spec).replace(/\.\w+$/, '');
   const source = configPath ? basename(dirname(configPath)) : fromSpec;
   return source.replace(/[^\w-]+/g, '-').replace(/^-|-$/g, '') || 'openapi-mcp';
 }

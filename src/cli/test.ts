@@ -1,9 +1,8 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
-import { dirname, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import type { Client } from '@modelcontextprotocol/client';
 import { SEARCH_TOOLS } from '../api-tools/tool-names.js';
 import { messageOf, SetupError } from '../base/errors.js';
-import { isHttpUrl } from '../base/files.js';
+import { parseHttpUrl, writeUserFile } from '../base/files.js';
 import { asObject } from '../base/json.js';
 import { oneLine, plural } from '../base/wording.js';
 import type { TestConfig } from '../config/config.generated.js';
@@ -70,7 +69,7 @@ export async function test(flags: TestFlags): Promise<number> {
 
   const failed = outcomes.filter(({ faults }) => faults.length > 0).length;
   print(`\n${outcomes.length - failed} passed, ${failed} failed`);
-  if (flags.junit) writeOutput(flags.junit, junitReport(outcomes));
+  if (flags.junit) writeUserFile(flags.junit, junitReport(outcomes));
   return failed > 0 ? EXIT.failed : EXIT.fine;
 }
 
@@ -85,8 +84,9 @@ async function localTarget(flags: Flags): Promise<Target> {
 }
 
 /** Only the tests are read from the config, so the API's secrets need not be at hand. */
-async function deployedTarget(url: string, flags: Flags): Promise<Target> {
-  if (!isHttpUrl(url) || !URL.canParse(url)) {
+async function deployedTarget(address: string, flags: Flags): Promise<Target> {
+  const url = parseHttpUrl(address);
+  if (!url) {
     throw new SetupError({
       place: '--url',
       message: 'It must be a URL that starts with http:// or https://.',
@@ -99,7 +99,7 @@ async function deployedTarget(url: string, flags: Flags): Promise<Target> {
   }));
   return {
     tests: config.tests ?? [],
-    connect: () => connectRemotely(new URL(url), flags.header ?? []),
+    connect: () => connectRemotely(url, flags.header ?? []),
   };
 }
 
@@ -132,7 +132,7 @@ async function checkSnapshot(
   const current = snapshotOf(tools, await unlistedOperations(tools, target));
   const changes = stored ? surfaceChanges(stored, current, target.connectInFull !== undefined) : [];
   if (update) {
-    writeOutput(file, `${JSON.stringify(current, undefined, 2)}\n`);
+    writeUserFile(file, `${JSON.stringify(current, undefined, 2)}\n`);
     print([`Wrote ${file}.`, ...changes].join('\n  '));
     return;
   }
@@ -154,14 +154,5 @@ async function unlistedOperations(
     return (await client.listTools()).tools.filter(({ name }) => !listed.has(name));
   } finally {
     await client.close();
-  }
-}
-
-function writeOutput(file: string, text: string): void {
-  try {
-    mkdirSync(dirname(resolve(file)), { recursive: true });
-    writeFileSync(file, text);
-  } catch (error) {
-    throw new SetupError({ message: `Cannot write ${file}: ${messageOf(error)}` });
   }
 }

@@ -3,7 +3,7 @@ import schema from '../../schemas/config.schema.json' with { type: 'json' };
 import type { KeyPath, Problem } from '../base/errors.js';
 import { asArray, asObject, isObject, type JsonObject, own } from '../base/json.js';
 import { keyPathOf, valueAt } from '../base/pointer.js';
-import { didYouMean } from '../base/wording.js';
+import { didYouMean, unknownKey } from '../base/wording.js';
 import * as validators from './schema-validators.js';
 
 export type Subject = 'config' | 'tool' | 'resource' | 'prompt' | 'handlerPackage';
@@ -76,9 +76,8 @@ function otherFault(error: ErrorObject, key: KeyPath, value: unknown, root: Json
   switch (keyword) {
     case 'additionalProperties': {
       const known = knownKeys(root, key).filter((name) => name !== '$schema');
-      const advice =
-        didYouMean(params.additionalProperty, known) || ` The keys here are: ${known.join(', ')}.`;
-      return { key: [...key, params.additionalProperty], message: `Unknown key.${advice}` };
+      const message = unknownKey(params.additionalProperty, known);
+      return { key: [...key, params.additionalProperty], message };
     }
     case 'required':
       return { key: [...key, params.missingProperty], message: 'It is missing. Add it.' };

@@ -1,7 +1,6 @@
-import { isUtf8 } from 'node:buffer';
 import { readFile, stat } from 'node:fs/promises';
 import { resolve } from 'node:path';
-import { decodeText } from '../base/decode.js';
+import { decodeText, looksLikeText } from '../base/decode.js';
 import { CallError, codeOf, messageOf, SetupError } from '../base/errors.js';
 import { fileError } from '../base/files.js';
 import { isTextType, mediaTypeOfFile } from '../base/media-type.js';
@@ -99,7 +98,7 @@ async function fileContent(
       cause: error,
     });
   });
-  const looksLikeText = isUtf8(bytes) && !bytes.includes(0);
-  const mimeType = declaredType ?? (looksLikeText ? 'text/plain' : 'application/octet-stream');
+  const mimeType =
+    declaredType ?? (looksLikeText(bytes) ? 'text/plain' : 'application/octet-stream');
   return isTextType(mimeType) ? { text: decodeText(bytes), mimeType } : { blob: bytes, mimeType };
 }

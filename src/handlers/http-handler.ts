@@ -7,7 +7,7 @@ import { stringifyExact } from '../base/exact-json.js';
 import { asObject, isObject, type JsonObject } from '../base/json.js';
 import { essenceOf, isJsonType } from '../base/media-type.js';
 import { namesSecret } from '../base/secrets.js';
-import { didYouMean, escapeXml } from '../base/wording.js';
+import { escapeXml, unknownKey } from '../base/wording.js';
 import { DEFAULTS } from '../config/defaults.js';
 import { HTTP_TOKEN } from '../openapi/parameters.js';
 import type { Call } from '../registry/call.js';
@@ -28,10 +28,7 @@ export function httpConfigProblems(config: JsonObject, site: Site): Problem[] {
   const problems: Problem[] = [];
   const refuse = (key: string, message: string) => problems.push({ ...within(site, key), message });
   for (const key of Object.keys(config).filter((name) => !KEYS.includes(name))) {
-    refuse(
-      key,
-      `Unknown key.${didYouMean(key, KEYS) || ` The keys here are: ${KEYS.join(', ')}.`}`,
-    );
+    refuse(key, unknownKey(key, KEYS));
   }
   if (typeof config.url !== 'string' || !/^(https?:\/\/|\$\{)/i.test(config.url)) {
     refuse('url', 'It must be a URL that starts with http:// or https://.');

@@ -54,10 +54,7 @@ export class References {
 
   /** The target of a reference, or undefined. */
   find(reference: string): unknown {
-    return (
-      this.#targets.get(reference) ??
-      cached(this.#targets, reference, () => this.#lookUp(reference))
-    );
+    return cached(this.#targets, reference, () => this.#lookUp(reference));
   }
 
   /** Why a reference has no target. */

@@ -25,7 +25,7 @@ export interface Source {
   value: unknown;
   /** What its relative references are relative to. */
   url: URL;
-  /** The length of its text. */
+  /** Its size in bytes. */
   length: number;
   /** Set where parts of `value` are references that only this can follow. */
   lazy?: LazyJson;

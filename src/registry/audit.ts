@@ -1,4 +1,4 @@
-import { CallError, messageOf } from '../base/errors.js';
+import { CallError, stackOf } from '../base/errors.js';
 import type { Log } from '../base/log.js';
 import type { Origin } from './call.js';
 import { InputNeeded } from './dialogue.js';
@@ -23,12 +23,7 @@ export async function audited<T extends object>(
       traceId: trace.id,
     });
     if (fault === undefined) log.info(line, 'call');
-    else {
-      log.error(
-        { ...line, error: (fault instanceof Error && fault.stack) || messageOf(fault) },
-        'call',
-      );
-    }
+    else log.error({ ...line, error: stackOf(fault) }, 'call');
   };
   try {
     const result = await work();

@@ -15,7 +15,7 @@ const STOP_WORDS = new Set(
 );
 
 /** The words of prose or of identifiers, such as `listPullRequests` and `/pull_requests`. */
-export function wordsOf(text: string): string[] {
+function wordsOf(text: string): string[] {
   if (!/[^\s -~]/.test(text)) {
     return (text.match(ASCII_WORD) ?? []).map((word) => word.toLowerCase());
   }

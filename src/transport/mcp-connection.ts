@@ -12,7 +12,7 @@ import {
 import type { Caller } from '../access/caller.js';
 import { CallError } from '../base/errors.js';
 import { Questions } from '../registry/pipeline.js';
-import { callerOf, originOf, type Peer } from './origin.js';
+import { callerIn, originOf, type Peer } from './origin.js';
 import type { Service } from './service.js';
 import { pageOfTools } from './tool-pages.js';
 
@@ -62,7 +62,7 @@ export class McpConnection extends Server {
   }
 
   #caller(context: ServerContext): Caller {
-    return callerOf(context.http?.authInfo) ?? this.peer.caller;
+    return callerIn(context, this.peer);
   }
 
   #require(capability: keyof ServerCapabilities): void {

@@ -25,6 +25,10 @@ export function callerOf(authInfo: AuthInfo | undefined): Caller | undefined {
   return authInfo?.token === '' ? (authInfo.extra?.caller as Caller | undefined) : undefined;
 }
 
+export function callerIn({ http }: ServerContext, peer: Peer): Caller {
+  return callerOf(http?.authInfo) ?? peer.caller;
+}
+
 const ignore = () => {};
 
 /** A 2026 request declares the client's capabilities itself. A 2025 client has `declared` them once. */
@@ -40,7 +44,7 @@ export function originOf(
     | ClientCapabilities
     | undefined;
   return {
-    caller: callerOf(http?.authInfo) ?? peer.caller,
+    caller: callerIn(context, peer),
     signal: request.signal,
     trace: traceIn(context),
     sessionId: context.sessionId ?? peer.sessionId,

@@ -1,4 +1,4 @@
-import { isUtf8 } from 'node:buffer';
+import { looksLikeText } from '../base/decode.js';
 import { REDACTED } from '../base/secrets.js';
 import { formatBytes } from '../base/wording.js';
 import type { HttpRequest } from './http-request.js';
@@ -11,7 +11,7 @@ export function describeRequest({ method, origin, target, headers, body }: HttpR
     lines.push(`${name}: ${isHidden ? REDACTED : value}`);
   }
   if (body === undefined) return lines.join('\n');
-  const isBinary = typeof body !== 'string' && (!isUtf8(body) || body.includes(0));
+  const isBinary = typeof body !== 'string' && !looksLikeText(body);
   return [...lines, '', isBinary ? `(${formatBytes(body.length)} of binary data)` : body].join(
     '\n',
   );
