@@ -2,8 +2,7 @@
 // { query, expected: ["GET /path"], spec }, and the documents that they name.
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { BIN } from '../support/command.js';
-import { StdioProcess } from './stdio-process.js';
+import { ours, StdioProcess } from './stdio-process.js';
 
 const [folder, flag] = process.argv.slice(2);
 if (!folder) throw new Error('Usage: npm run bench:search -- FOLDER [--misses]');
@@ -12,16 +11,7 @@ const lines = readFileSync(resolve(folder, 'queries.jsonl'), 'utf8').trim().spli
 const queries = lines.map((line) => JSON.parse(line));
 const recalls = [];
 for (const spec of new Set(queries.map((one) => one.spec))) {
-  const server = await StdioProcess.start([
-    BIN,
-    'serve',
-    '--spec',
-    resolve(folder, spec),
-    '--base-url',
-    'http://127.0.0.1:1',
-    '--mode',
-    'search',
-  ]);
+  const server = await StdioProcess.start(ours(resolve(folder, spec), 'search'));
   for (const { query, expected } of queries.filter((one) => one.spec === spec)) {
     const { operations } = JSON.parse(await server.call('search_operations', { query }));
     const routes = operations.map(({ method, path }) => `${method} ${path}`);

@@ -4,9 +4,23 @@ import { closeSync, mkdtempSync, openSync, readFileSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
+import { NOWHERE } from '../support/api.js';
+import { BIN } from '../support/command.js';
+
+/** The arguments that start openapi-mcp on a document. */
+export const ours = (spec, mode, url = NOWHERE) => [
+  BIN,
+  'serve',
+  '--spec',
+  spec,
+  '--base-url',
+  url,
+  '--mode',
+  mode,
+];
 
 /** A field of /proc, in MB: VmHWM is the peak of resident memory, and VmRSS its present level. */
-export function memoryOf(pid, field) {
+function memoryOf(pid, field) {
   return (
     Number(new RegExp(`${field}:\\s+(\\d+)`).exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) /
     1024

@@ -1,9 +1,7 @@
 import { expect, test } from 'vitest';
-import { documentOf, NOTES, startApi } from '../support/api.js';
+import { documentOf, NOTES, NOWHERE, startApi } from '../support/api.js';
 import { run } from '../support/command.js';
 import { configFlags } from '../support/folder.js';
-
-const NOWHERE = 'http://127.0.0.1:1';
 
 test('list is a table that fits the width, with no escape codes', async () => {
   const spec = documentOf({

@@ -2,11 +2,9 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { schemaChanges } from '../../src/smoke/schema-diff.js';
-import { documentOf, NOTES, parameter, startApi } from '../support/api.js';
+import { documentOf, NOTES, NOWHERE, parameter, startApi } from '../support/api.js';
 import { run, startHttp } from '../support/command.js';
 import { configFlags, folderWith } from '../support/folder.js';
-
-const NOWHERE = 'http://127.0.0.1:1';
 
 test('only the named calls are made, and a failure shows expected and actual, also in JUnit', async () => {
   const api = await startApi(() => ({ body: '["<a & b>"]' }));

@@ -4,6 +4,9 @@ import { createServer as createTlsServer } from 'node:https';
 import { buffer } from 'node:stream/consumers';
 import { later } from './cleanup.js';
 
+/** A base URL at which nothing listens. */
+export const NOWHERE = 'http://127.0.0.1:1';
+
 /**
  * An API on loopback that records what it receives. `answer` gives `{ status, headers, body }`,
  * where a body that is no text or buffer goes as JSON, or null after dealing with the response itself.
