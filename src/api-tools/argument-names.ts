@@ -2,6 +2,8 @@ import type { Location, Parameter } from '../openapi/operation.js';
 
 export const BODY = 'body';
 export const SELECT = '_select';
+/** The arguments that the server adds to an operation's. */
+export const OWN_ARGUMENTS = [SELECT];
 export const SELECT_DESCRIPTION = 'JMESPath that picks from a JSON answer.';
 
 const LONGEST_NAME = 64;

@@ -1,4 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
+import { OWN_ARGUMENTS } from '../api-tools/argument-names.js';
+import { SEARCH_TOOLS } from '../api-tools/tool-names.js';
 import { asObject } from '../base/json.js';
 import { type Change, schemaChanges } from './schema-diff.js';
 import type { Snapshot, SnapshotTool } from './snapshot.js';
@@ -16,14 +18,31 @@ export function surfaceChanges(
     const [was, is] = [earlier.get(name), now.get(name)];
     if (!was) return [{ text: `added ${name}`, breaks: false }];
     if (!is) return [{ text: `removed ${name}`, breaks: true }];
-    return toolChanges(was, is).map(({ text, breaks }) => ({
-      text: `changed ${name}: ${text}`,
-      breaks,
-    }));
+    if (isSearchTool(name, after)) return [];
+    return toolChanges(withoutOwnArguments(was), withoutOwnArguments(is)).map(
+      ({ text, breaks }) => ({
+        text: `changed ${name}: ${text}`,
+        breaks,
+      }),
+    );
   });
   return changes
     .sort((a, b) => Number(b.breaks) - Number(a.breaks))
     .map(({ text, breaks }) => (breaks ? `${text} (breaking)` : text));
+}
+
+/** The search tools are this server's own, and a new release may word them anew. */
+function isSearchTool(name: string, { tools }: Snapshot): boolean {
+  const isSearchMode = tools.some((tool) => tool.name === SEARCH_TOOLS.search);
+  return isSearchMode && Object.values<string>(SEARCH_TOOLS).includes(name);
+}
+
+function withoutOwnArguments(tool: SnapshotTool): SnapshotTool {
+  const schema = asObject(tool.inputSchema);
+  const theirs = Object.entries(asObject(schema.properties)).filter(
+    ([name]) => !OWN_ARGUMENTS.includes(name),
+  );
+  return { ...tool, inputSchema: { ...schema, properties: Object.fromEntries(theirs) } };
 }
 
 function toolChanges(was: SnapshotTool, is: SnapshotTool): Change[] {
