@@ -2,22 +2,23 @@ import { compile, type JSONSchema } from 'json-schema-to-typescript';
 import { asObject } from '../src/base/json.js';
 import { valueAt } from '../src/base/pointer.js';
 
-/** Where code may give what JSON cannot hold. The schema knows these only as text. */
-const TYPES_IN_CODE: Record<string, string> = {
-  '$defs/api/properties/spec': 'string | object',
-  '$defs/tool/properties/inputSchema': 'handlers.ObjectSchema',
-  '$defs/tool/properties/outputSchema': 'handlers.ObjectSchema',
-  '$defs/tool/properties/handler': 'string | handlers.ToolHandler | handlers.PackageReference',
-  '$defs/resource/properties/handler': 'string | handlers.ResourceHandler',
-  '$defs/resource/properties/list': 'string | handlers.ResourceLister',
-  '$defs/resource/properties/complete': 'Record<string, string | handlers.Completion>',
-  '$defs/prompt/properties/handler': 'string | handlers.PromptHandler',
-  '$defs/prompt/properties/complete': 'Record<string, string | handlers.Completion>',
-  'properties/handlers': '(string | handlers.HandlerPackage)[]',
+/** Where code may give what JSON cannot hold. src/handlers/types.ts adds these keys. */
+const CODE_KEYS: Record<string, string[]> = {
+  properties: ['handlers', 'extraTools', 'extraResources', 'extraPrompts'],
+  '$defs/tool/properties': ['inputSchema', 'outputSchema', 'handler'],
+  '$defs/resource/properties': ['handler', 'list', 'complete'],
+  '$defs/prompt/properties': ['handler', 'complete'],
 };
+const PRIMITIVES = ['tool', 'resource', 'prompt'];
+const ONLY_FOR_CODE_KEYS = [
+  'handlerPackage',
+  'packageReference',
+  'completions',
+  'objectSchema',
+  'schema',
+];
 
-const BANNER = `// Generated from schemas/config.schema.json by \`npm run generate\`. Do not edit.
-import type * as handlers from '../handlers/types.js';`;
+const BANNER = '// Generated from schemas/config.schema.json by `npm run generate`. Do not edit.';
 
 /** The source of src/config/config.generated.ts. */
 export function configTypes(published: object): Promise<string> {
@@ -27,17 +28,20 @@ export function configTypes(published: object): Promise<string> {
       ? { description: value.description, allOf: [{ $ref: value.$ref }] }
       : value,
   );
-  schema.title = 'Config';
-  for (const [name, definition] of Object.entries(asObject(schema.$defs))) {
-    asObject(definition).title = `${name}Config`;
+  const at = (pointer: string) => asObject(valueAt(schema, pointer.split('/')));
+  schema.title = 'Settings';
+  for (const name of ONLY_FOR_CODE_KEYS) delete at('$defs')[name];
+  for (const name of Object.keys(at('$defs'))) {
+    at(`$defs/${name}`).title = name + (PRIMITIVES.includes(name) ? 'Fields' : 'Config');
   }
-  for (const [pointer, tsType] of Object.entries(TYPES_IN_CODE)) {
-    const node = asObject(valueAt(schema, pointer.split('/')));
-    for (const keyword of Object.keys(node)) if (keyword !== 'description') delete node[keyword];
-    node.tsType = tsType;
+  for (const [pointer, keys] of Object.entries(CODE_KEYS)) {
+    for (const key of keys) delete at(pointer)[key];
   }
-  return compile(schema, 'Config', {
+  const { description } = at('$defs/api/properties/spec');
+  at('$defs/api/properties').spec = { description, tsType: 'string | object' };
+  return compile(schema, 'Settings', {
     bannerComment: BANNER,
+    unreachableDefinitions: true,
     ignoreMinAndMaxItems: true,
     style: { singleQuote: true, printWidth: 100 },
   });

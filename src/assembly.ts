@@ -17,20 +17,20 @@ import { claimStdout, divertConsole, type Stdout } from './base/stdout.js';
 import { VERSION } from './base/version.js';
 import { type Cluster, joinCluster } from './cluster/cluster.js';
 import { EventBus } from './cluster/event-bus.js';
-import type { Config } from './config/config.generated.js';
 import { secretsOf } from './config/config-secrets.js';
 import { DEFAULTS, type Limits, withDefaults } from './config/defaults.js';
 import type { ConfigOrigin } from './config/load.js';
-import { Customs } from './handlers/customs.js';
-import type { Registrar } from './handlers/types.js';
-import { Pipeline } from './registry/pipeline.js';
+import { CustomPrimitives } from './handlers/custom-primitives.js';
+import type { Config, Registrar } from './handlers/types.js';
+import { Pipeline } from './pipeline/pipeline.js';
 import { Registry } from './registry/registry.js';
+import { toolsForMode } from './search-mode/mode.js';
 import { checkExposure } from './transport/exposure.js';
 import type { Endpoint, Service } from './transport/service.js';
 import { StdioTransport } from './transport/stdio.js';
 
 /** Where the config came from, and how the command line wants to hear of things. */
-export interface Surroundings extends ConfigOrigin {
+export interface LaunchOptions extends ConfigOrigin {
   /** Takes warnings in place of the log. */
   onWarning?: Warn;
   onDownload?: (bytes: number) => void;
@@ -44,7 +44,7 @@ const HANG_UP_GRACE_MS = 3000;
 export class Assembly {
   readonly events = new EventBus();
   readonly registry = new Registry(this.events);
-  readonly customs: Customs;
+  readonly custom: CustomPrimitives;
   readonly secrets: Secrets;
   readonly log: Log;
   /** The caller on stdio and on the command line. */
@@ -64,17 +64,17 @@ export class Assembly {
 
   constructor(
     private readonly config: Config,
-    private readonly surroundings: Surroundings,
+    private readonly launch: LaunchOptions,
     server: Registrar,
   ) {
-    const { directory } = surroundings;
+    const { directory } = launch;
     const { level, file, toClient = false } = config.log ?? {};
     this.#name = config.name ?? DEFAULTS.name;
     this.#limits = withDefaults(DEFAULTS.limits, config.limits);
     this.caller = localCaller(config.access);
-    this.secrets = secretsOf(config, surroundings.secrets);
+    this.secrets = secretsOf(config, launch.secrets);
     this.log = createLog({ level, file: file && resolve(directory, file) }, this.secrets);
-    this.customs = new Customs(this.registry, {
+    this.custom = new CustomPrimitives(this.registry, {
       server,
       serverName: this.#name,
       directory,
@@ -87,7 +87,7 @@ export class Assembly {
     });
     const { extraTools: tools, extraResources: resources, extraPrompts: prompts } = config;
     const keys = { tools: 'extraTools', resources: 'extraResources', prompts: 'extraPrompts' };
-    this.customs.add({ tools, resources, prompts }, (kind, index) => ({
+    this.custom.add({ tools, resources, prompts }, (kind, index) => ({
       key: [keys[kind], index],
     }));
   }
@@ -98,14 +98,14 @@ export class Assembly {
 
   readonly warn = (problem: Problem): void => {
     const located = this.#present(problem);
-    if (this.surroundings.onWarning) this.surroundings.onWarning(located);
+    if (this.launch.onWarning) this.launch.onWarning(located);
     else this.log.warn(formatProblem(located));
   };
 
   /** Loads the APIs and the modules, and opens no transport. */
   async load(defaultCallsPerMinute = 0): Promise<Service> {
     const { config, registry, events, log, secrets } = this;
-    await allOrProblems([this.#loadApis(), this.customs.load(config)]).catch((error: unknown) => {
+    await allOrProblems([this.#loadApis(), this.custom.load(config)]).catch((error: unknown) => {
       throw mapProblems(error, (problem) => this.#present(problem));
     });
     const cluster = await joinCluster(config.cluster?.redisUrl, this.#name, events, log);
@@ -148,7 +148,7 @@ export class Assembly {
       await this.#starting;
     } catch (error) {
       await this.close();
-      throw mapProblems(error, this.surroundings.locate);
+      throw mapProblems(error, this.launch.locate);
     }
   }
 
@@ -156,7 +156,7 @@ export class Assembly {
     this.#closing ??= (async () => {
       await Promise.allSettled([this.#starting]);
       await this.#endpoint?.close(graceMs);
-      await this.customs.close();
+      await this.custom.close();
       await Promise.all(this.#apis.map(({ http }) => http.close()));
       this.#cluster?.close();
       this.log.flush();
@@ -198,7 +198,7 @@ export class Assembly {
   }
 
   async #loadApis(): Promise<void> {
-    const { directory, onDownload } = this.surroundings;
+    const { directory, onDownload } = this.launch;
     const { responseBytes } = this.#limits;
     const environment = {
       directory,
@@ -209,10 +209,10 @@ export class Assembly {
     };
     const { apis, tools } = await loadApiTools(this.config, environment);
     this.#apis = apis;
-    this.registry.prepend(tools);
+    if (apis.length > 0) this.registry.prepend(toolsForMode(this.config, tools));
   }
 
   #present(problem: Problem): Problem {
-    return this.surroundings.locate({ ...problem, message: this.secrets.redact(problem.message) });
+    return this.launch.locate({ ...problem, message: this.secrets.redact(problem.message) });
   }
 }

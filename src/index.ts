@@ -1,26 +1,24 @@
 export { SetupError } from './base/errors.js';
-export type {
-  ApiConfig,
-  Config,
-  PromptConfig,
-  ResourceConfig,
-  ToolConfig,
-} from './config/config.generated.js';
+export type { ApiConfig } from './config/config.generated.js';
 export { defineConfig, defineTool } from './handlers/define.js';
 export type { ArgumentsOf, JsonSchema, ObjectSchema } from './handlers/schema-types.js';
 export type {
   Completion,
+  Config,
   HandlerContext,
   HandlerPackage,
   Progress,
+  PromptConfig,
   PromptDefinition,
   PromptHandler,
   PromptMessage,
+  ResourceConfig,
   ResourceContent,
   ResourceDefinition,
   ResourceHandler,
   ResourceLister,
   SetupContext,
+  ToolConfig,
   ToolContext,
   ToolDefinition,
   ToolHandler,

@@ -1,21 +1,19 @@
 import type { Transport } from '@modelcontextprotocol/server';
-import { Assembly, type Surroundings } from './assembly.js';
+import { Assembly, type LaunchOptions } from './assembly.js';
 import { mapProblems } from './base/errors.js';
 import { checked } from './config/check.js';
-import type {
-  Config,
-  PromptConfig,
-  ResourceConfig,
-  ToolConfig,
-} from './config/config.generated.js';
 import type { ArgumentsOf, ObjectSchema } from './handlers/schema-types.js';
 import type {
+  Config,
   HandlerPackage,
+  PromptConfig,
   PromptDefinition,
   PromptHandler,
   Registrar,
+  ResourceConfig,
   ResourceDefinition,
   ResourceHandler,
+  ToolConfig,
   ToolDefinition,
   ToolHandler,
 } from './handlers/types.js';
@@ -35,11 +33,11 @@ export class OpenAPIServer implements Registrar {
   /** Paths in the config are relative to the working directory. Mistakes in it throw a SetupError. */
   constructor(config?: Config);
   /** @internal */
-  constructor(config: Config, surroundings: Surroundings);
-  constructor(config: Config = {}, surroundings?: Surroundings) {
-    const place = surroundings ?? { directory: process.cwd(), secrets: [], locate: (one) => one };
+  constructor(config: Config, launch: LaunchOptions);
+  constructor(config: Config = {}, launch?: LaunchOptions) {
+    const place = launch ?? { directory: process.cwd(), secrets: [], locate: (one) => one };
     try {
-      this.assembly = new Assembly(surroundings ? config : checked('config', config), place, this);
+      this.assembly = new Assembly(launch ? config : checked('config', config), place, this);
     } catch (error) {
       throw mapProblems(error, place.locate);
     }
@@ -55,27 +53,27 @@ export class OpenAPIServer implements Registrar {
     definition: ToolDefinition<Schema>,
     handler: ToolHandler<NoInfer<ArgumentsOf<Schema>>>,
   ): void {
-    const site = { key: [], place: `registerTool('${name}')` };
-    const tool = checked<ToolConfig>('tool', { ...definition, name, handler }, site);
-    this.assembly.customs.add({ tools: [tool] }, () => site);
+    const where = { key: [], place: `registerTool('${name}')` };
+    const tool = checked<ToolConfig>('tool', { ...definition, name, handler }, where);
+    this.assembly.custom.add({ tools: [tool] }, () => where);
   }
 
   /** `uri` is a URI or an RFC 6570 template. */
   registerResource(uri: string, definition: ResourceDefinition, handler: ResourceHandler): void {
-    const site = { key: [], place: `registerResource('${uri}')` };
-    const resource = checked<ResourceConfig>('resource', { ...definition, uri, handler }, site);
-    this.assembly.customs.add({ resources: [resource] }, () => site);
+    const where = { key: [], place: `registerResource('${uri}')` };
+    const resource = checked<ResourceConfig>('resource', { ...definition, uri, handler }, where);
+    this.assembly.custom.add({ resources: [resource] }, () => where);
   }
 
   registerPrompt(name: string, definition: PromptDefinition, handler: PromptHandler): void {
-    const site = { key: [], place: `registerPrompt('${name}')` };
-    const prompt = checked<PromptConfig>('prompt', { ...definition, name, handler }, site);
-    this.assembly.customs.add({ prompts: [prompt] }, () => site);
+    const where = { key: [], place: `registerPrompt('${name}')` };
+    const prompt = checked<PromptConfig>('prompt', { ...definition, name, handler }, where);
+    this.assembly.custom.add({ prompts: [prompt] }, () => where);
   }
 
   /** Runs the package's `setup` and registers all that it has, or nothing. */
   registerHandler(handlerPackage: HandlerPackage): Promise<void> {
-    return this.assembly.customs.addPackage(handlerPackage, {
+    return this.assembly.custom.addPackage(handlerPackage, {
       key: [],
       place: 'registerHandler()',
     });

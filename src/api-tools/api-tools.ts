@@ -1,32 +1,27 @@
-import { isInternal } from '../access/caller.js';
 import { allOrProblems, messageOf, type Problem, SetupError, type Warn } from '../base/errors.js';
 import { pointerStep } from '../base/pointer.js';
 import { didYouMean } from '../base/wording.js';
 import { apiEntriesOf } from '../config/api-entries.js';
-import type { Config } from '../config/config.generated.js';
+import type { Settings } from '../config/config.generated.js';
 import { routeOf } from '../openapi/operation.js';
 import { serverVariableNames } from '../openapi/servers.js';
-import type { Tool } from '../registry/primitives.js';
+import { selectorFor } from '../results/select.js';
 import { type Api, type ApiEnvironment, loadApi } from './api.js';
 import { applyFilters } from './filters.js';
 import { OperationTool } from './operation-tool.js';
-import { searchTools } from './search-tools.js';
-import { selectorFor } from './selection.js';
 import { settingsByOperation } from './settings.js';
 import { nameOperations } from './tool-names.js';
 
 export interface ApiTools {
   apis: Api[];
-  tools: Tool[];
+  tools: OperationTool[];
 }
 
-const MOST_LISTED_OPERATIONS = 50;
-const LARGEST_LIST_BYTES = 100_000;
-// Past this, search mode finds a broken operation at the first search, and not at the start.
-const MOST_CHECKED_AT_START = 2000;
-
-/** Loads the config's APIs, and gives their operations and, in search mode, the search tools. */
-export async function loadApiTools(config: Config, environment: ApiEnvironment): Promise<ApiTools> {
+/** Loads the config's APIs, and gives their operations. */
+export async function loadApiTools(
+  config: Settings,
+  environment: ApiEnvironment,
+): Promise<ApiTools> {
   const loaded = await allOrProblems(
     apiEntriesOf(config).map(async (entry) => {
       const api = await loadApi(entry, environment);
@@ -36,12 +31,7 @@ export async function loadApiTools(config: Config, environment: ApiEnvironment):
   const apis = loaded.map(({ api }) => api);
   const all = loaded.flatMap(({ tools }) => tools);
   refuseClashes(all);
-  const isSearched = apis.length > 0 && needsSearch(config, all);
-  const isDeferred = isSearched && all.length > MOST_CHECKED_AT_START;
-  const operations = isDeferred ? all : all.filter(({ operation }) => !operation.fault);
-  if (!isSearched) return { apis, tools: operations };
-  for (const tool of operations) tool.listed = tool.settings?.pinned === true;
-  return { apis, tools: [...searchTools(operations), ...operations] };
+  return { apis, tools: all.filter(({ operation }) => !operation.fault) };
 }
 
 /** The operations that the filters leave, whether or not they have a server. */
@@ -120,12 +110,4 @@ function refuseClashes(tools: readonly OperationTool[]): void {
     }
   }
   if (problems.length > 0) throw new SetupError(problems.slice(0, 10));
-}
-
-function needsSearch({ mode = 'auto' }: Config, operations: readonly OperationTool[]): boolean {
-  if (mode !== 'auto') return mode === 'search';
-  const visible = operations.filter((tool) => !isInternal(tool));
-  if (visible.length > MOST_LISTED_OPERATIONS) return true;
-  const list = JSON.stringify(visible.map((tool) => tool.describe()));
-  return Buffer.byteLength(list) >= LARGEST_LIST_BYTES;
 }

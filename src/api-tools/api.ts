@@ -8,6 +8,7 @@ import { didYouMean } from '../base/wording.js';
 import type { ApiEntry } from '../config/api-entries.js';
 import type { ApiConfig } from '../config/config.generated.js';
 import { DEFAULTS } from '../config/defaults.js';
+import { ApiCredentials } from '../credentials/api-credentials.js';
 import { loadDocument, type OpenApiDocument } from '../openapi/document.js';
 import type { Operation } from '../openapi/operation.js';
 import { readOperations } from '../openapi/operations.js';
@@ -16,7 +17,6 @@ import { chooseServer, serverVariableNames } from '../openapi/servers.js';
 import { downloaderFor } from '../upstream/download.js';
 import { HttpClient } from '../upstream/http-client.js';
 import { headerValue } from '../upstream/http-request.js';
-import { Keyring } from '../upstream/keyring.js';
 import { ApiSchemas } from './api-schemas.js';
 
 /** What loading an API takes from the server. */
@@ -33,7 +33,7 @@ export interface Api extends ApiEntry {
   document: OpenApiDocument;
   operations: readonly Operation[];
   schemas: ApiSchemas;
-  keyring: Keyring;
+  credentials: ApiCredentials;
   http: HttpClient;
   secrets: Secrets;
   /** The configured headers that have a value, by lower-case name. */
@@ -78,7 +78,7 @@ export async function loadApi(entry: ApiEntry, environment: ApiEnvironment): Pro
     cached(chosen, servers, () =>
       chooseServer(servers, config.serverVariables ?? {}, document.url),
     );
-  const keyring = new Keyring(readSecuritySchemes(document), config.credentials ?? {}, {
+  const credentials = new ApiCredentials(readSecuritySchemes(document), config.credentials ?? {}, {
     key: [...key, 'credentials'],
     baseUrl: operations[0] ? baseUrlOf(operations[0]) : baseUrl,
     timeoutMs,
@@ -93,7 +93,7 @@ export async function loadApi(entry: ApiEntry, environment: ApiEnvironment): Pro
     document,
     operations,
     schemas,
-    keyring,
+    credentials,
     http,
     secrets,
     headers,

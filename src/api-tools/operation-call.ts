@@ -1,23 +1,37 @@
 import { CallError } from '../base/errors.js';
 import { isEmpty, type JsonObject } from '../base/json.js';
 import { namesSecret, Secrets } from '../base/secrets.js';
+import { previewAuthorized, sendAuthorized } from '../credentials/authorize.js';
+import type { Credential } from '../credentials/credential.js';
+import type { Operation } from '../openapi/operation.js';
+import type { Answer } from '../openapi/responses.js';
 import type { Call } from '../registry/call.js';
 import type { CallToolResult } from '../registry/primitives.js';
-import { redactAll } from '../registry/redact.js';
-import { previewAuthorized, sendAuthorized } from '../upstream/authorize.js';
+import { redactAll } from '../results/redact.js';
+import { resultOf } from '../results/response.js';
+import { pick, selectorFor } from '../results/select.js';
 import { buildRequest } from '../upstream/build-request.js';
 import { describeRequest } from '../upstream/describe-request.js';
 import { headerValue } from '../upstream/http-request.js';
 import type { Api } from './api.js';
 import { SELECT } from './argument-names.js';
 import { mayHoldFile } from './body-shape.js';
-import type { OperationTool } from './operation-tool.js';
-import { resultOf } from './result.js';
-import { pick, selectorFor } from './selection.js';
-import { bindArguments } from './signature.js';
+import type { OperationSettings } from './settings.js';
+import { bindArguments, type Signature } from './signature.js';
+
+/** What a call needs to know of an operation's tool. */
+export interface CallableOperation {
+  api: Api;
+  operation: Operation;
+  settings: OperationSettings | undefined;
+  signature: Signature;
+  answer: Answer;
+  credentials: readonly Credential[];
+  reservedNames: readonly string[];
+}
 
 export async function runOperation(
-  tool: OperationTool,
+  tool: CallableOperation,
   args: JsonObject,
   call: Call,
 ): Promise<CallToolResult> {
@@ -45,12 +59,12 @@ export async function runOperation(
   return { content: [{ type: 'text', text }] };
 }
 
-export async function previewOperation(tool: OperationTool, args: JsonObject, call: Call) {
+export async function previewOperation(tool: CallableOperation, args: JsonObject, call: Call) {
   const { request, credentials } = await requestFor(tool, args, call);
   return describeRequest(previewAuthorized(request, credentials));
 }
 
-async function requestFor(tool: OperationTool, args: JsonObject, call: Call) {
+async function requestFor(tool: CallableOperation, args: JsonObject, call: Call) {
   const { api, operation, signature } = tool;
   const baseUrl = api.baseUrlOf(operation);
   if (!baseUrl) {
@@ -115,8 +129,8 @@ function withoutForwarded(
 }
 
 function adviceFor401(
-  { config, keyring, headers }: Api,
-  { operation }: OperationTool,
+  { config, credentials, headers }: Api,
+  { operation }: CallableOperation,
   forwarded: Record<string, string>,
 ): string[] {
   const missing = Object.entries(config.forwardHeaders ?? {}).filter(
@@ -126,5 +140,5 @@ function adviceFor401(
     return [`The MCP client did not send the header ${missing.map(([from]) => from).join(', ')}.`];
   }
   const hasOwnHeader = Object.keys({ ...headers, ...forwarded }).some(namesSecret);
-  return hasOwnHeader ? [] : [keyring.adviceFor(operation) ?? []].flat();
+  return hasOwnHeader ? [] : [credentials.adviceFor(operation) ?? []].flat();
 }

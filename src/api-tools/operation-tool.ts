@@ -2,21 +2,21 @@ import type { ToolAnnotations } from '@modelcontextprotocol/server';
 import { CallError } from '../base/errors.js';
 import type { JsonObject } from '../base/json.js';
 import { didYouMean, oneLine, shorten } from '../base/wording.js';
+import type { Credential } from '../credentials/credential.js';
 import { type Operation, routeOf } from '../openapi/operation.js';
 import { type Answer, readAnswer } from '../openapi/responses.js';
+import { methodAnnotations } from '../registry/annotations.js';
 import { invalidArguments, withPlainNumbers } from '../registry/arguments.js';
 import type { Call } from '../registry/call.js';
 import type { CallToolResult, ListedTool, RunnableTool } from '../registry/primitives.js';
+import { selectorFor } from '../results/select.js';
 import { renderSchema } from '../schema/render.js';
 import { repairArguments } from '../schema/repair.js';
 import { allowingNulls, compileValidator, type Validator } from '../schema/validate.js';
-import type { Credential } from '../upstream/credential.js';
-import { methodAnnotations } from './annotations.js';
 import type { Api } from './api.js';
 import { BODY, SELECT } from './argument-names.js';
 import { previewOperation, runOperation } from './operation-call.js';
-import { selectorFor } from './selection.js';
-import type { Settings } from './settings.js';
+import type { OperationSettings } from './settings.js';
 import { type Signature, signatureOf } from './signature.js';
 
 export const SCHEMA_BYTES = 16_000;
@@ -47,7 +47,7 @@ export class OperationTool implements RunnableTool {
     readonly name: string,
     readonly operation: Operation,
     readonly api: Api,
-    readonly settings: Settings | undefined,
+    readonly settings: OperationSettings | undefined,
   ) {}
 
   get route(): Operation {
@@ -71,7 +71,7 @@ export class OperationTool implements RunnableTool {
   }
 
   get credentials(): readonly Credential[] {
-    this.#credentials ??= this.api.keyring.credentialsFor(this.operation);
+    this.#credentials ??= this.api.credentials.credentialsFor(this.operation);
     return this.#credentials;
   }
 
@@ -119,7 +119,6 @@ export class OperationTool implements RunnableTool {
   }
 
   async prepare(given: JsonObject): Promise<JsonObject> {
-    if (this.operation.fault) throw new CallError('error', this.operation.fault);
     const { shape } = this.signature;
     this.#refuseUnknown(given);
     const args = repairArguments(given, shape, { exactNumbers: true, keepNullsIn: BODY });

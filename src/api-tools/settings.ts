@@ -7,14 +7,14 @@ import type { Api } from './api.js';
 import { keysOf, normalRoute } from './filters.js';
 import { nameOperations } from './tool-names.js';
 
-export interface Settings extends OperationSettingsConfig {
+export interface OperationSettings extends OperationSettingsConfig {
   /** Where they stand in the config. */
   key: KeyPath;
 }
 
 /** The config's `operations`, by the operation that each entry is about. */
 export function settingsByOperation({ config, key, operations }: Api, warn: Warn) {
-  const settings = new Map<Operation, Settings>();
+  const settings = new Map<Operation, OperationSettings>();
   const names = once(() => nameOperations(operations, config.prefix, () => undefined));
   for (const [written, setting] of Object.entries(config.operations ?? {})) {
     const wanted = [written, normalRoute(written)];

@@ -98,7 +98,7 @@ function splitParameters(operation: Operation, api: Api, values: JsonObject) {
 }
 
 function isConfigured(parameter: Parameter, operation: Operation, api: Api): boolean {
-  if (api.keyring.covers(parameter, operation)) return true;
+  if (api.credentials.covers(parameter, operation)) return true;
   if (parameter.in !== 'header') return false;
   const name = parameter.name.toLowerCase();
   const forwarded = Object.values(api.config.forwardHeaders ?? {});

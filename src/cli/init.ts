@@ -12,9 +12,9 @@ import { apiEntriesOf } from '../config/api-entries.js';
 import { DEFAULTS } from '../config/defaults.js';
 import { findConfig } from '../config/find.js';
 import { loadConfig } from '../config/load.js';
-import { type Starter, starterConfig } from '../setup/starter-config.js';
 import type { Flags } from './flags.js';
 import { overridesFor } from './overrides.js';
+import { type Starter, starterConfig } from './setup/starter-config.js';
 import { EXIT, print, printWarning, withProgress } from './terminal.js';
 
 const SCHEMA = 'schemas/config.schema.json';

@@ -6,10 +6,10 @@ import { packageFile } from '../base/package-files.js';
 import { namesSecret } from '../base/secrets.js';
 import { readEnvFile } from '../config/env-file.js';
 import { expandVariables } from '../config/expand.js';
-import { writeEntry } from '../setup/host-file.js';
-import { type HostName, hostOf } from '../setup/hosts.js';
 import { type Flags, serveArguments } from './flags.js';
 import { configPathOf, readConfig } from './open-server.js';
+import { writeEntry } from './setup/host-file.js';
+import { type HostName, hostOf } from './setup/hosts.js';
 import { EXIT, print, printWarning } from './terminal.js';
 
 interface InstallFlags extends Flags {

@@ -1,9 +1,9 @@
 import { Argument, Command, CommanderError, Option } from 'commander';
 import { formatProblem, SetupError } from '../base/errors.js';
 import { VERSION } from '../base/version.js';
-import { HOST_NAMES } from '../setup/hosts.js';
 import { apiOptions, configOptions, parsePort } from './flags.js';
 import { serve } from './serve.js';
+import { HOST_NAMES } from './setup/hosts.js';
 import { EXIT, flush, paint, printError } from './terminal.js';
 
 /** Runs the command line and ends the process, whatever a handler has left open. */

@@ -7,16 +7,16 @@ import { asObject } from '../base/json.js';
 import { oneLine, plural } from '../base/wording.js';
 import type { TestConfig } from '../config/config.generated.js';
 import { findConfig } from '../config/find.js';
-import { runTest, titleOf } from '../smoke/config-test.js';
-import { connectLocally, connectRemotely } from '../smoke/connect.js';
-import { hostLimitFaults } from '../smoke/host-limits.js';
-import { junitReport } from '../smoke/junit.js';
-import { attempt, type Outcome } from '../smoke/outcome.js';
-import { readSnapshot, type Snapshot, type SnapshotTool, snapshotOf } from '../smoke/snapshot.js';
-import { surfaceChanges } from '../smoke/surface-diff.js';
 import { type Flags, serveArguments } from './flags.js';
 import { configPathOf, readConfig } from './open-server.js';
 import { overridesFor } from './overrides.js';
+import { runTest, titleOf } from './smoke/config-test.js';
+import { connectLocally, connectRemotely } from './smoke/connect.js';
+import { hostLimitFaults } from './smoke/host-limits.js';
+import { junitReport } from './smoke/junit.js';
+import { attempt, type Outcome } from './smoke/outcome.js';
+import { readSnapshot, type Snapshot, type SnapshotTool, snapshotOf } from './smoke/snapshot.js';
+import { surfaceChanges } from './smoke/surface-diff.js';
 import { EXIT, paint, print } from './terminal.js';
 
 interface TestFlags extends Flags {

@@ -1,5 +1,5 @@
 import type { KeyPath } from '../base/errors.js';
-import type { ApiConfig, Config } from './config.generated.js';
+import type { ApiConfig, Settings } from './config.generated.js';
 
 /** One API of a config, with the place where it stands. */
 export interface ApiEntry {
@@ -8,7 +8,7 @@ export interface ApiEntry {
 }
 
 /** The APIs of a config, whichever of its three forms `openapi` has. */
-export function apiEntriesOf({ openapi }: Config): ApiEntry[] {
+export function apiEntriesOf({ openapi }: Settings): ApiEntry[] {
   if (openapi === undefined) return [];
   return [openapi].flat().map((entry, index) => ({
     config: typeof entry === 'string' ? { spec: entry } : entry,

@@ -1,10 +1,9 @@
 // Generated from schemas/config.schema.json by `npm run generate`. Do not edit.
-import type * as handlers from '../handlers/types.js';
 
 /**
  * The config of an openapi-mcp server. Every key is optional, and paths are relative to the config file.
  */
-export interface Config {
+export interface Settings {
   /**
    * Where editors find this schema.
    */
@@ -33,22 +32,6 @@ export interface Config {
    * `all` lists each operation as a tool, and `search` lists four tools that find and call them. `auto` is `all` up to 50 operations and 100 KB.
    */
   mode?: 'auto' | 'all' | 'search';
-  /**
-   * Handler packages: modules whose default export is one, or in code the package itself.
-   */
-  handlers?: (string | handlers.HandlerPackage)[];
-  /**
-   * Custom tools. Each needs a `handler`.
-   */
-  extraTools?: ToolConfig[];
-  /**
-   * Resources.
-   */
-  extraResources?: ResourceConfig[];
-  /**
-   * Prompts.
-   */
-  extraPrompts?: PromptConfig[];
   /**
    * How clients reach the server.
    */
@@ -211,6 +194,9 @@ export interface Config {
 }
 /**
  * One API.
+ *
+ * This interface was referenced by `Settings`'s JSON-Schema
+ * via the `definition` "api".
  */
 export interface ApiConfig {
   /**
@@ -318,6 +304,9 @@ export interface ApiConfig {
 }
 /**
  * A user name and password, or an OAuth client.
+ *
+ * This interface was referenced by `Settings`'s JSON-Schema
+ * via the `definition` "login".
  */
 export interface LoginConfig {
   /**
@@ -351,6 +340,9 @@ export interface LoginConfig {
 }
 /**
  * An operation matches when it has any value of each key that is given.
+ *
+ * This interface was referenced by `Settings`'s JSON-Schema
+ * via the `definition` "filter".
  */
 export interface FilterConfig {
   /**
@@ -372,6 +364,9 @@ export interface FilterConfig {
 }
 /**
  * Settings for one operation.
+ *
+ * This interface was referenced by `Settings`'s JSON-Schema
+ * via the `definition` "operationSettings".
  */
 export interface OperationSettingsConfig {
   /**
@@ -407,6 +402,9 @@ export interface OperationSettingsConfig {
 }
 /**
  * MCP tool annotations.
+ *
+ * This interface was referenced by `Settings`'s JSON-Schema
+ * via the `definition` "annotations".
  */
 export interface AnnotationsConfig {
   /**
@@ -431,155 +429,10 @@ export interface AnnotationsConfig {
   openWorldHint?: boolean;
 }
 /**
- * A custom tool.
- */
-export interface ToolConfig {
-  /**
-   * The tool's name.
-   */
-  name: string;
-  /**
-   * A name for people.
-   */
-  title?: string;
-  /**
-   * What the tool does, for the model.
-   */
-  description: string;
-  /**
-   * JSON Schema of the arguments. Its defaults are applied.
-   */
-  inputSchema: handlers.ObjectSchema;
-  /**
-   * JSON Schema that the result's `structuredContent` must fit.
-   */
-  outputSchema?: handlers.ObjectSchema;
-  /**
-   * Hints for hosts and for `confirm`.
-   */
-  annotations?: AnnotationsConfig;
-  /**
-   * A caller needs one of these roles. An empty list makes the tool internal: only `context.callTool` reaches it.
-   */
-  rolesPermitted?: string[];
-  /**
-   * Who made the tool. The default is the server's name.
-   */
-  creator?: string;
-  /**
-   * What runs the tool. A module and export, such as `./file.ts#name` or an npm package, or in code the function itself. Or a handler package with its settings.
-   */
-  handler?: string | handlers.ToolHandler | handlers.PackageReference;
-}
-/**
- * A resource, with one of `handler`, `text` and `file`.
- */
-export interface ResourceConfig {
-  /**
-   * A URI, or an RFC 6570 template such as `books://{id}/reviews{?limit}`.
-   */
-  uri: string;
-  /**
-   * A short name. The default is the URI.
-   */
-  name?: string;
-  /**
-   * A name for people.
-   */
-  title?: string;
-  /**
-   * What the resource holds.
-   */
-  description?: string;
-  /**
-   * Its media type. For `file` the default follows the extension, and for `text` it is text/plain.
-   */
-  mimeType?: string;
-  /**
-   * A caller needs one of these roles. An empty list hides it from every client.
-   */
-  rolesPermitted?: string[];
-  /**
-   * What reads the resource. A module and export, such as `./file.ts#name` or an npm package, or in code the function itself.
-   */
-  handler?: string | handlers.ResourceHandler;
-  /**
-   * The content itself.
-   */
-  text?: string;
-  /**
-   * A file that is read at each request.
-   */
-  file?: string;
-  /**
-   * For a template, what gives its resources for `resources/list`. A module and export, such as `./file.ts#name` or an npm package, or in code the function itself.
-   */
-  list?: string | handlers.ResourceLister;
-  /**
-   * Completion for the template's variables.
-   */
-  complete?: Record<string, string | handlers.Completion>;
-}
-/**
- * A prompt, with one of `handler` and `template`.
- */
-export interface PromptConfig {
-  /**
-   * The prompt's name.
-   */
-  name: string;
-  /**
-   * A name for people.
-   */
-  title?: string;
-  /**
-   * What the prompt is for.
-   */
-  description?: string;
-  /**
-   * What the user fills in.
-   */
-  arguments?: PromptArgumentConfig[];
-  /**
-   * A caller needs one of these roles. An empty list hides it from every client.
-   */
-  rolesPermitted?: string[];
-  /**
-   * What writes the messages. A module and export, such as `./file.ts#name` or an npm package, or in code the function itself.
-   */
-  handler?: string | handlers.PromptHandler;
-  /**
-   * One user message, in which `{{name}}` stands for an argument.
-   */
-  template?: string;
-  /**
-   * Completion for the arguments.
-   */
-  complete?: Record<string, string | handlers.Completion>;
-}
-/**
- * An argument of a prompt.
- */
-export interface PromptArgumentConfig {
-  /**
-   * The argument's name.
-   */
-  name: string;
-  /**
-   * A name for people.
-   */
-  title?: string;
-  /**
-   * What to fill in.
-   */
-  description?: string;
-  /**
-   * Whether it must be given.
-   */
-  required?: boolean;
-}
-/**
  * One caller's key.
+ *
+ * This interface was referenced by `Settings`'s JSON-Schema
+ * via the `definition` "apiKey".
  */
 export interface ApiKeyConfig {
   /**
@@ -597,6 +450,9 @@ export interface ApiKeyConfig {
 }
 /**
  * A smoke test, with one of `tool`, `resource` and `prompt`.
+ *
+ * This interface was referenced by `Settings`'s JSON-Schema
+ * via the `definition` "test".
  */
 export interface TestConfig {
   /**
@@ -638,4 +494,132 @@ export interface TestConfig {
      */
     jmespath?: string;
   };
+}
+/**
+ * A custom tool.
+ *
+ * This interface was referenced by `Settings`'s JSON-Schema
+ * via the `definition` "tool".
+ */
+export interface ToolFields {
+  /**
+   * The tool's name.
+   */
+  name: string;
+  /**
+   * A name for people.
+   */
+  title?: string;
+  /**
+   * What the tool does, for the model.
+   */
+  description: string;
+  /**
+   * Hints for hosts and for `confirm`.
+   */
+  annotations?: AnnotationsConfig;
+  /**
+   * A caller needs one of these roles. An empty list makes the tool internal: only `context.callTool` reaches it.
+   */
+  rolesPermitted?: string[];
+  /**
+   * Who made the tool. The default is the server's name.
+   */
+  creator?: string;
+}
+/**
+ * A resource, with one of `handler`, `text` and `file`.
+ *
+ * This interface was referenced by `Settings`'s JSON-Schema
+ * via the `definition` "resource".
+ */
+export interface ResourceFields {
+  /**
+   * A URI, or an RFC 6570 template such as `books://{id}/reviews{?limit}`.
+   */
+  uri: string;
+  /**
+   * A short name. The default is the URI.
+   */
+  name?: string;
+  /**
+   * A name for people.
+   */
+  title?: string;
+  /**
+   * What the resource holds.
+   */
+  description?: string;
+  /**
+   * Its media type. For `file` the default follows the extension, and for `text` it is text/plain.
+   */
+  mimeType?: string;
+  /**
+   * A caller needs one of these roles. An empty list hides it from every client.
+   */
+  rolesPermitted?: string[];
+  /**
+   * The content itself.
+   */
+  text?: string;
+  /**
+   * A file that is read at each request.
+   */
+  file?: string;
+}
+/**
+ * A prompt, with one of `handler` and `template`.
+ *
+ * This interface was referenced by `Settings`'s JSON-Schema
+ * via the `definition` "prompt".
+ */
+export interface PromptFields {
+  /**
+   * The prompt's name.
+   */
+  name: string;
+  /**
+   * A name for people.
+   */
+  title?: string;
+  /**
+   * What the prompt is for.
+   */
+  description?: string;
+  /**
+   * What the user fills in.
+   */
+  arguments?: PromptArgumentConfig[];
+  /**
+   * A caller needs one of these roles. An empty list hides it from every client.
+   */
+  rolesPermitted?: string[];
+  /**
+   * One user message, in which `{{name}}` stands for an argument.
+   */
+  template?: string;
+}
+/**
+ * An argument of a prompt.
+ *
+ * This interface was referenced by `Settings`'s JSON-Schema
+ * via the `definition` "promptArgument".
+ */
+export interface PromptArgumentConfig {
+  /**
+   * The argument's name.
+   */
+  name: string;
+  /**
+   * A name for people.
+   */
+  title?: string;
+  /**
+   * What to fill in.
+   */
+  description?: string;
+  /**
+   * Whether it must be given.
+   */
+  required?: boolean;
 }

@@ -3,7 +3,7 @@ import { type KeyPath, type Problem, SetupError, type Warn } from '../base/error
 import { readUserFile } from '../base/files.js';
 import { asObject, isObject } from '../base/json.js';
 import { check } from './check.js';
-import type { Config } from './config.generated.js';
+import type { Settings } from './config.generated.js';
 import { loadEnvFile } from './env-file.js';
 import { expandVariables } from './expand.js';
 import { ModuleLoader } from './import-module.js';
@@ -20,7 +20,7 @@ export interface ConfigOrigin {
 }
 
 export interface LoadedConfig extends ConfigOrigin {
-  config: Config;
+  config: Settings;
 }
 
 /** A value from the command line, which replaces the file's. */
@@ -63,7 +63,7 @@ export async function loadConfig(
     const lineOf = ({ key = [] }: Problem) => file.lineOf?.(key) ?? 0;
     throw new SetupError(problems.sort((a, b) => lineOf(a) - lineOf(b)).map(locate));
   }
-  return { config: checked.value as Config, directory, secrets: expanded.secrets, locate };
+  return { config: checked.value as Settings, directory, secrets: expanded.secrets, locate };
 }
 
 async function readConfigFile(path: string, warn: Warn): Promise<ConfigFile> {

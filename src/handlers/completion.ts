@@ -1,20 +1,20 @@
 import { mapValues, own } from '../base/json.js';
 import type { Completable } from '../registry/primitives.js';
 import { runHandler } from './context.js';
-import { type Site, within } from './environment.js';
+import { type DefinitionPlace, within } from './environment.js';
 import type { Owner } from './handler-log.js';
+import type { Registration } from './registration.js';
 import type { Completion } from './types.js';
-import type { Workshop } from './workshop.js';
 
 /** Completion for the arguments of a prompt or the variables of a template. */
 export function completerFor(
   completions: Record<string, string | Completion> | undefined,
   owner: Owner,
-  site: Site,
-  { environment, linker }: Workshop,
+  where: DefinitionPlace,
+  { environment, imports }: Registration,
 ): Completable['complete'] {
   const linked = mapValues(completions ?? {}, (completion, name) =>
-    linker.link<Completion>(completion, within(site, 'complete', name), { mayBeList: true }),
+    imports.import<Completion>(completion, within(where, 'complete', name), { mayBeList: true }),
   );
   return async (name, typed, others, call) => {
     const completion = (await own(linked, name)?.()) ?? [];

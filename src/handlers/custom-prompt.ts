@@ -1,26 +1,29 @@
 import { own } from '../base/json.js';
 import { didYouMean } from '../base/wording.js';
-import type { PromptConfig } from '../config/config.generated.js';
 import type { Prompt } from '../registry/primitives.js';
 import { completerFor } from './completion.js';
 import { runHandler } from './context.js';
-import { type Site, within } from './environment.js';
-import type { PromptHandler } from './types.js';
-import type { Workshop } from './workshop.js';
+import { type DefinitionPlace, within } from './environment.js';
+import type { Registration } from './registration.js';
+import type { PromptConfig, PromptHandler } from './types.js';
 
 const SLOT = /\{\{\s*([\w.-]+)\s*\}\}/g;
 
-export function customPrompt(definition: PromptConfig, site: Site, workshop: Workshop): Prompt {
+export function customPrompt(
+  definition: PromptConfig,
+  where: DefinitionPlace,
+  registration: Registration,
+): Prompt {
   const { name, title, description, arguments: declared, rolesPermitted } = definition;
   const owner = { prompt: name };
-  const handler = definition.handler ?? templateHandler(definition, site, workshop);
-  const load = workshop.linker.link<PromptHandler>(handler, within(site, 'handler'));
+  const handler = definition.handler ?? templateHandler(definition, where, registration);
+  const load = registration.imports.import<PromptHandler>(handler, within(where, 'handler'));
   return {
     listing: { name, title, description, arguments: declared },
     rolesPermitted,
-    complete: completerFor(definition.complete, owner, site, workshop),
+    complete: completerFor(definition.complete, owner, where, registration),
     get: (args, call) =>
-      runHandler(workshop.environment, owner, call, async (context, { promptMessagesOf }) =>
+      runHandler(registration.environment, owner, call, async (context, { promptMessagesOf }) =>
         promptMessagesOf(await (await load())(args, context)),
       ),
   };
@@ -29,14 +32,14 @@ export function customPrompt(definition: PromptConfig, site: Site, workshop: Wor
 /** An argument that was not given leaves its slot empty. Braces around any other name are text. */
 function templateHandler(
   { template = '', arguments: declared = [] }: PromptConfig,
-  site: Site,
-  { environment }: Workshop,
+  where: DefinitionPlace,
+  { environment }: Registration,
 ): PromptHandler {
   const names = declared.map(({ name }) => name);
   for (const [slot, name = ''] of template.matchAll(SLOT)) {
     if (names.includes(name)) continue;
     const message = `${slot} is not one of the prompt's arguments.${didYouMean(name, names)}`;
-    environment.warn({ ...within(site, 'template'), message });
+    environment.warn({ ...within(where, 'template'), message });
   }
   return (args) => {
     const content = template.replace(

@@ -5,37 +5,36 @@ import { CallError, codeOf, messageOf, SetupError } from '../base/errors.js';
 import { fileError } from '../base/files.js';
 import { isTextType, mediaTypeOfFile } from '../base/media-type.js';
 import { shorten } from '../base/wording.js';
-import type { ResourceConfig } from '../config/config.generated.js';
 import type { Resource } from '../registry/primitives.js';
 import { completerFor } from './completion.js';
 import { runHandler } from './context.js';
-import { type Site, within } from './environment.js';
-import type { ResourceContent, ResourceHandler, ResourceLister } from './types.js';
+import { type DefinitionPlace, within } from './environment.js';
+import type { Registration } from './registration.js';
+import type { ResourceConfig, ResourceContent, ResourceHandler, ResourceLister } from './types.js';
 import { uriMatcher } from './uri-matcher.js';
-import type { Workshop } from './workshop.js';
 
 export function customResource(
   definition: ResourceConfig,
-  site: Site,
-  workshop: Workshop,
+  where: DefinitionPlace,
+  registration: Registration,
 ): Resource {
   const { uri, name = uri, title, description, rolesPermitted, text, file } = definition;
-  const { environment, linker } = workshop;
+  const { environment, imports } = registration;
   const mimeType =
     definition.mimeType ?? (text === undefined ? mediaTypeOfFile(file ?? '') : 'text/plain');
   const listing = { uri, name, title, description, mimeType };
   const isTemplate = uri.includes('{');
   const owner = { resource: uri };
-  const loadHandler = handlerOf({ ...definition, mimeType }, site, workshop);
+  const loadHandler = handlerOf({ ...definition, mimeType }, where, registration);
   const loadLister =
-    definition.list && linker.link<ResourceLister>(definition.list, within(site, 'list'));
+    definition.list && imports.import<ResourceLister>(definition.list, within(where, 'list'));
 
   return {
     listing,
     isTemplate,
     rolesPermitted,
-    match: isTemplate ? matcherAt(uri, site) : (other) => (other === uri ? {} : undefined),
-    complete: completerFor(definition.complete, owner, site, workshop),
+    match: isTemplate ? matcherAt(uri, where) : (other) => (other === uri ? {} : undefined),
+    complete: completerFor(definition.complete, owner, where, registration),
     async list(call) {
       if (!loadLister) return [];
       return runHandler(environment, owner, call, async (context, { listedResourcesOf }) =>
@@ -58,12 +57,12 @@ export function customResource(
   };
 }
 
-function matcherAt(template: string, site: Site): Resource['match'] {
+function matcherAt(template: string, where: DefinitionPlace): Resource['match'] {
   try {
     return uriMatcher(template);
   } catch (error) {
     throw new SetupError({
-      ...within(site, 'uri'),
+      ...within(where, 'uri'),
       message: `It is not a URI template: ${messageOf(error)}.`,
     });
   }
@@ -71,18 +70,19 @@ function matcherAt(template: string, site: Site): Resource['match'] {
 
 function handlerOf(
   definition: ResourceConfig,
-  site: Site,
-  { environment, linker }: Workshop,
+  where: DefinitionPlace,
+  { environment, imports }: Registration,
 ): () => Promise<ResourceHandler> {
   const { handler, file, text = '', mimeType } = definition;
-  if (handler !== undefined) return linker.link<ResourceHandler>(handler, within(site, 'handler'));
+  if (handler !== undefined)
+    return imports.import<ResourceHandler>(handler, within(where, 'handler'));
   if (file === undefined) return async () => () => ({ text, mimeType: mimeType ?? 'text/plain' });
   const path = resolve(environment.directory, file);
-  linker.check(async () => {
+  imports.check(async () => {
     try {
       if (!(await stat(path)).isFile()) throw new Error('it is not a file.');
     } catch (error) {
-      throw fileError(path, error, within(site, 'file').key);
+      throw fileError(path, error, within(where, 'file').key);
     }
   });
   return async () => () => fileContent(path, mimeType);

@@ -1,25 +1,28 @@
 import { messageOf, SetupError } from '../base/errors.js';
 import { asObject, type JsonObject, tryParse } from '../base/json.js';
 import { once } from '../base/once.js';
-import type { ToolConfig } from '../config/config.generated.js';
 import { preparedBySchema } from '../registry/arguments.js';
 import type { CallToolResult, ListedTool, RunnableTool } from '../registry/primitives.js';
 import { compileValidator, type Validator } from '../schema/validate.js';
 import { ConfigFiller, noteSecrets } from './config-filler.js';
 import { runHandler } from './context.js';
-import { type Site, within } from './environment.js';
+import { type DefinitionPlace, within } from './environment.js';
 import { HTTP_HANDLER, httpAnnotations, httpConfigProblems, httpRunner } from './http-handler.js';
-import type { Progress, ToolHandler } from './types.js';
-import type { Workshop } from './workshop.js';
+import type { Registration } from './registration.js';
+import type { Progress, ToolConfig, ToolHandler } from './types.js';
 
-export function customTool(definition: ToolConfig, site: Site, workshop: Workshop): RunnableTool {
+export function customTool(
+  definition: ToolConfig,
+  where: DefinitionPlace,
+  registration: Registration,
+): RunnableTool {
   const { name, title, description, inputSchema, outputSchema, rolesPermitted, handler } =
     definition;
-  const { environment, linker } = workshop;
+  const { environment, imports } = registration;
   const reference = typeof handler === 'object' ? handler : undefined;
   const config = reference?.config ?? {};
   const isHttp = reference?.type === HTTP_HANDLER;
-  const problems = isHttp ? httpConfigProblems(config, within(site, 'handler', 'config')) : [];
+  const problems = isHttp ? httpConfigProblems(config, within(where, 'handler', 'config')) : [];
   if (problems.length > 0) throw new SetupError(problems);
   noteSecrets(config, environment.secrets);
 
@@ -40,10 +43,10 @@ export function customTool(definition: ToolConfig, site: Site, workshop: Worksho
   const outputValidator = outputSchema && once(() => compileValidator(outputSchema));
   const compiles = { inputSchema: prepared.compile, outputSchema: outputValidator };
   for (const [field, compile] of Object.entries(compiles)) {
-    linker.check(() =>
+    imports.check(() =>
       compile?.().catch((error: unknown) => {
         throw new SetupError({
-          ...within(site, field),
+          ...within(where, field),
           message: `It is not a valid JSON Schema: ${messageOf(error)}.`,
         });
       }),
@@ -51,8 +54,8 @@ export function customTool(definition: ToolConfig, site: Site, workshop: Worksho
   }
 
   const { run, preview } = isHttp
-    ? httpRunner(config, inputSchema, workshop.http, environment)
-    : codeRunner(definition, config, site, workshop);
+    ? httpRunner(config, inputSchema, registration.http, environment)
+    : codeRunner(definition, config, where, registration);
   return {
     name,
     annotations: annotations ?? {},
@@ -72,14 +75,14 @@ export function customTool(definition: ToolConfig, site: Site, workshop: Worksho
 function codeRunner(
   definition: ToolConfig,
   config: JsonObject,
-  site: Site,
-  workshop: Workshop,
+  where: DefinitionPlace,
+  registration: Registration,
 ): Pick<RunnableTool, 'run' | 'preview'> {
-  const load = linkHandler(definition.handler, within(site, 'handler'), workshop);
+  const load = importHandler(definition.handler, within(where, 'handler'), registration);
   return {
     run: (args, call) =>
       runHandler(
-        workshop.environment,
+        registration.environment,
         { tool: definition.name },
         call,
         async (context, { toolResultOf }) => {
@@ -88,7 +91,7 @@ function codeRunner(
             call.origin.progress?.(
               current,
               total,
-              message && workshop.environment.secrets.redact(message),
+              message && registration.environment.secrets.redact(message),
             );
           const handler = await load();
           const returned = await handler(
@@ -103,15 +106,15 @@ function codeRunner(
   };
 }
 
-function linkHandler(
+function importHandler(
   handler: ToolConfig['handler'],
-  site: Site,
-  { linker, handlerOf }: Workshop,
+  where: DefinitionPlace,
+  { imports, handlerOf }: Registration,
 ): () => Promise<ToolHandler> {
-  if (handler === undefined) throw new SetupError({ ...site, message: 'It is missing. Add it.' });
-  if (typeof handler !== 'object') return linker.link<ToolHandler>(handler, site);
-  const find = async () => handlerOf(handler.type, within(site, 'type'));
-  linker.check(find);
+  if (handler === undefined) throw new SetupError({ ...where, message: 'It is missing. Add it.' });
+  if (typeof handler !== 'object') return imports.import<ToolHandler>(handler, where);
+  const find = async () => handlerOf(handler.type, within(where, 'type'));
+  imports.check(find);
   return find;
 }
 

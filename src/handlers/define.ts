@@ -1,6 +1,5 @@
-import type { Config, ToolConfig } from '../config/config.generated.js';
 import type { ArgumentsOf, ObjectSchema } from './schema-types.js';
-import type { ToolDefinition, ToolHandler } from './types.js';
+import type { Config, ToolConfig, ToolDefinition, ToolHandler } from './types.js';
 
 /** Gives a TypeScript or JavaScript config its types. */
 export function defineConfig(config: Config): Config {

@@ -18,11 +18,11 @@ export interface HandlerEnvironment {
 }
 
 /** Where a definition stands: under a key of the config, or in a module or a call. */
-export interface Site {
+export interface DefinitionPlace {
   key: KeyPath;
   place?: string;
 }
 
-export function within({ key, place }: Site, ...steps: KeyPath): Site {
+export function within({ key, place }: DefinitionPlace, ...steps: KeyPath): DefinitionPlace {
   return { key: [...key, ...steps], place };
 }

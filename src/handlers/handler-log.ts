@@ -1,7 +1,7 @@
 import type { LoggingLevel } from '@modelcontextprotocol/server';
 import { asObject } from '../base/json.js';
 import type { Call } from '../registry/call.js';
-import { redactAll } from '../registry/redact.js';
+import { redactAll } from '../results/redact.js';
 import type { HandlerEnvironment } from './environment.js';
 import type { HandlerLog, LogMethod } from './types.js';
 

@@ -1,7 +1,5 @@
 // The built-in `http` handler: a tool that is one request, declared with no code.
 import type { ToolAnnotations } from '@modelcontextprotocol/server';
-import { methodAnnotations } from '../api-tools/annotations.js';
-import { resultOf } from '../api-tools/result.js';
 import type { Problem } from '../base/errors.js';
 import { stringifyExact } from '../base/exact-json.js';
 import { asObject, isObject, type JsonObject } from '../base/json.js';
@@ -10,23 +8,26 @@ import { namesSecret } from '../base/secrets.js';
 import { escapeXml, unknownKey } from '../base/wording.js';
 import { DEFAULTS } from '../config/defaults.js';
 import { HTTP_TOKEN } from '../openapi/parameters.js';
+import { methodAnnotations } from '../registry/annotations.js';
 import type { Call } from '../registry/call.js';
 import type { RunnableTool } from '../registry/primitives.js';
+import { resultOf } from '../results/response.js';
 import { describeRequest } from '../upstream/describe-request.js';
 import type { HttpClient } from '../upstream/http-client.js';
 import { defaultHeaders, type HttpRequest, headerValue } from '../upstream/http-request.js';
 import { encodeStrictly, joinPairs, textOf, toPairs } from '../upstream/styles.js';
 import { ConfigFiller } from './config-filler.js';
-import { type HandlerEnvironment, type Site, within } from './environment.js';
+import { type DefinitionPlace, type HandlerEnvironment, within } from './environment.js';
 import { fillUrl } from './url-template.js';
 
 export const HTTP_HANDLER = 'http';
 
 const KEYS = ['url', 'method', 'queryParams', 'headers', 'body', 'timeoutMs', 'retries'];
 
-export function httpConfigProblems(config: JsonObject, site: Site): Problem[] {
+export function httpConfigProblems(config: JsonObject, where: DefinitionPlace): Problem[] {
   const problems: Problem[] = [];
-  const refuse = (key: string, message: string) => problems.push({ ...within(site, key), message });
+  const refuse = (key: string, message: string) =>
+    problems.push({ ...within(where, key), message });
   for (const key of Object.keys(config).filter((name) => !KEYS.includes(name))) {
     refuse(key, unknownKey(key, KEYS));
   }

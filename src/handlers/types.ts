@@ -10,12 +10,47 @@ import type {
   ListRootsResult,
   Resource,
 } from '@modelcontextprotocol/server';
-import type { PromptConfig, ResourceConfig, ToolConfig } from '../config/config.generated.js';
+import type {
+  PromptFields,
+  ResourceFields,
+  Settings,
+  ToolFields,
+} from '../config/config.generated.js';
 import type { Arguments, ArgumentsOf, ObjectSchema } from './schema-types.js';
 
 export type { ObjectSchema };
 
 type Awaitable<T> = T | Promise<T>;
+
+/** The config of a server. Where a file names a module, code may give the value itself. */
+export interface Config extends Settings {
+  /** Handler packages, or the modules whose default export they are. */
+  handlers?: (string | HandlerPackage)[];
+  extraTools?: ToolConfig[];
+  extraResources?: ResourceConfig[];
+  extraPrompts?: PromptConfig[];
+}
+
+export interface ToolConfig extends ToolFields {
+  /** JSON Schema of the arguments. Its defaults are applied. */
+  inputSchema: ObjectSchema;
+  /** JSON Schema that the result's `structuredContent` must fit. */
+  outputSchema?: ObjectSchema;
+  /** A function, a module and export such as `./file.ts#name`, or a handler package. */
+  handler?: string | ToolHandler | PackageReference;
+}
+
+export interface ResourceConfig extends ResourceFields {
+  handler?: string | ResourceHandler;
+  /** For a template, what gives its resources for `resources/list`. */
+  list?: string | ResourceLister;
+  complete?: Record<string, string | Completion>;
+}
+
+export interface PromptConfig extends PromptFields {
+  handler?: string | PromptHandler;
+  complete?: Record<string, string | Completion>;
+}
 
 export interface User {
   id: string;

@@ -1,9 +1,9 @@
 import { pathToFileURL } from 'node:url';
 import { SetupError, type Warn } from '../base/errors.js';
 import { asObject, asText, isObject, type JsonObject } from '../base/json.js';
+import { findReferenceObjects } from './reference-objects.js';
 import { References } from './references.js';
 import { type Downloader, placeOf, type Source, SourceReader, urlOf } from './source.js';
-import { survey } from './survey.js';
 
 export interface OpenApiDocument {
   root: JsonObject;
@@ -30,21 +30,19 @@ export async function loadDocument(options: DocumentOptions): Promise<OpenApiDoc
   const { spec, overlays = [], warn } = options;
   const reader = new SourceReader(options.download, warn);
   const source =
-    typeof spec === 'string'
-      ? await reader.read(urlOf(spec), { mayBeLazy: overlays.length === 0 })
-      : inline(spec, options.directory);
+    typeof spec === 'string' ? await reader.read(urlOf(spec)) : inline(spec, options.directory);
   const place = placeOf(source.url);
   const isSwagger = majorVersionOf(source.value, place) === 2;
   let root = asObject(source.value);
 
   if (overlays.length > 0) {
-    survey(source);
+    findReferenceObjects(source);
     // YAML aliases share their nodes, and an overlay must change only the one that it targets.
     root = JSON.parse(JSON.stringify(root));
     const { applyOverlay } = await import('./overlay.js');
     for (const location of overlays) {
       const overlay = await reader.read(urlOf(location));
-      survey(overlay);
+      findReferenceObjects(overlay);
       applyOverlay(root, overlay.value, placeOf(overlay.url), warn);
     }
   }
@@ -59,7 +57,7 @@ export async function loadDocument(options: DocumentOptions): Promise<OpenApiDoc
 function inline(spec: JsonObject, directory: string): Source {
   const url = pathToFileURL(`${directory}/(inline document)`);
   const source = { value: spec, url, length: 50_000_000 };
-  survey(source);
+  findReferenceObjects(source);
   return { ...source, value: JSON.parse(JSON.stringify(spec)) };
 }
 

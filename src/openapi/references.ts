@@ -3,8 +3,8 @@ import { messageOf } from '../base/errors.js';
 import { isObject, type JsonObject } from '../base/json.js';
 import { cached } from '../base/once.js';
 import { pointerSteps, valueAt } from '../base/pointer.js';
+import { findReferenceObjects, type ReferenceObject } from './reference-objects.js';
 import type { Source, SourceReader } from './source.js';
-import { type Landmark, survey } from './survey.js';
 
 /** A fault that costs one operation, and not the whole document. */
 export class DocumentFault extends Error {}
@@ -32,14 +32,14 @@ export class References {
 
   /** Reads what the root refers to. A file that fails matters only to those who use it. */
   async load(reader: SourceReader): Promise<void> {
-    this.#adopt(this.root, survey(this.root, { skipLocal: true }));
+    this.#adopt(this.root, findReferenceObjects(this.root, { skipLocal: true }));
     const queue = this.#wanted.values();
     const work = async (href: string) => {
       if (this.#resources.has(href)) return;
       try {
         const mayRedirectTo = (url: URL) => !this.#refusal(url, this.root.url);
         const source = await reader.read(new URL(href), { mayRedirectTo });
-        this.#adopt(source, survey(source));
+        this.#adopt(source, findReferenceObjects(source));
         this.#resources.set(href, source.value);
       } catch (error) {
         this.#failures.set(href, messageOf(error));
@@ -59,8 +59,6 @@ export class References {
 
   /** Why a reference has no target. */
   explain(reference: string): string {
-    const broken = this.#failures.get(reference);
-    if (broken) return broken;
     const failure = this.#failures.get(splitReference(reference)[0]);
     return `$ref "${reference}" ${failure ? `cannot be used. ${failure}` : 'leads nowhere.'}`;
   }
@@ -78,32 +76,14 @@ export class References {
   }
 
   #lookUp(reference: string, hops = 0): unknown {
-    if (this.root.lazy?.isPart(reference)) return this.#parsePart(reference);
     const [href, fragment] = splitReference(reference);
     let node = this.#resources.get(href);
     const anchored = this.#resources.get(`${href || withoutFragment(this.root.url)}#${fragment}`);
     if (anchored !== undefined) return anchored;
     // A pointer that lacks its first slash has one sensible reading.
     const pointer = fragment === '' || fragment.startsWith('/') ? fragment : `/${fragment}`;
-    for (const step of pointerSteps(pointer)) {
-      node = this.#parsed(this.#child(node, step, hops));
-    }
+    for (const step of pointerSteps(pointer)) node = this.#child(node, step, hops);
     return node;
-  }
-
-  #parsed(node: unknown): unknown {
-    const isPart =
-      isObject(node) && typeof node.$ref === 'string' && this.root.lazy?.isPart(node.$ref);
-    return isPart ? (this.find(String(node.$ref)) ?? node) : node;
-  }
-
-  #parsePart(reference: string): unknown {
-    try {
-      return this.root.lazy?.parse(reference);
-    } catch (error) {
-      this.#failures.set(reference, messageOf(error));
-      return undefined;
-    }
   }
 
   /** A pointer may run through another reference, as when `components.schemas` is a file. */
@@ -114,10 +94,10 @@ export class References {
     return this.#child(this.#lookUp(node.$ref, hops + 1), step, hops + 1);
   }
 
-  #adopt(source: Source, landmarks: Landmark[]): void {
+  #adopt(source: Source, found: ReferenceObject[]): void {
     const file = withoutFragment(source.url);
     if (!this.#resources.has(file)) this.#resources.set(file, source.value);
-    const based = landmarks.map(({ node, scopes }) => ({ node, base: baseOf(scopes, file) }));
+    const based = found.map(({ node, scopes }) => ({ node, base: baseOf(scopes, file) }));
     for (const { node, base } of based) {
       if (typeof node.$id === 'string' && !this.#resources.has(base)) {
         this.#resources.set(base, node);

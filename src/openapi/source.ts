@@ -5,7 +5,6 @@ import { decodeText } from '../base/decode.js';
 import { SetupError, type Warn } from '../base/errors.js';
 import { decodeFile, fileError } from '../base/files.js';
 import { formatBytes } from '../base/wording.js';
-import { LazyJson } from './lazy-json.js';
 import { DOCUMENT_LIMITS } from './limits.js';
 import { parseDocument } from './parse.js';
 
@@ -27,13 +26,10 @@ export interface Source {
   url: URL;
   /** Its size in bytes. */
   length: number;
-  /** Set where parts of `value` are references that only this can follow. */
-  lazy?: LazyJson;
 }
 
 interface ReadOptions {
   mayRedirectTo?: (url: URL) => boolean;
-  mayBeLazy?: boolean;
 }
 
 const LARGE_FILE = 256 * 1024;
@@ -59,7 +55,7 @@ export class SourceReader {
     private readonly warn: Warn,
   ) {}
 
-  async read(url: URL, { mayRedirectTo, mayBeLazy }: ReadOptions = {}): Promise<Source> {
+  async read(url: URL, { mayRedirectTo }: ReadOptions = {}): Promise<Source> {
     const place = placeOf(url);
     if (++this.#files > DOCUMENT_LIMITS.files) {
       const message = `The document spans more than ${DOCUMENT_LIMITS.files} files, which is the limit.`;
@@ -75,11 +71,8 @@ export class SourceReader {
       ? { bytes: await this.#readFile(place), url }
       : await this.download(url, { maxBytes, mayRedirectTo });
     if (!isFile) this.#count(bytes.length, place);
-    const lazy = mayBeLazy && /^utf-?8$/i.test(charset ?? 'utf8') ? LazyJson.of(bytes) : undefined;
-    const textOf = () =>
-      charset ? decodeText(bytes, charset) : decodeFile(bytes, place, this.warn);
-    const value = lazy?.root ?? (await parseDocument(textOf(), placeOf(end)));
-    return { value, url: end, length: bytes.length, lazy };
+    const text = charset ? decodeText(bytes, charset) : decodeFile(bytes, place, this.warn);
+    return { value: await parseDocument(text, placeOf(end)), url: end, length: bytes.length };
   }
 
   async #readFile(path: string): Promise<Buffer> {

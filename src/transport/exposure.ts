@@ -1,13 +1,13 @@
 import { admitsHttpCallers } from '../access/sign-in.js';
 import { SetupError, type Warn } from '../base/errors.js';
-import type { Config } from '../config/config.generated.js';
+import type { Settings } from '../config/config.generated.js';
 
 export function isLoopback(host: string): boolean {
   return /^(localhost|127(\.\d{1,3}){3}|\[?::1\]?)$/i.test(host);
 }
 
 /** The server holds API credentials, so it does not face a network unless it is told who may come in. */
-export function checkExposure(host: string, access: Config['access'], warn: Warn): void {
+export function checkExposure(host: string, access: Settings['access'], warn: Warn): void {
   if (access && admitsHttpCallers(access)) return;
   const fix = 'Set access.apiKeys or access.jwt, or access.anonymous: true to let everyone in.';
   if (!isLoopback(host)) {

@@ -11,7 +11,7 @@ import {
 } from '@modelcontextprotocol/server';
 import type { Caller } from '../access/caller.js';
 import { CallError } from '../base/errors.js';
-import { Questions } from '../registry/pipeline.js';
+import { Questions } from '../pipeline/pipeline.js';
 import { callerIn, originOf, type Peer } from './origin.js';
 import type { Service } from './service.js';
 import { pageOfTools } from './tool-pages.js';

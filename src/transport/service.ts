@@ -1,6 +1,6 @@
 import type { Log } from '../base/log.js';
 import type { EventBus } from '../cluster/event-bus.js';
-import type { Pipeline } from '../registry/pipeline.js';
+import type { Pipeline } from '../pipeline/pipeline.js';
 import type { Registry } from '../registry/registry.js';
 
 /** What every connection serves. */

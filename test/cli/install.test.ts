@@ -4,7 +4,7 @@ import { Client } from '@modelcontextprotocol/client';
 import { StdioClientTransport } from '@modelcontextprotocol/client/stdio';
 import { parse } from 'jsonc-parser';
 import { expect, test } from 'vitest';
-import { hostOf } from '../../src/setup/hosts.js';
+import { hostOf } from '../../src/cli/setup/hosts.js';
 import { NOTES } from '../support/api.js';
 import { later } from '../support/cleanup.js';
 import { run } from '../support/command.js';

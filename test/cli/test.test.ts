@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { schemaChanges } from '../../src/smoke/schema-diff.js';
+import { schemaChanges } from '../../src/cli/smoke/schema-diff.js';
 import { documentOf, NOTES, NOWHERE, parameter, startApi } from '../support/api.js';
 import { run, startHttp } from '../support/command.js';
 import { configFlags, folderWith } from '../support/folder.js';

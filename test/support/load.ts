@@ -3,7 +3,7 @@ import { formatProblem } from '../../src/base/errors.js';
 import { Secrets } from '../../src/base/secrets.js';
 
 /** An API's tools, without a server. Nothing listens at the base URL. */
-export async function loadTools(openapi, mode = 'all') {
+export async function loadTools(openapi) {
   const warnings = [];
   const warn = (problem) => warnings.push(formatProblem(problem));
   const environment = {
@@ -13,7 +13,7 @@ export async function loadTools(openapi, mode = 'all') {
     warn,
   };
   const { tools, apis } = await loadApiTools(
-    { mode, openapi: { baseUrl: 'http://127.0.0.1:1', ...openapi } },
+    { openapi: { baseUrl: 'http://127.0.0.1:1', ...openapi } },
     environment,
   );
   await apis[0].http.close();

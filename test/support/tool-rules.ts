@@ -1,6 +1,6 @@
 // What every generated tool must be like, as docs/operations.md promises.
 import { Ajv2020 } from 'ajv/dist/2020.js';
-import { hostLimitFaults, subschemasOf } from '../../src/smoke/host-limits.js';
+import { hostLimitFaults, subschemasOf } from '../../src/cli/smoke/host-limits.js';
 
 const LARGEST_SCHEMA = 20_000;
 const metaValidator = new Ajv2020({ strict: false });

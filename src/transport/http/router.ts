@@ -2,20 +2,20 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Caller } from '../../access/caller.js';
 import { messageOf } from '../../base/errors.js';
 import { traceOf } from '../../base/trace.js';
-import type { Config } from '../../config/config.generated.js';
+import type { Settings } from '../../config/config.generated.js';
 import type { DEFAULTS, Limits } from '../../config/defaults.js';
 import { authInfoFor } from '../origin.js';
 import type { Service } from '../service.js';
+import { Authentication } from './authentication.js';
 import { readJsonBody } from './body.js';
-import { Gate } from './gate.js';
 import { createGuard } from './guards.js';
 import { Refusal, sendJson } from './refusal.js';
 import { Sessions } from './sessions.js';
 import { type Admitted, Streamable } from './streamable.js';
 
 export interface HttpOptions {
-  transport: typeof DEFAULTS.transport & Config['transport'];
-  access: Config['access'];
+  transport: typeof DEFAULTS.transport & Settings['transport'];
+  access: Settings['access'];
   limits: Limits;
 }
 
@@ -26,7 +26,7 @@ const MESSAGES_PATH = '/messages';
 /** Takes each request through the guards and sign-in to its transport. */
 export class Router {
   readonly #guard: ReturnType<typeof createGuard>;
-  readonly #gate: Gate;
+  readonly #authentication: Authentication;
   readonly #sessions: Sessions;
   readonly #streamable: Streamable;
 
@@ -36,7 +36,7 @@ export class Router {
   ) {
     const { transport, access, limits } = options;
     this.#guard = createGuard(transport);
-    this.#gate = new Gate(access, transport);
+    this.#authentication = new Authentication(access, transport);
     this.#sessions = new Sessions(service, limits);
     this.#streamable = new Streamable(
       service,
@@ -51,7 +51,7 @@ export class Router {
       const [path = ''] = (request.url ?? '').split('?', 1);
       if (this.#answerOpenly(path, request, response)) return;
       const serve = this.#routeFor(request.method, path);
-      caller = await this.#gate.admit(request);
+      caller = await this.#authentication.admit(request);
       const body =
         request.method === 'POST'
           ? await readJsonBody(request, this.options.limits.requestBytes)
@@ -74,7 +74,11 @@ export class Router {
   }
 
   async close(): Promise<void> {
-    await Promise.all([this.#sessions.close(), this.#streamable.close(), this.#gate.close()]);
+    await Promise.all([
+      this.#sessions.close(),
+      this.#streamable.close(),
+      this.#authentication.close(),
+    ]);
   }
 
   /** What needs no sign-in. A load balancer's probe also comes with a Host of its own choice. */
@@ -84,7 +88,7 @@ export class Router {
       return true;
     }
     this.#guard(request, response);
-    const metadata = this.#gate.metadataAt(path, request);
+    const metadata = this.#authentication.metadataAt(path, request);
     if (request.method === 'OPTIONS') response.writeHead(204).end();
     else if (metadata) sendJson(response, 200, metadata);
     return response.headersSent;

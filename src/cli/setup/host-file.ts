@@ -1,0 +1,100 @@
+import {
+  constants,
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { dirname } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import { applyEdits, modify, type ParseError, parse, printParseErrorCode } from 'jsonc-parser';
+import { decodeText } from '../../base/decode.js';
+import { messageOf, SetupError } from '../../base/errors.js';
+import { readUserFile } from '../../base/files.js';
+import { asObject, isObject, type JsonObject, own } from '../../base/json.js';
+
+export interface Change {
+  verb: 'Added' | 'Updated' | 'Kept';
+  backup?: string;
+}
+
+/** Sets one server's entry. All else stays as it is written, also the entry's own `env`. */
+export function writeEntry(
+  file: string,
+  serversKey: string,
+  name: string,
+  entry: JsonObject,
+): Change {
+  const exists = existsSync(file);
+  // A link, as from a dotfiles folder, stays a link.
+  const path = exists ? realpathSync(file) : file;
+  const written = exists ? decodeText(readUserFile(path)) : '';
+  const earlier = own(readServers(written, serversKey, path), name);
+
+  const indent = /^[ \t]+(?=")/m.exec(written)?.[0] ?? '  ';
+  const formattingOptions = { insertSpaces: !indent.startsWith('\t'), tabSize: indent.length };
+  const set = (text: string, key: string[], value: unknown) =>
+    applyEdits(text, modify(text, [serversKey, name, ...key], value, { formattingOptions }));
+  const isCommand = isObject(earlier) && 'command' in earlier;
+  const changed = Object.entries(entry).filter(
+    ([key, value]) => !isDeepStrictEqual(own(asObject(earlier), key), value),
+  );
+  if (changed.length === 0) return { verb: 'Kept' };
+  const text = isCommand
+    ? changed.reduce((edited, [key, value]) => set(edited, [key], value), written)
+    : set(written.trim() === '' ? '{}\n' : written, [], entry);
+
+  try {
+    const backup = exists ? backUp(path) : undefined;
+    replaceFile(path, text, exists ? statSync(path).mode : 0o600);
+    return { verb: earlier === undefined ? 'Added' : 'Updated', backup };
+  } catch (error) {
+    throw new SetupError({
+      message: `Cannot write ${path}: ${messageOf(error)}. Use --print, and add the entry yourself.`,
+    });
+  }
+}
+
+function readServers(text: string, serversKey: string, path: string): JsonObject {
+  const errors: ParseError[] = [];
+  const root: unknown =
+    parse(text, errors, { allowTrailingComma: true, allowEmptyContent: true }) ?? {};
+  const fix = 'Nothing was changed. Mend the file, or use --print and add the entry yourself.';
+  const [error] = errors;
+  if (error) {
+    const place = `${path}:${text.slice(0, error.offset).split('\n').length}`;
+    throw new SetupError({
+      place,
+      message: `This is not valid JSON (${printParseErrorCode(error.error)}). ${fix}`,
+    });
+  }
+  const servers = isObject(root) && serversKey in root ? root[serversKey] : {};
+  if (isObject(root) && isObject(servers)) return servers;
+  throw new SetupError({
+    place: path,
+    message: `The file and its "${serversKey}" must be JSON objects. ${fix}`,
+  });
+}
+
+/** An earlier backup is never overwritten. */
+function backUp(path: string): string {
+  let backup = `${path}.bak`;
+  for (let count = 2; existsSync(backup); count++) backup = `${path}.${count}.bak`;
+  copyFileSync(path, backup, constants.COPYFILE_EXCL);
+  return backup;
+}
+
+function replaceFile(path: string, text: string, mode: number): void {
+  const temporary = `${path}.${process.pid}.tmp`;
+  mkdirSync(dirname(path), { recursive: true });
+  try {
+    writeFileSync(temporary, text, { mode, flush: true });
+    renameSync(temporary, path);
+  } finally {
+    rmSync(temporary, { force: true });
+  }
+}

@@ -1,0 +1,158 @@
+// The config and the .env.example that `init` writes.
+import { stringify } from 'yaml';
+import type { Api } from '../../api-tools/api.js';
+import type { OperationTool } from '../../api-tools/operation-tool.js';
+import { literal } from '../../base/placeholders.js';
+import { namesSecret } from '../../base/secrets.js';
+import { oneLine, shorten } from '../../base/wording.js';
+import { readSecuritySchemes, type SecurityScheme } from '../../openapi/security-schemes.js';
+import { firstTest } from './first-test.js';
+
+export interface StarterInput {
+  api: Api;
+  tools: readonly OperationTool[];
+  /** As the config will have them. */
+  spec: string;
+  schemaLocation: string;
+  baseUrl?: string;
+  headers: readonly (readonly [string, string])[];
+  mode?: string;
+  readOnly?: boolean;
+}
+
+export interface Starter {
+  config: string;
+  /** The secrets to set. */
+  variables: string[];
+  /** The document names no server, so the config has a stand-in. */
+  lacksBaseUrl: boolean;
+}
+
+const STAND_IN_URL = 'http://localhost:8080';
+
+export function starterConfig(input: StarterInput): Starter {
+  const { api, tools, spec, mode, readOnly } = input;
+  const title = shorten(oneLine(api.document.title ?? 'API'), 80);
+  const name =
+    title
+      .toLowerCase()
+      .normalize('NFKD')
+      .replace(/\p{M}/gu, '')
+      .replace(/[^a-z\d]+/g, '-')
+      .slice(0, 40)
+      .replace(/^-|-$/g, '') || 'api';
+  const variables: string[] = [];
+  const variable = (...words: string[]) =>
+    `\${${newVariable([name.split('-')[0] ?? '', ...words], variables)}:-}`;
+
+  const urls = new Set(
+    tools.map(({ operation }) => api.baseUrlOf(operation)?.href.replace(/\/$/, '')),
+  );
+  const [url] = urls;
+  const lacksBaseUrl = input.baseUrl === undefined && [...urls].every((one) => one === undefined);
+  const baseUrl =
+    input.baseUrl === undefined && urls.size > 1
+      ? `# baseUrl: ${scalar(url ?? STAND_IN_URL)}  # would replace the servers, which differ by operation`
+      : `baseUrl: ${scalar(input.baseUrl ?? url ?? STAND_IN_URL)}${lacksBaseUrl ? '  # the document names no server: put yours here' : ''}`;
+  const headers = input.headers.map(
+    ([header, value]) =>
+      `${scalar(header)}: ${namesSecret(header) ? variable(header) : scalar(value)}`,
+  );
+  const credentials = [...readSecuritySchemes(api.document)].flatMap(([scheme, kind]) =>
+    credentialLines(scheme, kind, variable),
+  );
+
+  const lines = [
+    `# yaml-language-server: $schema=${input.schemaLocation}`,
+    `# ${title} as an MCP server. Paths are relative to this file.`,
+    'configVersion: 1',
+    `name: ${scalar(name)}`,
+    ...(mode ? [`mode: ${mode}`] : []),
+    '',
+    'openapi:',
+    ...indented([
+      `spec: ${scalar(spec)}`,
+      baseUrl,
+      readOnly
+        ? 'readOnly: true'
+        : '# readOnly: true  # serve only the operations that change nothing',
+      ...block('headers:', headers),
+      ...block(
+        'credentials:  # from .env or the environment; an empty one is not sent',
+        credentials,
+      ),
+    ]),
+    '',
+    '# What `openapi-mcp test` calls.',
+    ...testLines(tools),
+  ];
+  return { config: `${lines.join('\n')}\n`, variables, lacksBaseUrl };
+}
+
+function credentialLines(
+  name: string,
+  scheme: SecurityScheme,
+  variable: (...words: string[]) => string,
+): string[] {
+  const key = scalar(name);
+  if (scheme.type === 'mutualTLS') return [`# ${key} is mutual TLS: set tls.cert and tls.key`];
+  if (scheme.type === 'basic') {
+    return block(`${key}:`, [
+      `username: ${variable(name, 'username')}`,
+      `password: ${variable(name, 'password')}`,
+    ]);
+  }
+  if (scheme.type !== 'oauth' || !scheme.hasClientFlow) return [`${key}: ${variable(name)}`];
+  return block(`${key}:`, [
+    `clientId: ${variable(name, 'client id')}`,
+    `clientSecret: ${variable(name, 'client secret')}`,
+  ]);
+}
+
+function testLines(tools: readonly OperationTool[]): string[] {
+  const test = firstTest(tools);
+  if (!test) {
+    return ['# No operation only reads, so there is none that is safe to start with.', 'tests: []'];
+  }
+  const args =
+    Object.keys(test.args).length > 0 ? [`    args: ${literal(JSON.stringify(test.args))}`] : [];
+  return [
+    'tests:',
+    `  - name: ${scalar(`${test.tool} answers`)}`,
+    `    tool: ${scalar(test.tool)}`,
+    ...args,
+    '    expect: { isError: false }',
+  ];
+}
+
+function newVariable(words: string[], taken: string[]): string {
+  const parts =
+    words
+      .join(' ')
+      .replace(/([a-z\d])([A-Z])/g, '$1 $2')
+      .toUpperCase()
+      .match(/[A-Z\d]+/g) ?? [];
+  const base = parts
+    .filter((part, index) => part !== parts[index - 1])
+    .join('_')
+    .replace(/^(?=\d)/, 'API_');
+  let name = base;
+  for (let count = 2; taken.includes(name); count++) name = `${base}_${count}`;
+  taken.push(name);
+  return name;
+}
+
+/** A document's text stays text: it can neither add a key nor read a variable. */
+function scalar(text: string): string {
+  return /[\p{Cc}\u2028\u2029]/u.test(text)
+    ? literal(JSON.stringify(text))
+    : stringify(literal(text), { lineWidth: 0 }).trimEnd();
+}
+
+function block(head: string, lines: string[]): string[] {
+  return lines.length > 0 ? [head, ...indented(lines)] : [];
+}
+
+function indented(lines: string[]): string[] {
+  return lines.map((line) => `  ${line}`);
+}

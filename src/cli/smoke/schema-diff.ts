@@ -1,0 +1,130 @@
+import { isDeepStrictEqual } from 'node:util';
+import { asArray, type JsonObject } from '../../base/json.js';
+import { cached } from '../../base/once.js';
+import { shorten } from '../../base/wording.js';
+import { shapeOf } from '../../schema/reader.js';
+import { ANYTHING, type Shape } from '../../schema/shape.js';
+
+export interface Change {
+  text: string;
+  /** Arguments that were valid before may now be refused. */
+  breaks: boolean;
+}
+
+const LOWER_BOUNDS = ['minimum', 'exclusiveMinimum', 'minLength', 'minItems', 'minProperties'];
+const UPPER_BOUNDS = ['maximum', 'exclusiveMaximum', 'maxLength', 'maxItems', 'maxProperties'];
+const CONSTRAINTS = ['pattern', 'multipleOf', 'uniqueItems'];
+
+/** How a schema changed. With `isOutput`, a field that only `before` has is no break. */
+export function schemaChanges(
+  before: JsonObject,
+  after: JsonObject,
+  { isOutput = false } = {},
+): Change[] {
+  const compared = new Map<Shape, Map<Shape, Change[]>>();
+
+  function compare(was: Shape, is: Shape, path: string): Change[] {
+    const partners = cached(compared, was, () => new Map());
+    const known = partners.get(is);
+    if (known) return known;
+    // A cycle finds this entry, and a shape that is used again reports the place of its first use.
+    partners.set(is, []);
+    const [old, now] = [was.parts(), is.parts()];
+    const inner = (a: Shape | false | undefined, b: Shape | false | undefined, step: string) =>
+      a || b ? compare(a || ANYTHING, b || ANYTHING, path + step) : [];
+    const changes = [
+      ...valueChanges(was, is).map(({ text, breaks }) => ({
+        text: `${path || 'the input'} ${text}`,
+        breaks,
+      })),
+      ...fieldChanges(was, is, path),
+      ...inner(old.items, now.items, '[]'),
+      ...inner(old.additionalProperties, now.additionalProperties, '.*'),
+      ...alternativeChanges(old.anyOf, now.anyOf, path),
+    ];
+    const distinct = [...new Set(changes)];
+    partners.set(is, distinct);
+    return distinct;
+  }
+
+  function fieldChanges(was: Shape, is: Shape, path: string): Change[] {
+    const [old, now] = [was.parts(), is.parts()];
+    const names = new Set(
+      [old, now].flatMap(({ properties, required = [] }) => [
+        ...(properties?.keys() ?? []),
+        ...required,
+      ]),
+    );
+    return [...names].flatMap((name) => {
+      const field = path ? `${path}.${name}` : name;
+      const [a, b] = [old.properties?.get(name), now.properties?.get(name)];
+      const [wasRequired, isRequired] = [old, now].map(
+        ({ required }) => required?.includes(name) ?? false,
+      );
+      if (a && !b) return [{ text: `${field} was removed`, breaks: !isOutput }];
+      if (b && !a) {
+        return [
+          {
+            text: `${field} is new${isRequired ? ' and required' : ''}`,
+            breaks: isOutput || (isRequired === true && !wasRequired),
+          },
+        ];
+      }
+      const need = {
+        text: `${field} is now ${isRequired ? 'required' : 'optional'}`,
+        breaks: isRequired === true,
+      };
+      return [
+        ...(wasRequired === isRequired ? [] : [need]),
+        ...(a && b ? compare(a, b, field) : []),
+      ];
+    });
+  }
+
+  function alternativeChanges(
+    was: readonly Shape[] | undefined,
+    is: readonly Shape[] | undefined,
+    path: string,
+  ): Change[] {
+    if (!is) return [];
+    const isKept = (old: Shape) =>
+      is.some((now) => !compare(old, now, path).some(({ breaks }) => breaks));
+    return was?.every(isKept) ? [] : [{ text: `${path} has other alternatives`, breaks: true }];
+  }
+
+  return compare(shapeOf(before), shapeOf(after), '');
+}
+
+function valueChanges(was: Shape, is: Shape): Change[] {
+  const changes: Change[] = [];
+  const note = (what: string, old: unknown, now: unknown, breaks: boolean) => {
+    if (isDeepStrictEqual(old, now)) return;
+    const shown = (value: unknown) => shorten([value ?? 'none'].flat().map(String).join('|'), 120);
+    changes.push({ text: `has its ${what} changed from ${shown(old)} to ${shown(now)}`, breaks });
+  };
+  const [old, now] = [was.keywords, is.keywords];
+  const isStillAllowed = (type: string) =>
+    is.types?.some((other) => other === type || (other === 'number' && type === 'integer'));
+  note('type', was.types, is.types, is.types !== undefined && !was.types?.every(isStillAllowed));
+  const isStillOffered = (value: unknown) =>
+    asArray(now.enum).some((other) => isDeepStrictEqual(value, other));
+  note(
+    'enum',
+    old.enum,
+    now.enum,
+    now.enum !== undefined && !(old.enum && asArray(old.enum).every(isStillOffered)),
+  );
+  note('default', old.default, now.default, false);
+  for (const key of LOWER_BOUNDS) {
+    note(key, old[key], now[key], Number(now[key]) > Number(old[key] ?? -Infinity));
+  }
+  for (const key of UPPER_BOUNDS) {
+    note(key, old[key], now[key], Number(now[key]) < Number(old[key] ?? Infinity));
+  }
+  for (const key of CONSTRAINTS) note(key, old[key], now[key], now[key] !== undefined);
+  const isClosed = (shape: Shape) => shape.parts().additionalProperties === false;
+  if (isClosed(is) && !isClosed(was)) {
+    changes.push({ text: 'no longer takes other fields', breaks: true });
+  }
+  return changes;
+}

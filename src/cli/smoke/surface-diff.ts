@@ -1,0 +1,68 @@
+import { isDeepStrictEqual } from 'node:util';
+import { OWN_ARGUMENTS } from '../../api-tools/argument-names.js';
+import { SEARCH_TOOLS } from '../../api-tools/tool-names.js';
+import { asObject } from '../../base/json.js';
+import { type Change, schemaChanges } from './schema-diff.js';
+import type { Snapshot, SnapshotTool } from './snapshot.js';
+
+/** A line for each tool that was added, removed or changed. Those that break callers come first. */
+export function surfaceChanges(
+  before: Snapshot,
+  after: Snapshot,
+  knowsOperations: boolean,
+): string[] {
+  const byName = ({ tools, operations = [] }: Snapshot) =>
+    new Map([...tools, ...(knowsOperations ? operations : [])].map((tool) => [tool.name, tool]));
+  const [earlier, now] = [byName(before), byName(after)];
+  const changes = [...new Set([...earlier.keys(), ...now.keys()])].flatMap((name): Change[] => {
+    const [was, is] = [earlier.get(name), now.get(name)];
+    if (!was) return [{ text: `added ${name}`, breaks: false }];
+    if (!is) return [{ text: `removed ${name}`, breaks: true }];
+    if (isSearchTool(name, after)) return [];
+    return toolChanges(withoutOwnArguments(was), withoutOwnArguments(is)).map(
+      ({ text, breaks }) => ({
+        text: `changed ${name}: ${text}`,
+        breaks,
+      }),
+    );
+  });
+  return changes
+    .sort((a, b) => Number(b.breaks) - Number(a.breaks))
+    .map(({ text, breaks }) => (breaks ? `${text} (breaking)` : text));
+}
+
+/** The search tools are this server's own, and a new release may word them anew. */
+function isSearchTool(name: string, { tools }: Snapshot): boolean {
+  const isSearchMode = tools.some((tool) => tool.name === SEARCH_TOOLS.search);
+  return isSearchMode && Object.values<string>(SEARCH_TOOLS).includes(name);
+}
+
+function withoutOwnArguments(tool: SnapshotTool): SnapshotTool {
+  const schema = asObject(tool.inputSchema);
+  const theirs = Object.entries(asObject(schema.properties)).filter(
+    ([name]) => !OWN_ARGUMENTS.includes(name),
+  );
+  return { ...tool, inputSchema: { ...schema, properties: Object.fromEntries(theirs) } };
+}
+
+function toolChanges(was: SnapshotTool, is: SnapshotTool): Change[] {
+  const differs = (key: string) => !isDeepStrictEqual(was[key], is[key]);
+  const changes = ['title', 'description', 'annotations']
+    .filter(differs)
+    .map((key) => ({ text: `its ${key} changed`, breaks: false }));
+  if (differs('inputSchema')) {
+    const found = schemaChanges(asObject(was.inputSchema), asObject(is.inputSchema));
+    changes.push(
+      ...(found.length > 0 ? found : [{ text: 'its inputSchema changed', breaks: false }]),
+    );
+  }
+  if (differs('outputSchema')) {
+    // A result breaks its reader where the old schema would refuse what the new one allows.
+    const widenings = schemaChanges(asObject(is.outputSchema), asObject(was.outputSchema), {
+      isOutput: true,
+    });
+    const breaks = was.outputSchema !== undefined && widenings.some((change) => change.breaks);
+    changes.push({ text: 'its outputSchema changed', breaks });
+  }
+  return changes;
+}

@@ -1,0 +1,79 @@
+import { createContext, Script } from 'node:vm';
+import { compile, isRegistered, search } from '@jmespath-community/jmespath';
+import { replaceNumbers, survivesAsDouble } from '../base/exact-json.js';
+import { isObject } from '../base/json.js';
+import { once } from '../base/once.js';
+import { isRounded, NumberSubstitutes } from './number-substitutes.js';
+
+/** From JSON text to JSON text. It throws where the expression does not suit the value. */
+export type Selector = (json: string) => string;
+
+const LONGEST_EXPRESSION = 4000;
+const LITERAL = /'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|`((?:[^`\\]|\\.)*)`/g;
+const BASE_TIME_MS = 1000;
+const CHARACTERS_PER_MS = 5000;
+
+/** Checks a JMESPath expression, and throws what is wrong with it. */
+export function compileSelector(expression: string): Selector {
+  if (expression.length > LONGEST_EXPRESSION) {
+    throw new Error(`it is longer than ${LONGEST_EXPRESSION} characters`);
+  }
+  checkFunctions(compile(expression));
+  return (json) => select(expression, json);
+}
+
+/** The library would find an unknown function only when it gets there, after the request. */
+function checkFunctions(node: unknown): void {
+  if (typeof node !== 'object' || node === null) return;
+  if (isObject(node) && node.type === 'Literal') return;
+  if (isObject(node) && node.type === 'Function' && !isRegistered(String(node.name))) {
+    throw new Error(`there is no function ${node.name}()`);
+  }
+  for (const child of Object.values(node)) checkFunctions(child);
+}
+
+function select(expression: string, json: string): string {
+  const changed = new Set<string>();
+  const note = (digits: string) => {
+    if (!survivesAsDouble(digits) || isRounded(digits)) changed.add(digits);
+    return digits;
+  };
+  replaceNumbers(json, note);
+  if (changed.size === 0) return evaluate(expression, json);
+  mapLiterals(expression, (literal) => replaceNumbers(literal, note));
+
+  const withSubstitutes = (numbers: string[]) => {
+    if (numbers.length === 0) return evaluate(expression, json);
+    const substitutes = new NumberSubstitutes(numbers, `${json} ${expression}`);
+    const adapted = mapLiterals(expression, (literal) => substitutes.put(literal));
+    return substitutes.takeOut(evaluate(adapted, substitutes.put(json)));
+  };
+  const rounded = [...changed].filter(isRounded);
+  const exact = withSubstitutes([...changed]);
+  if (rounded.length === changed.size) return exact;
+  // A substitute keeps the spelling of 1.10, but does not equal 1.1. Where that matters, value wins.
+  const valued = withSubstitutes(rounded);
+  const plain = (text: string) => replaceNumbers(text, (digits) => String(Number(digits)));
+  return plain(exact) === plain(valued) ? exact : valued;
+}
+
+function mapLiterals(expression: string, change: (json: string) => string): string {
+  return expression.replace(LITERAL, (token, json?: string) =>
+    json === undefined ? token : `\`${change(json)}\``,
+  );
+}
+
+const watchdog = once(() => ({ script: new Script('work()'), context: createContext() }));
+
+/** A short expression can ask for exponential work, and only a script's timeout can stop that. */
+function evaluate(expression: string, json: string): string {
+  const value = JSON.parse(json);
+  const { script, context } = watchdog();
+  const timeout = BASE_TIME_MS + Math.ceil(json.length / CHARACTERS_PER_MS);
+  context.work = () => JSON.stringify(search(value, expression)) ?? 'null';
+  try {
+    return script.runInContext(context, { timeout });
+  } finally {
+    context.work = undefined;
+  }
+}

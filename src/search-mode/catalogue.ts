@@ -1,0 +1,138 @@
+import { type Caller, mayUse } from '../access/caller.js';
+import { keysOf, normalRoute } from '../api-tools/filters.js';
+import type { OperationTool } from '../api-tools/operation-tool.js';
+import { SEARCH_TOOLS } from '../api-tools/tool-names.js';
+import { CallError } from '../base/errors.js';
+import { once } from '../base/once.js';
+import { didYouMean, oneLine, plural, shorten } from '../base/wording.js';
+import { type Operation, routeOf } from '../openapi/operation.js';
+import type { Searchable } from './ranking/searchable.js';
+
+const COVERAGE_BYTES = 560;
+const LONGEST_SUMMARY = 120;
+const MOST_TAGS = 200;
+
+/** The operations behind search mode. Each answer holds only what its caller may use. */
+export class Catalogue {
+  readonly #index = once(async () => {
+    const { OperationIndex } = await import('./ranking/operation-index.js');
+    return new OperationIndex(this.tools.map(searchableOf));
+  });
+  readonly #byName = once(() => new Map(this.tools.map((tool) => [tool.name, tool])));
+
+  constructor(private readonly tools: readonly OperationTool[]) {}
+
+  usableBy(caller: Caller): OperationTool[] {
+    return this.tools.filter((tool) => mayUse(caller, tool));
+  }
+
+  /** By the tool's name or, where that is clear, by operationId or as `GET /books`. */
+  find(name: string, caller: Caller): OperationTool {
+    const named = this.#byName().get(name);
+    if (named && mayUse(caller, named)) return named;
+    const usable = this.usableBy(caller);
+    const wanted = normalRoute(name);
+    const [only, ...others] = usable.filter(({ operation }) => keysOf(operation).includes(wanted));
+    if (only && others.length === 0) return only;
+    const advice = didYouMean(
+      name,
+      usable.map((tool) => tool.name),
+      5,
+    );
+    const message = `Operation not found: ${shorten(name, 100)}.${advice} ${SEARCH_TOOLS.search} gives the names.`;
+    throw new CallError('unknown', message);
+  }
+
+  async search(query: string, tag: string | undefined, limit: number, caller: Caller) {
+    if (query === '' && !tag) return tagList(this.usableBy(caller));
+    const hasTag = tag ? this.#tagFilter(tag, caller) : () => true;
+    const isWanted = (tool: OperationTool) => mayUse(caller, tool) && hasTag(tool);
+    if (query === '') {
+      const tagged = this.tools.filter(isWanted);
+      return { operations: tagged.slice(0, limit).map(entryOf), total: tagged.length };
+    }
+    const allowed = (id: number) => isWanted(this.tools[id] as OperationTool);
+    const { ids, total } = (await this.#index()).search(query, limit, allowed);
+    return { operations: ids.flatMap((id) => this.tools[id] ?? []).map(entryOf), total };
+  }
+
+  /** What the APIs are about, in a bounded number of bytes. */
+  coverage(caller: Caller): string {
+    const usable = this.usableBy(caller);
+    const titles = new Set(usable.map(({ api }) => oneLine(api.document.title ?? 'the API')));
+    const names = fitting(
+      [...titles].map((title) => shorten(title, 60)),
+      COVERAGE_BYTES / 3,
+    );
+    const start = `Covers ${plural(usable.length, 'operation')} of ${names || 'the API'}.`;
+    const tags = countTags(usable).map(([tag]) => shorten(tag, 40));
+    return tags.length > 0
+      ? `${start} Tags: ${fitting(tags, COVERAGE_BYTES - Buffer.byteLength(start))}`
+      : start;
+  }
+
+  #tagFilter(tag: string, caller: Caller): (tool: OperationTool) => boolean {
+    const known = countTags(this.usableBy(caller)).map(([name]) => name);
+    const wanted = known.filter((name) => name.toLowerCase() === tag.toLowerCase());
+    if (wanted.length === 0) {
+      const advice = didYouMean(tag, known, 3);
+      throw new CallError(
+        'invalid',
+        `There is no tag "${shorten(tag, 100)}".${advice} Give no query and no tag to list them.`,
+      );
+    }
+    return (tool) => tagsOf(tool.operation).some((name) => wanted.includes(name));
+  }
+}
+
+/** What the config says of an operation is found too. */
+function searchableOf({ operation, settings }: OperationTool): Searchable {
+  const { method, path, summary, tags, parameters, deprecated } = operation;
+  const operationId = [settings?.name, operation.operationId].filter(Boolean).join(' ');
+  const description = settings?.description ?? operation.description;
+  return { method, path, operationId, summary, description, tags, parameters, deprecated };
+}
+
+function entryOf({ name, operation, settings }: OperationTool) {
+  const { method, path, summary, description, deprecated } = operation;
+  const text = settings?.description ?? summary ?? description ?? routeOf(operation);
+  const brief = shorten(oneLine(text.slice(0, 4 * LONGEST_SUMMARY)), LONGEST_SUMMARY);
+  return { name, method, path, summary: deprecated ? `Deprecated. ${brief}` : brief };
+}
+
+/** An operation with no tag goes under the first word of its path. */
+function tagsOf({ tags, path }: Operation): readonly string[] {
+  if (tags.length > 0) return tags;
+  const word = path
+    .split('/')
+    .find((segment) => !/^(|apis?|rest|v?[\d.]+\w*|.*\{.*)$/i.test(segment));
+  return word ? [word] : [];
+}
+
+/** The most used first. */
+function countTags(tools: readonly OperationTool[]): [name: string, count: number][] {
+  const counts = new Map<string, number>();
+  for (const { operation } of tools) {
+    for (const tag of tagsOf(operation)) counts.set(tag, (counts.get(tag) ?? 0) + 1);
+  }
+  return [...counts].sort((a, b) => b[1] - a[1]);
+}
+
+function tagList(tools: readonly OperationTool[]) {
+  const all = countTags(tools);
+  const tags = all.slice(0, MOST_TAGS).map(([name, count]) => ({ name, count }));
+  return {
+    tags,
+    ...(all.length > MOST_TAGS && { moreTags: all.length - MOST_TAGS }),
+    total: tools.length,
+  };
+}
+
+function fitting(words: readonly string[], bytes: number): string {
+  let room = bytes;
+  const kept = words.filter((word) => {
+    room -= Buffer.byteLength(word) + 2;
+    return room >= 0;
+  });
+  return (kept.length < words.length ? [...kept, '…'] : kept).join(', ');
+}

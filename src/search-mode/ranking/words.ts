@@ -1,0 +1,43 @@
+import { stemmer } from 'stemmer';
+import { cached } from '../../base/once.js';
+
+const WORD =
+  /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}]+|\p{Lu}{2,}s(?!\p{Ll})|\p{Lu}+(?!\p{Ll})|\p{Lu}?\p{Ll}+|\p{Lo}[\p{Lo}\p{M}]*/gu;
+const ASCII_WORD = /[A-Z]{2,}s(?![a-z])|[A-Z]+(?![a-z])|[A-Z]?[a-z]+/g;
+const UNSPACED = /^[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}]/u;
+
+const STOP_WORDS = new Set(
+  `a an and any are as at be been by can could do does for from given has have how i if in into is it
+   its of on or our please should so some specific specified that the their them then there these
+   this those to use using via want was we were what when where which who whose will with would you your`.split(
+    /\s+/,
+  ),
+);
+
+/** The words of prose or of identifiers, such as `listPullRequests` and `/pull_requests`. */
+function wordsOf(text: string): string[] {
+  if (!/[^\s -~]/.test(text)) {
+    return (text.match(ASCII_WORD) ?? []).map((word) => word.toLowerCase());
+  }
+  const plain = text
+    .normalize('NFKD')
+    .replace(/[\u0300-\u036f]/g, '')
+    .normalize('NFC');
+  return (plain.match(WORD) ?? []).flatMap((word) =>
+    UNSPACED.test(word) ? pairsOf(word) : word.toLowerCase(),
+  );
+}
+
+/** A script that has no spaces is matched by each two characters in a row. */
+function pairsOf(run: string): string[] {
+  const characters = [...run];
+  return characters.length === 1
+    ? characters
+    : characters.slice(1).map((next, index) => characters[index] + next);
+}
+
+/** The stems of a text's words that carry meaning. `stems` saves work over many texts. */
+export function termsOf(text: string, stems = new Map<string, string>()): string[] {
+  const words = wordsOf(text).filter((word) => !STOP_WORDS.has(word) && !/^[a-z]$/.test(word));
+  return words.map((word) => cached(stems, word, () => stemmer(word)));
+}

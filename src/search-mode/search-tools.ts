@@ -1,0 +1,134 @@
+// The four tools that stand for an API that is too large to list.
+import type { ToolAnnotations } from '@modelcontextprotocol/server';
+import type { Caller } from '../access/caller.js';
+import { SELECT, SELECT_DESCRIPTION } from '../api-tools/argument-names.js';
+import type { OperationTool } from '../api-tools/operation-tool.js';
+import { callingToolFor, SEARCH_TOOLS } from '../api-tools/tool-names.js';
+import { CallError } from '../base/errors.js';
+import { asObject, asText, type JsonObject } from '../base/json.js';
+import { isSafeMethod } from '../openapi/operation.js';
+import { preparedBySchema } from '../registry/arguments.js';
+import {
+  type ListedTool,
+  type Tool,
+  type ToolDeclaration,
+  textResult,
+} from '../registry/primitives.js';
+import { Catalogue } from './catalogue.js';
+import { describeOperation } from './describe-operation.js';
+
+const MOST_RESULTS = 100;
+const READS: ToolAnnotations = { readOnlyHint: true };
+const WRITES: ToolAnnotations = { readOnlyHint: false, destructiveHint: true };
+
+const NAME = { type: 'string', description: "The operation's name." };
+
+const SEARCH_ARGUMENTS = {
+  query: { type: 'string', description: 'What you want to do, in plain words.' },
+  limit: { type: 'integer', minimum: 1, default: 10 },
+  tag: { type: 'string', description: 'Only operations with this tag.' },
+};
+
+const DESCRIBE_ARGUMENTS = {
+  name: NAME,
+  pointer: { type: 'string', description: 'Opens a part that was folded.' },
+};
+
+const CALL_ARGUMENTS = {
+  name: NAME,
+  arguments: {
+    type: 'object',
+    description: 'As its inputSchema says.',
+    additionalProperties: true,
+  },
+  [SELECT]: { type: 'string', description: SELECT_DESCRIPTION },
+};
+
+export function searchTools(operations: readonly OperationTool[]): Tool[] {
+  const catalogue = new Catalogue(operations);
+  const writes = (tool: OperationTool) => !isSafeMethod(tool.operation.method);
+  const search: Tool = {
+    ...declare(
+      SEARCH_TOOLS.search,
+      READS,
+      SEARCH_ARGUMENTS,
+      (caller) =>
+        `Find API operations. With no query, lists the tags. ${catalogue.coverage(caller)}`,
+    ),
+    async run({ query, tag, limit }, { origin }) {
+      const most = Math.min(Number(limit), MOST_RESULTS);
+      return textResult(
+        JSON.stringify(
+          await catalogue.search(asText(query) ?? '', asText(tag), most, origin.caller),
+        ),
+      );
+    },
+  };
+  const describe: Tool = {
+    ...declare(
+      SEARCH_TOOLS.describe,
+      READS,
+      DESCRIBE_ARGUMENTS,
+      () => "Get an operation's arguments and an outline of its answer. Use it before calling one.",
+    ),
+    async run({ name, pointer }, { origin }) {
+      const tool = catalogue.find(String(name), origin.caller);
+      return textResult(JSON.stringify(describeOperation(tool, asText(pointer))));
+    },
+  };
+  const read = forwarder(
+    SEARCH_TOOLS.read,
+    READS,
+    'Call an operation that only reads (GET).',
+    catalogue,
+  );
+  const write: Tool = {
+    ...forwarder(
+      SEARCH_TOOLS.write,
+      WRITES,
+      'Call an operation that changes things (POST, PUT, PATCH, DELETE).',
+      catalogue,
+    ),
+    isListed: (caller) => catalogue.usableBy(caller).some(writes),
+  };
+  return operations.some(writes) ? [search, describe, read, write] : [search, describe, read];
+}
+
+function declare(
+  name: string,
+  annotations: ToolAnnotations,
+  properties: JsonObject,
+  descriptionFor: (caller: Caller) => string,
+): ToolDeclaration {
+  const required = 'name' in properties ? { required: ['name'] } : {};
+  const inputSchema = { type: 'object', properties, ...required, additionalProperties: false };
+  return {
+    name,
+    annotations,
+    describe: (caller) =>
+      ({ name, description: descriptionFor(caller), inputSchema, annotations }) as ListedTool,
+    ...preparedBySchema(name, inputSchema, { exactNumbers: true }),
+  };
+}
+
+/** The pipeline goes on with the operation itself, so its roles, approval and settings bind. */
+function forwarder(
+  name: string,
+  annotations: ToolAnnotations,
+  description: string,
+  catalogue: Catalogue,
+): Tool {
+  return {
+    ...declare(name, annotations, CALL_ARGUMENTS, () => description),
+    forward(args, caller) {
+      const tool = catalogue.find(String(args.name), caller);
+      const { method } = tool.operation;
+      const right = callingToolFor(method);
+      if (right !== name) {
+        throw new CallError('invalid', `${tool.name} is a ${method}. Call it with ${right}.`);
+      }
+      const select = args[SELECT] ? { [SELECT]: args[SELECT] } : {};
+      return { tool, args: { ...asObject(args.arguments), ...select } };
+    },
+  };
+}
