@@ -1,7 +1,6 @@
 import { resolve } from 'node:path';
 import type { Transport } from '@modelcontextprotocol/server';
 import { type Caller, localCaller } from './access/caller.js';
-import { SEAL_LIFETIME_SECONDS, Seal } from './access/seal.js';
 import type { Api } from './api-tools/api.js';
 import { loadApiTools } from './api-tools/api-tools.js';
 import {
@@ -23,6 +22,7 @@ import type { ConfigOrigin } from './config/load.js';
 import { CustomPrimitives } from './handlers/custom-primitives.js';
 import type { Config, Registrar } from './handlers/types.js';
 import { Pipeline } from './pipeline/pipeline.js';
+import { RequestStates } from './pipeline/request-states.js';
 import { Registry } from './registry/registry.js';
 import { toolsForMode } from './search-mode/mode.js';
 import { checkExposure } from './transport/exposure.js';
@@ -118,17 +118,18 @@ export class Assembly {
       confirm: config.confirm ?? 'never',
       resultChars: this.#limits.resultChars,
       rate: uses > 0 ? cluster.quota({ name: 'calls', uses, seconds: 60 }) : undefined,
-      keeper: {
-        seal: new Seal(config.cluster?.secret),
-        claim: cluster.quota({ name: 'states', uses: 1, seconds: SEAL_LIFETIME_SECONDS }),
-      },
+      states: new RequestStates({
+        secret: config.cluster?.secret,
+        cluster,
+        requestBytes: this.#limits.requestBytes,
+      }),
     });
     const { version = VERSION, instructions } = config;
     const logsToClient = config.log?.toClient ?? false;
     return {
       name: this.#name,
       version,
-      instructions,
+      instructions: instructions && secrets.redactData(instructions),
       logsToClient,
       registry,
       pipeline,

@@ -1,10 +1,24 @@
 import type { ElicitRequestFormParams, ToolAnnotations } from '@modelcontextprotocol/server';
+import { CallError } from '../base/errors.js';
 import { stringifyExact } from '../base/exact-json.js';
-import { asObject, type JsonObject, mapScalars } from '../base/json.js';
+import { asObject, isEmpty, type JsonObject } from '../base/json.js';
+import { routeOf } from '../openapi/operation.js';
 
 export type Confirm = 'never' | 'destructive' | 'writes';
 
-const LONGEST_SHOWN_TEXT = 2000;
+/** The name of the question. That of a nested call has its position after a slash. */
+export const APPROVAL_KEY = 'approval';
+
+const LONGEST_QUESTION = 50_000;
+/** Controls, marks of direction, and all that takes no room or looks like a plain space. */
+const INVISIBLE = /(?![ \n])[\p{C}\p{Z}\p{Default_Ignorable_Code_Point}\u2800]/gu;
+
+export interface Approvable {
+  name: string;
+  route?: { method: string; path: string };
+  /** What the config adds to each call. */
+  fixed?: JsonObject;
+}
 
 /** As in MCP, a tool that says nothing about itself is taken to be destructive. */
 export function needsApproval(
@@ -15,18 +29,28 @@ export function needsApproval(
   return confirm === 'writes' || destructiveHint !== false;
 }
 
-/** Shows every argument. Only long text is cut, so that padding cannot push one out of sight. */
-export function approvalRequest(tool: string, args: JsonObject): ElicitRequestFormParams {
-  const shown = mapScalars(args, (value) =>
-    typeof value === 'string' && value.length > LONGEST_SHOWN_TEXT
-      ? `${value.slice(0, LONGEST_SHOWN_TEXT)}… (${value.length} characters in all)`
-      : value,
+/** Shows all that will be sent. What is too long to be read cannot be approved. */
+export function approvalRequest(
+  { name, route, fixed = {} }: Approvable,
+  args: JsonObject,
+): ElicitRequestFormParams {
+  const lines = [
+    `Allow ${name} with these arguments?`,
+    stringifyExact(args, 2),
+    ...(isEmpty(fixed) ? [] : ["The server's config adds:", stringifyExact(fixed, 2)]),
+    ...(route ? [`It is sent as ${routeOf(route)}.`] : []),
+  ];
+  const message = lines.join('\n').replace(INVISIBLE, (character) => {
+    const code = (character.codePointAt(0) ?? 0).toString(16).toUpperCase();
+    return `\\u{${code.padStart(4, '0')}}`;
+  });
+  if (message.length <= LONGEST_QUESTION) {
+    return { mode: 'form', message, requestedSchema: { type: 'object', properties: {} } };
+  }
+  throw new CallError(
+    'declined',
+    `${name} needs the user's approval, and its arguments are too long to show: the limit is ${LONGEST_QUESTION} characters. Nothing was sent. Send less at a time, or a file by its path.`,
   );
-  return {
-    mode: 'form',
-    message: `Allow ${tool} with these arguments?\n${stringifyExact(shown, 2)}`,
-    requestedSchema: { type: 'object', properties: {} },
-  };
 }
 
 export function isApproval(answer: unknown): boolean {
@@ -34,11 +58,6 @@ export function isApproval(answer: unknown): boolean {
   return action === 'accept' && !Object.values(asObject(content)).includes(false);
 }
 
-/** The name of the question, for the client's own call or for a nested step. */
-export function approvalKey(step: string): string {
-  return step ? `approval/${step}` : 'approval';
-}
-
 export function isApprovalKey(key: string): boolean {
-  return key.split('/', 1)[0] === 'approval';
+  return key.split('/', 1)[0] === APPROVAL_KEY;
 }

@@ -1,4 +1,5 @@
 import type { Warn } from '../base/errors.js';
+import type { JsonObject } from '../base/json.js';
 import type { OpenApiDocument } from '../openapi/document.js';
 import { SchemaReader } from '../schema/reader.js';
 import type { Shape } from '../schema/shape.js';
@@ -12,9 +13,10 @@ export class ApiSchemas {
   readonly uploads: SchemaReader;
   readonly answers: SchemaReader;
 
-  constructor({ references, place }: OpenApiDocument, offersPath: boolean, warn: Warn) {
+  constructor({ references, place, isBefore31 }: OpenApiDocument, offersPath: boolean, warn: Warn) {
     const reported = new Set<string>();
-    const resolve = (reference: string) => {
+    const resolve = (referrer: JsonObject) => {
+      const reference = references.referenceOf(referrer);
       const target = references.find(reference);
       if (target === undefined && !reported.has(reference)) {
         reported.add(reference);
@@ -23,8 +25,9 @@ export class ApiSchemas {
       return target;
     };
     this.file = fileShape(offersPath);
-    this.requests = new SchemaReader({ resolve, forRequests: true });
-    this.uploads = new SchemaReader({ resolve, forRequests: true, binary: this.file });
-    this.answers = new SchemaReader({ resolve });
+    const dialect = { resolve, ignoresReferenceSiblings: isBefore31 };
+    this.requests = new SchemaReader({ ...dialect, forRequests: true });
+    this.uploads = new SchemaReader({ ...dialect, forRequests: true, binary: this.file });
+    this.answers = new SchemaReader(dialect);
   }
 }

@@ -1,4 +1,11 @@
-import { allOrProblems, messageOf, type Problem, SetupError, type Warn } from '../base/errors.js';
+import {
+  allOrProblems,
+  CallError,
+  messageOf,
+  type Problem,
+  SetupError,
+  type Warn,
+} from '../base/errors.js';
 import { pointerStep } from '../base/pointer.js';
 import { didYouMean } from '../base/wording.js';
 import { apiEntriesOf } from '../config/api-entries.js';
@@ -10,6 +17,7 @@ import { type Api, type ApiEnvironment, loadApi } from './api.js';
 import { applyFilters } from './filters.js';
 import { OperationTool } from './operation-tool.js';
 import { settingsByOperation } from './settings.js';
+import type { Signature } from './signature.js';
 import { nameOperations } from './tool-names.js';
 
 export interface ApiTools {
@@ -75,8 +83,16 @@ function withServer(tools: OperationTool[], api: Api, warn: Warn): OperationTool
   return tools.filter(({ operation }) => api.baseUrlOf(operation));
 }
 
-async function checkSettings({ settings, signature }: OperationTool, warn: Warn): Promise<void> {
-  const { key = [], fixed = {}, select } = settings ?? {};
+async function checkSettings(tool: OperationTool, warn: Warn): Promise<void> {
+  const { key = [], fixed = {}, select } = tool.settings ?? {};
+  let signature: Signature;
+  try {
+    ({ signature } = tool);
+  } catch (error) {
+    throw error instanceof CallError
+      ? new SetupError({ key: [...key, 'fixed'], message: error.message })
+      : error;
+  }
   const { shape, body } = signature;
   const used = [
     ...signature.fixed.map(({ fixedName }) => fixedName),

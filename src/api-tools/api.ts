@@ -3,10 +3,10 @@ import { mapProblems, SetupError, type Warn } from '../base/errors.js';
 import { readUserFile, resolveLocation } from '../base/files.js';
 import { asObject, mapValues } from '../base/json.js';
 import { cached } from '../base/once.js';
-import { namesSecret, type Secrets } from '../base/secrets.js';
+import { namesSecret } from '../base/secret-signs.js';
+import type { Secrets } from '../base/secrets.js';
 import { didYouMean } from '../base/wording.js';
 import type { ApiEntry } from '../config/api-entries.js';
-import type { ApiConfig } from '../config/config.generated.js';
 import { DEFAULTS } from '../config/defaults.js';
 import { ApiCredentials } from '../credentials/api-credentials.js';
 import { loadDocument, type OpenApiDocument } from '../openapi/document.js';
@@ -48,7 +48,8 @@ export async function loadApi(entry: ApiEntry, environment: ApiEnvironment): Pro
   const { directory, secrets, warn } = environment;
   const { timeoutMs = DEFAULTS.timeoutMs, retries = DEFAULTS.retries } = config;
   const http = new HttpClient(secrets, readTls(entry, directory));
-  const headers = headersOf(config, secrets);
+  const headers = headersOf(entry, secrets);
+  if (config.forwardHeaders) secrets.expectMore();
   const baseUrl = parseBaseUrl(entry);
 
   const trusted = baseUrl && { origin: baseUrl.origin, headers };
@@ -109,11 +110,15 @@ function readTls({ config, key }: ApiEntry, directory: string) {
   );
 }
 
-function headersOf({ headers = {} }: ApiConfig, secrets: Secrets): Record<string, string> {
+function headersOf(
+  { config: { headers = {} }, key }: ApiEntry,
+  secrets: Secrets,
+): Record<string, string> {
   const entries = Object.entries(headers).map(([name, text]) => [name, text.trim()] as const);
   // `Bearer ${TOKEN:-}` with no token is as empty as no text at all.
   const given = entries.filter(([, text]) => !/^(Bearer|Basic)?$/.test(text));
-  for (const [name, text] of given) if (namesSecret(name)) secrets.addHeader(text);
+  for (const [name, text] of given)
+    if (namesSecret(name)) secrets.addHeader(text, [...key, 'headers', name]);
   return Object.fromEntries(
     given.map(([name, text]) => [name.toLowerCase(), headerValue(text, name)]),
   );

@@ -1,15 +1,13 @@
 import { CallError } from '../base/errors.js';
-import { isEmpty, type JsonObject } from '../base/json.js';
-import { namesSecret, Secrets } from '../base/secrets.js';
+import type { JsonObject } from '../base/json.js';
+import { namesSecret } from '../base/secret-signs.js';
 import { previewAuthorized, sendAuthorized } from '../credentials/authorize.js';
 import type { Credential } from '../credentials/credential.js';
 import type { Operation } from '../openapi/operation.js';
 import type { Answer } from '../openapi/responses.js';
 import type { Call } from '../registry/call.js';
 import type { CallToolResult } from '../registry/primitives.js';
-import { redactAll } from '../results/redact.js';
 import { resultOf } from '../results/response.js';
-import { pick, selectorFor } from '../results/select.js';
 import { buildRequest } from '../upstream/build-request.js';
 import { describeRequest } from '../upstream/describe-request.js';
 import { headerValue } from '../upstream/http-request.js';
@@ -35,7 +33,7 @@ export async function runOperation(
   args: JsonObject,
   call: Call,
 ): Promise<CallToolResult> {
-  const { api, operation, settings } = tool;
+  const { api, settings } = tool;
   const { request, credentials, forwarded } = await requestFor(tool, args, call);
   const { timeoutMs, retries, maxBytes } = api.limits;
   const response = await api.http.exchange(
@@ -44,19 +42,10 @@ export async function runOperation(
   );
   if (response.status === 401) call.notes.push(...adviceFor401(api, tool, forwarded));
 
-  const result = withoutForwarded(resultOf(response, call, api.secrets), call.notes, forwarded);
-  const [block] = result.content;
-  const expressions = [settings?.select, args[SELECT]].filter(Boolean);
-  const hasBody = response.body.length > 0 && operation.method !== 'HEAD';
-  if (result.isError || !hasBody || block?.type !== 'text' || expressions.length === 0) {
-    return result;
+  if (response.body.length > 0 && !response.unfollowed) {
+    call.selections = [settings?.select, args[SELECT]].filter(Boolean).map(String);
   }
-  // Secrets go first, as an expression could take one apart.
-  let text = api.secrets.redact(block.text);
-  for (const expression of expressions) {
-    text = pick(await selectorFor(expression, SELECT), text, call.notes);
-  }
-  return { content: [{ type: 'text', text }] };
+  return resultOf(response, call);
 }
 
 export async function previewOperation(tool: CallableOperation, args: JsonObject, call: Call) {
@@ -102,30 +91,15 @@ async function requestFor(tool: CallableOperation, args: JsonObject, call: Call)
 }
 
 /** By the API's name for each, in lower case. */
-function forwardedHeaders({ config }: Api, { origin }: Call): Record<string, string> {
+function forwardedHeaders({ config }: Api, { origin, secrets }: Call): Record<string, string> {
   const forwarded: Record<string, string> = {};
   for (const [from, to] of Object.entries(config.forwardHeaders ?? {})) {
     const value = origin.headers?.get(from);
-    if (value) {
-      forwarded[to.toLowerCase()] = headerValue(Buffer.from(value, 'latin1').toString(), from);
-    }
+    if (!value) continue;
+    forwarded[to.toLowerCase()] = headerValue(Buffer.from(value, 'latin1').toString(), from);
+    if (namesSecret(to) || namesSecret(from)) secrets.addHeader(value);
   }
   return forwarded;
-}
-
-/** What one caller forwards is secret for that call, and is not kept after it. */
-function withoutForwarded(
-  result: CallToolResult,
-  notes: string[],
-  forwarded: Record<string, string>,
-): CallToolResult {
-  if (isEmpty(forwarded)) return result;
-  const secrets = new Secrets();
-  for (const [name, value] of Object.entries(forwarded)) {
-    if (namesSecret(name)) secrets.addHeader(value);
-  }
-  notes.splice(0, notes.length, ...redactAll(notes, secrets));
-  return redactAll(result, secrets);
 }
 
 function adviceFor401(

@@ -6,7 +6,7 @@ import type { Credential } from '../credentials/credential.js';
 import { type Operation, routeOf } from '../openapi/operation.js';
 import { type Answer, readAnswer } from '../openapi/responses.js';
 import { methodAnnotations } from '../registry/annotations.js';
-import { invalidArguments, withPlainNumbers } from '../registry/arguments.js';
+import { invalidArguments } from '../registry/arguments.js';
 import type { Call } from '../registry/call.js';
 import type { CallToolResult, ListedTool, RunnableTool } from '../registry/primitives.js';
 import { selectorFor } from '../results/select.js';
@@ -52,6 +52,15 @@ export class OperationTool implements RunnableTool {
 
   get route(): Operation {
     return this.operation;
+  }
+
+  get fixed(): JsonObject {
+    const { fixed, body } = this.signature;
+    const given = fixed.filter(({ value }) => value !== null);
+    return {
+      ...Object.fromEntries(given.map(({ name, value }) => [name, value])),
+      ...body?.fixedFields,
+    };
   }
 
   get rolesPermitted(): readonly string[] | undefined {
@@ -114,19 +123,25 @@ export class OperationTool implements RunnableTool {
 
   /** Nulls are dealt with before validation, and inside the body any field may be cleared. */
   compile(): Promise<Validator> {
-    this.#validator ??= compileValidator(allowingNulls(this.describe().inputSchema));
+    this.#validator ??= compileValidator(allowingNulls(this.describe().inputSchema), {
+      skipsSlowPatterns: true,
+    });
     return this.#validator;
   }
 
   async prepare(given: JsonObject): Promise<JsonObject> {
     const { shape } = this.signature;
     this.#refuseUnknown(given);
-    const args = repairArguments(given, shape, { exactNumbers: true, keepNullsIn: BODY });
+    const args = repairArguments(given, shape, {
+      numbers: 'exact',
+      bodyName: BODY,
+      refusesEmpty: this.operation.method === 'DELETE',
+    });
     if (this.api.config.validateArguments !== false) {
-      const faults = (await this.compile())(withPlainNumbers(args));
+      const faults = (await this.compile())(args);
       if (faults.length > 0) throw invalidArguments(this.name, faults);
     }
-    if (args[SELECT]) await selectorFor(args[SELECT], SELECT);
+    if (args[SELECT]) await selectorFor(args[SELECT]);
     return args;
   }
 

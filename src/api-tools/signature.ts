@@ -81,11 +81,16 @@ function splitParameters(operation: Operation, api: Api, values: JsonObject) {
   for (const parameter of parameters) {
     const name = names.get(parameter) ?? parameter.name;
     const fixedName = Object.hasOwn(values, name) ? name : parameter.name;
+    const declared = api.schemas.requests.read(parameter.schema);
     if (Object.hasOwn(values, fixedName)) {
-      fixed.push({ parameter, name, fixedName, value: values[fixedName] });
+      fixed.push({
+        parameter,
+        name,
+        fixedName,
+        value: asConfigured(values[fixedName], declared, fixedName),
+      });
       continue;
     }
-    const declared = api.schemas.requests.read(parameter.schema);
     const shape = describedAs(declared, parameter.description);
     open.push({
       parameter,
@@ -125,16 +130,18 @@ function bodyOf(media: RequestBody, api: Api, values: JsonObject, taken: string[
   const isImplied = media.required && hasFields && mayBeEmpty(shape);
   return {
     shape,
-    fixedFields: fields.length > 0 ? typedFields(Object.fromEntries(fields), whole) : undefined,
+    fixedFields:
+      fields.length > 0
+        ? asObject(asConfigured(Object.fromEntries(fields), whole, BODY))
+        : undefined,
     isRequired: media.required && !isImplied,
     isImplied,
     takesNull: media.kind === 'json' && whole.types?.includes('null') === true,
   };
 }
 
-/** A value that came from a variable is text, whatever the field's type. */
-function typedFields(fields: JsonObject, body: Shape): JsonObject {
-  const shape = objectShape({ properties: new Map([[BODY, body]]) });
-  const options = { exactNumbers: true, keepNullsIn: BODY };
-  return asObject(repairArguments({ [BODY]: fields }, shape, options)[BODY]);
+/** A value from a variable is text, and one from YAML may be a number, whatever type its place has. */
+function asConfigured(value: unknown, shape: Shape, name: string): unknown {
+  const holder = objectShape({ properties: new Map([[name, shape]]) });
+  return repairArguments({ [name]: value }, holder, { numbers: 'exact', dropsNothing: true })[name];
 }

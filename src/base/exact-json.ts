@@ -17,16 +17,54 @@ export class ExactNumber {
   }
 }
 
+export const JSON_NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?$/;
+
+/** A YAML scalar such as `True` or `0x1F`, which is text or a value as its place wants. */
+export class Unquoted {
+  constructor(
+    readonly text: string,
+    readonly value: unknown,
+  ) {}
+
+  toString(): string {
+    return this.text;
+  }
+}
+
 export function survivesAsDouble(digits: string): boolean {
   return String(Number(digits)) === digits;
 }
 
-/** Rewrites each number of valid JSON text, and leaves its strings alone. */
-export function replaceNumbers(json: string, replace: (digits: string) => string): string {
+const MAY_HOLD_ROUNDED = /[\d.]{16}|\d[eE][+-]?\d{3}/;
+
+export function significantDigits(digits: string): string {
+  return digits.replace(/e.*|[-.]/gi, '').replace(/^0+|0+$/g, '');
+}
+
+/** Whether a double would give back another value, and not only another spelling as for `1.10`. */
+export function changesAsDouble(digits: string): boolean {
+  const double = Number(digits);
+  return (
+    !Number.isFinite(double) || significantDigits(digits) !== significantDigits(String(double))
+  );
+}
+
+/** Whether a double would change the number, or could not tell it from its neighbour. */
+export function isRounded(digits: string): boolean {
+  if (digits.length < 16 && !/e/i.test(digits)) return false;
+  return Math.abs(Number(digits)) > Number.MAX_SAFE_INTEGER || changesAsDouble(digits);
+}
+
+export function isLongNumberText(text: string): boolean {
+  return JSON_NUMBER.test(text) && isRounded(text);
+}
+
+/** Rewrites each string and number of valid JSON text, and leaves all else as it is written. */
+export function replaceScalars(json: string, replace: (token: string) => string): string {
   const pieces: string[] = [];
   let end = 0;
   for (const { 0: token, index } of json.matchAll(STRING_OR_NUMBER)) {
-    const replacement = token.startsWith('"') ? token : replace(token);
+    const replacement = replace(token);
     if (replacement === token) continue;
     pieces.push(json.slice(end, index), replacement);
     end = index + token.length;
@@ -34,11 +72,25 @@ export function replaceNumbers(json: string, replace: (digits: string) => string
   return end === 0 ? json : pieces.join('') + json.slice(end);
 }
 
+export function replaceNumbers(json: string, replace: (digits: string) => string): string {
+  return replaceScalars(json, (token) => (token.startsWith('"') ? token : replace(token)));
+}
+
 export function parseExact(json: string): unknown {
+  return parseKeeping(json, (digits) => !survivesAsDouble(digits) || isRounded(digits));
+}
+
+/**
+ * For JSON from a client. A long number that a double does hold stays a double: the client may have
+ * rounded it, and whoever takes it has to decide. Undefined where there is nothing to keep.
+ */
+export function parseUnrounded(json: string): unknown {
+  return MAY_HOLD_ROUNDED.test(json) ? parseKeeping(json, changesAsDouble) : undefined;
+}
+
+function parseKeeping(json: string, isKept: (digits: string) => boolean): unknown {
   const plain: unknown = JSON.parse(json);
-  const marked = replaceNumbers(json, (digits) =>
-    survivesAsDouble(digits) ? digits : `"${MARK}${digits}"`,
-  );
+  const marked = replaceNumbers(json, (digits) => (isKept(digits) ? `"${MARK}${digits}"` : digits));
   if (marked === json) return plain;
   return JSON.parse(marked, (_key, value: unknown) =>
     typeof value === 'string' && value.startsWith(MARK)

@@ -1,10 +1,10 @@
-import { ExactNumber } from './exact-json.js';
+import { ExactNumber, Unquoted } from './exact-json.js';
 
 export type JsonObject = Record<string, unknown>;
 
 export function isObject(value: unknown): value is JsonObject {
   if (typeof value !== 'object' || value === null) return false;
-  return !Array.isArray(value) && !(value instanceof ExactNumber);
+  return !Array.isArray(value) && !(value instanceof ExactNumber) && !(value instanceof Unquoted);
 }
 
 /** Not an instance of a class. */
@@ -49,8 +49,14 @@ export function mapScalars(value: unknown, change: (scalar: unknown) => unknown)
   return isObject(value) ? mapValues(value, (item) => mapScalars(item, change)) : change(value);
 }
 
+/** Whether a JSON value has a scalar that passes the test, at any depth. */
+export function hasScalar(value: unknown, test: (scalar: unknown) => boolean): boolean {
+  if (!Array.isArray(value) && !isObject(value)) return test(value);
+  return Object.values(value).some((item) => hasScalar(item, test));
+}
+
 export function nestsDeeperThan(value: unknown, levels: number): boolean {
-  if (typeof value !== 'object' || value === null) return false;
+  if (!Array.isArray(value) && !isObject(value)) return false;
   return levels === 0 || Object.values(value).some((item) => nestsDeeperThan(item, levels - 1));
 }
 

@@ -11,6 +11,8 @@ export interface LogOptions {
 }
 
 const STDERR = 2;
+/** A user called `admin` stays one in the log, whatever some API's password is. */
+const NAMING_FIELDS = /^(level|time|caller|tool|via|resource|prompt|method|outcome)$/;
 
 /** JSON lines on standard error or in a file, never on standard output, with no secret in them. */
 export function createLog({ level = 'info', file }: LogOptions, secrets: Secrets): Log {
@@ -22,13 +24,22 @@ export function createLog({ level = 'info', file }: LogOptions, secrets: Secrets
   };
   try {
     const stream = destination({ dest: file ?? STDERR, sync: true, mkdir: true });
-    const batch = new Batch((text) => stream.write(secrets.redact(text)));
+    const batch = new Batch((text) => stream.write(text));
     return pino(options, {
-      write: (line) => batch.write(line),
+      write: (line) => batch.write(withoutSecrets(line, secrets)),
       flush: batch.flush,
     } as DestinationStream);
   } catch (error) {
     const message = `Cannot write the log to ${file}: ${messageOf(error)}`;
     throw new SetupError({ key: ['log', 'file'], message });
   }
+}
+
+/** Value by value, so that the line stays JSON. */
+function withoutSecrets(line: string, secrets: Secrets): string {
+  if (!secrets.occurIn(line, { orOrdinary: true })) return line;
+  const fields: unknown = JSON.parse(secrets.redactData(line), (key, value: unknown) =>
+    typeof value === 'string' && !NAMING_FIELDS.test(key) ? secrets.redact(value) : value,
+  );
+  return `${JSON.stringify(fields)}\n`;
 }

@@ -1,76 +1,144 @@
-import { escapeRegExp } from './wording.js';
+import type { KeyPath } from './errors.js';
+import { replaceScalars } from './exact-json.js';
+import { tryParse } from './json.js';
+import { isOrdinary } from './secret-signs.js';
+import { escapeRegExp, escapeXml } from './wording.js';
 
 export const REDACTED = '[redacted]';
 
-// Hiding "1" or "X" wherever it occurs would wreck every answer, and would protect nothing.
+// Hiding "1" or "X" wherever it occurs would wreck every message, and would protect nothing.
 const SHORTEST_SECRET = 4;
-// A secret shorter than this is hidden only where it stands as a word of its own.
-const SHORTEST_UNMISTAKABLE = 8;
 
-const SECRET_WORD =
-  /(^|[^a-z])(auth|authorization|cookie|credentials?|pass|pat|pwd?|session|signature)([^a-z]|$)/;
-const SECRET_ENDING = /(key|token|secret|password|passwd)([^a-z]|$)/;
-
-/** Whether a header or an environment variable holds a secret, going by its name. */
-export function namesSecret(name: string): boolean {
-  const words = name.toLowerCase();
-  if (/[_-](url|uri|path|file|dir|user|name)$/.test(words)) return false;
-  return SECRET_WORD.test(words) || SECRET_ENDING.test(words);
+interface Patterns {
+  distinctive?: RegExp;
+  ordinary?: RegExp;
 }
 
-/** The values that must not leave the process other than in a request to their API. */
+/**
+ * The values that must not leave the process other than in a request to their API. A distinctive one
+ * is hunted everywhere. One that may be ordinary data, such as `admin`, is hidden only in what the
+ * server says itself.
+ */
 export class Secrets {
-  readonly #spellings = new Map<string, string[]>();
-  #pattern: RegExp | undefined;
+  /** Each with its place in the config, where it has one. */
+  readonly #values = new Map<string, KeyPath | undefined>();
+  #patterns: Patterns | undefined = {};
+  #expectsMore = false;
+
+  /** A call's own secrets stand on top of the `shared` ones, and are forgotten with the call. */
+  constructor(private readonly shared?: Secrets) {}
 
   get isEmpty(): boolean {
-    return this.#pattern === undefined;
+    return this.#values.size === 0 && !this.#expectsMore && (this.shared?.isEmpty ?? true);
   }
 
-  add(secret: string | undefined): void {
-    if (!secret || secret.length < SHORTEST_SECRET || this.#spellings.has(secret)) return;
-    this.#spellings.set(secret, spellingsOf(secret));
-    this.#compile();
+  /** Where the config has a credential that is too plain to be hidden in data. */
+  get ordinaryKeys(): KeyPath[] {
+    return [...this.#values].flatMap(([value, key]) => (key && isOrdinary(value) ? [key] : []));
+  }
+
+  add(secret: string | undefined, key?: KeyPath): void {
+    if (!secret || (this.#values.has(secret) && !key)) return;
+    this.#values.set(secret, key);
+    this.#patterns = undefined;
   }
 
   /** Adds a header's value. Of `Bearer abc` the token is the secret, as it may be echoed alone. */
-  addHeader(value: string): void {
-    if (!/^(bearer|basic|token) /i.test(value)) this.add(value);
-    this.add(value.replace(/^[A-Za-z-]+ +(?=\S+$)/, ''));
+  addHeader(value: string, key?: KeyPath): void {
+    if (!/^(bearer|basic|token) /i.test(value)) this.add(value, key);
+    this.add(value.replace(/^[A-Za-z-]+ +(?=\S+$)/, ''), key);
+  }
+
+  /** Adds what only its name marks as a secret, which does not make a plain word one. */
+  addIfDistinctive(value: string | undefined): void {
+    if (value && !isOrdinary(value)) this.add(value);
+  }
+
+  /** Says that calls will bring or obtain secrets of their own. */
+  expectMore(): void {
+    this.#expectsMore = true;
   }
 
   /** Forgets a token that has long been replaced, so that the set does not grow for ever. */
   remove(secret: string): void {
-    if (this.#spellings.delete(secret)) this.#compile();
+    if (this.#values.delete(secret)) this.#patterns = undefined;
   }
 
+  /** Whether the text holds a distinctive secret or, with `orOrdinary`, any. */
+  occurIn(text: string, { orOrdinary = false } = {}): boolean {
+    const { distinctive, ordinary } = this.#compiled();
+    const has = (pattern?: RegExp) => pattern !== undefined && text.search(pattern) >= 0;
+    if (has(distinctive) || (orOrdinary && has(ordinary))) return true;
+    return this.shared?.occurIn(text, { orOrdinary }) ?? false;
+  }
+
+  /** For what an API or a handler gave. JSON stays JSON, and all but the secret stays as it is. */
+  redactData(text: string): string {
+    const { distinctive } = this.#compiled();
+    const own = distinctive ? withoutMatches(text, distinctive) : text;
+    return this.shared?.redactData(own) ?? own;
+  }
+
+  /** For what the server says itself: errors, dry runs and the log. */
   redact(text: string): string {
-    return this.#pattern ? text.replace(this.#pattern, REDACTED) : text;
+    const { distinctive, ordinary } = this.#compiled();
+    let own = this.shared?.redact(text) ?? text;
+    if (distinctive) own = own.replace(distinctive, REDACTED);
+    return ordinary ? own.replace(ordinary, REDACTED) : own;
   }
 
-  redactBytes(bytes: Buffer): Buffer {
-    return this.#pattern ? Buffer.from(this.redact(bytes.toString('latin1')), 'latin1') : bytes;
-  }
-
-  #compile(): void {
-    const longestFirst = [...this.#spellings.values()].flat().sort((a, b) => b.length - a.length);
-    const choices = longestFirst.map((spelling) => {
-      const literal = escapeRegExp(spelling);
-      const isShort = spelling.length < SHORTEST_UNMISTAKABLE;
-      return isShort ? `(?<![A-Za-z0-9])${literal}(?![A-Za-z0-9])` : literal;
-    });
-    this.#pattern = choices.length > 0 ? new RegExp(choices.join('|'), 'g') : undefined;
+  #compiled(): Patterns {
+    if (this.#patterns) return this.#patterns;
+    const values = [...this.#values.keys()].filter(({ length }) => length >= SHORTEST_SECRET);
+    const distinctive = anyOf(values.filter((value) => !isOrdinary(value)));
+    const ordinary = anyOf(values.filter(isOrdinary));
+    this.#patterns = {
+      distinctive: distinctive ? new RegExp(distinctive, 'g') : undefined,
+      ordinary: ordinary ? new RegExp(`(?<!\\w)(?:${ordinary})(?!\\w)`, 'g') : undefined,
+    };
+    return this.#patterns;
   }
 }
 
-/** The ways in which an API may echo a value: plain, in a URL, or in a JSON string. */
+function anyOf(secrets: string[]): string {
+  const longestFirst = secrets.flatMap(spellingsOf).sort((a, b) => b.length - a.length);
+  return longestFirst.map(escapeRegExp).join('|');
+}
+
+/** The ways in which an API may echo a value: plain, in a URL, in a page, or in a JSON string. */
 function spellingsOf(secret: string): string[] {
   const inJson = JSON.stringify(secret).slice(1, -1);
   const inUrl = encodeURIComponent(secret.toWellFormed());
   const inForm = new URLSearchParams({ s: secret }).toString().slice(2);
   const inStrictUrl = inForm.replaceAll('+', '%20').replaceAll('*', '%2A').replaceAll('%7E', '~');
+  const inLowerUrl = inUrl.replace(/%../g, (triple) => triple.toLowerCase());
   const escaped = (characters: RegExp) =>
     inJson.replace(characters, (one) => `\\u${one.charCodeAt(0).toString(16).padStart(4, '0')}`);
   const inOtherJson = [inJson.replaceAll('/', '\\/'), escaped(/[<>&]/g), escaped(/[^ -~]/g)];
-  return [...new Set([secret, inJson, inUrl, inForm, inStrictUrl, ...inOtherJson])];
+  const inUrls = [inUrl, inForm, inStrictUrl, inLowerUrl];
+  return [...new Set([secret, inJson, escapeXml(secret), ...inUrls, ...inOtherJson])];
+}
+
+function withoutMatches(text: string, pattern: RegExp): string {
+  // JSON may spell any character as an escape, and picking from it would spell it out.
+  const unescaped = text.replace(/\\u([\da-f]{4})/gi, (_all, hex: string) =>
+    String.fromCharCode(Number.parseInt(hex, 16)),
+  );
+  if (text.search(pattern) < 0 && (unescaped === text || unescaped.search(pattern) < 0))
+    return text;
+  const inJson = (json: string) =>
+    tryParse(json) === undefined
+      ? undefined
+      : replaceScalars(json, (token) => tokenWithout(token, pattern));
+  return (
+    (/^\s*[[{"]/.test(text) ? inJson(text) : undefined) ??
+    text.replace(/^[[{].*$/gm, (line) => inJson(line) ?? line).replace(pattern, REDACTED)
+  );
+}
+
+function tokenWithout(token: string, pattern: RegExp): string {
+  if (!token.startsWith('"')) return token.search(pattern) < 0 ? token : JSON.stringify(REDACTED);
+  const value: string = JSON.parse(token);
+  const hidden = value.replace(pattern, REDACTED);
+  return hidden === value ? token : JSON.stringify(hidden);
 }

@@ -2,10 +2,13 @@ import { createInterface } from 'node:readline/promises';
 import type { ContentBlock } from '@modelcontextprotocol/server';
 import { isApprovalKey } from '../access/approval.js';
 import { CallError, messageOf, SetupError } from '../base/errors.js';
+import { parseExact } from '../base/exact-json.js';
 import { asObject, isObject, type JsonObject } from '../base/json.js';
 import { traceOf } from '../base/trace.js';
 import { formatBytes } from '../base/wording.js';
-import { type Pipeline, Questions } from '../pipeline/pipeline.js';
+import { Questions } from '../pipeline/exchange.js';
+import type { Pipeline } from '../pipeline/pipeline.js';
+import { toolCall } from '../pipeline/tool-call.js';
 import type { Origin } from '../registry/call.js';
 import { type CallToolResult, errorResult } from '../registry/primitives.js';
 import type { Flags } from './flags.js';
@@ -36,7 +39,7 @@ export function call(
 function parseArguments(text: string): JsonObject {
   let reason = 'It is not an object.';
   try {
-    const args: unknown = JSON.parse(text);
+    const args = parseExact(text);
     if (isObject(args)) return args;
   } catch (error) {
     reason = `It is not valid JSON: ${messageOf(error)}.`;
@@ -51,12 +54,13 @@ async function converse(
   args: JsonObject,
   origin: Origin,
 ): Promise<CallToolResult> {
-  const outcome = await pipeline.callTool(name, args, origin);
+  const outcome = await pipeline.serve(toolCall(name, args), origin);
   if (!(outcome instanceof Questions)) return outcome;
   const answers: JsonObject = {};
   for (const [key, { params }] of Object.entries(outcome.questions)) {
     if (!isApprovalKey(key)) {
-      return errorResult(`${name} asks for input ("${key}"). Call it from an MCP client.`);
+      const reason = `${name} asks for input ("${key}"). Call it from an MCP client.`;
+      return errorResult([reason, outcome.writes].filter(Boolean).join('\n'));
     }
     answers[key] = {
       action: (await confirm(String(asObject(params).message))) ? 'accept' : 'decline',

@@ -28,6 +28,11 @@ export function validate(flags: Flags): Promise<number> {
         message: 'There is nothing to serve. Add "openapi" or "extraTools" to the config.',
       });
     }
+    for (const key of assembly.secrets.ordinaryKeys) {
+      const message =
+        "This credential is too plain to be told from ordinary data, so it is not hidden in an API's answers. A long random one is.";
+      assembly.warn({ key, message });
+    }
     const listed = registry.listedTools(caller).length;
     const counts = [
       plural(tools.length, 'tool') + (listed < tools.length ? ` (${listed} listed)` : ''),

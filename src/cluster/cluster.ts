@@ -1,9 +1,12 @@
 import type { Log } from '../base/log.js';
 import type { EventBus } from './event-bus.js';
 import { localQuota, type Quota, type QuotaRule } from './quota.js';
+import { localStore, type Store } from './store.js';
 
-/** Where counts are kept: in Redis for all replicas, or in this process. */
+/** Where counts and states are kept: in Redis for all replicas, or in this process. */
 export interface Cluster {
+  isShared: boolean;
+  store: Store;
   quota(rule: QuotaRule): Quota;
   close(): void;
 }
@@ -14,7 +17,7 @@ export async function joinCluster(
   events: EventBus,
   log: Log,
 ): Promise<Cluster> {
-  if (!redisUrl) return { quota: localQuota, close() {} };
+  if (!redisUrl) return { isShared: false, store: localStore(), quota: localQuota, close() {} };
   const { RedisLink } = await import('./redis-link.js');
   const link = new RedisLink(redisUrl, serverName, log);
   await link.join(events);

@@ -7,6 +7,7 @@ import type { Log } from '../base/log.js';
 import type { EventBus } from './event-bus.js';
 import { RateLimiterRedis } from './limiters.js';
 import { localQuota, type Quota, type QuotaRule, waitOf } from './quota.js';
+import { localStore, type Store } from './store.js';
 
 const COMMAND_TIMEOUT_MS = 500;
 const FIRST_CONNECT_MS = 2000;
@@ -19,6 +20,8 @@ const LIST_EVENTS = [
 
 /** What replicas share through Redis. While it is down each carries on alone, and it reconnects. */
 export class RedisLink {
+  readonly isShared = true;
+  readonly #localStore = localStore();
   readonly #commands: Redis;
   readonly #subscriber: Redis;
   readonly #prefix: string;
@@ -89,6 +92,24 @@ export class RedisLink {
       }
     };
   }
+
+  readonly store: Store = {
+    put: async (key, text, seconds) => {
+      await this.#commands
+        .set(`${this.#prefix}:store:${key}`, text, 'EX', seconds)
+        .catch((error) => {
+          this.#markDown(error);
+          return this.#localStore.put(key, text, seconds);
+        });
+    },
+    take: async (key) => {
+      const name = `${this.#prefix}:store:${key}`;
+      const text =
+        (await this.#localStore.take(key)) ?? (await this.#commands.get(name).catch(() => null));
+      this.#commands.del(name).catch((error) => this.#markDown(error));
+      return text ?? undefined;
+    },
+  };
 
   close(): void {
     this.#commands.disconnect();

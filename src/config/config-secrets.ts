@@ -9,14 +9,11 @@ export function secretsOf(
 ): Secrets {
   const secrets = new Secrets();
   const redisPassword = /^[^@]*:([^:@/]+)@/.exec(cluster?.redisUrl ?? '')?.[1];
-  const keys = (access?.apiKeys ?? []).map(({ key }) => key.trim());
-  for (const secret of [
-    ...fromVariables,
-    ...keys,
-    cluster?.secret,
-    redisPassword && decodePercent(redisPassword),
-  ]) {
-    secrets.add(secret);
+  for (const [index, { key }] of (access?.apiKeys ?? []).entries()) {
+    secrets.add(key.trim(), ['access', 'apiKeys', index, 'key']);
   }
+  secrets.add(cluster?.secret);
+  secrets.add(redisPassword && decodePercent(redisPassword));
+  for (const value of fromVariables) secrets.addIfDistinctive(value);
   return secrets;
 }

@@ -39,7 +39,7 @@ export async function loadConfig(
   warn: Warn,
 ): Promise<LoadedConfig> {
   const directory = path === undefined ? process.cwd() : dirname(path);
-  if (path !== undefined) await loadEnvFile(directory, warn);
+  const inEnvFile = path === undefined ? [] : await loadEnvFile(directory, warn);
   const file = path === undefined ? { value: {} } : await readConfigFile(path, warn);
   const { value, overrides } = adjust(file.value ?? {});
 
@@ -63,7 +63,12 @@ export async function loadConfig(
     const lineOf = ({ key = [] }: Problem) => file.lineOf?.(key) ?? 0;
     throw new SetupError(problems.sort((a, b) => lineOf(a) - lineOf(b)).map(locate));
   }
-  return { config: checked.value as Settings, directory, secrets: expanded.secrets, locate };
+  return {
+    config: checked.value as Settings,
+    directory,
+    secrets: [...inEnvFile, ...expanded.secrets],
+    locate,
+  };
 }
 
 async function readConfigFile(path: string, warn: Warn): Promise<ConfigFile> {

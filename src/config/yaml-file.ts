@@ -1,9 +1,10 @@
-import { isMap, isNode, isPair, isScalar, LineCounter, parseDocument, visit } from 'yaml';
+import { isMap, isNode, LineCounter, parseDocument } from 'yaml';
 import { type KeyPath, messageOf, SetupError, type Warn } from '../base/errors.js';
-import { survivesAsDouble } from '../base/exact-json.js';
+import { Unquoted } from '../base/exact-json.js';
 import { decodeFile, readUserFile } from '../base/files.js';
 import { valueAt } from '../base/pointer.js';
 import { strayAdvice } from '../base/syntax-advice.js';
+import { asTyped, quotingMistakes, withUnquoted } from './as-typed.js';
 import type { Spelling } from './check.js';
 
 export interface ConfigFile {
@@ -27,15 +28,14 @@ export function readYamlFile(path: string, warn: Warn, within: KeyPath = []): Co
     throw new SetupError({ place: `${path}:${line}`, message });
   }
 
-  // A fixed value goes on the wire, so `007` and long ids keep their digits.
-  visit(document, {
-    Scalar(_key, node, ancestors) {
-      if (typeof node.value !== 'number' || survivesAsDouble(node.source ?? '')) return;
-      if (ancestors.some((one) => isPair(one) && String(one.key) === 'fixed')) {
-        node.value = node.source;
-      }
-    },
-  });
+  const lineAt = (offset: number) => `${path}:${lines.linePos(offset).line}`;
+  const mistakes = quotingMistakes(document, text).map(({ offset, message, isDoubt }) => ({
+    problem: { place: lineAt(offset), message },
+    isDoubt,
+  }));
+  const certain = mistakes.filter(({ isDoubt }) => !isDoubt).map(({ problem }) => problem);
+  if (certain.length > 0) throw new SetupError(certain);
+  for (const { problem } of mistakes) warn(problem);
 
   const nodeAt = (key: KeyPath) => document.getIn([...within, ...key], true);
   function lineOf(key: KeyPath): number | undefined {
@@ -48,13 +48,14 @@ export function readYamlFile(path: string, warn: Warn, within: KeyPath = []): Co
       ? lines.linePos(node.range[0]).line
       : lineOf(key.slice(0, -1));
   }
-  function spelling(key: KeyPath): string | undefined {
-    const node = nodeAt(key);
-    return isScalar(node) ? node.source : undefined;
-  }
 
   try {
-    return { value: valueAt(document.toJS({ maxAliasCount: 10_000 }), within), lineOf, spelling };
+    const written = valueAt(withUnquoted(document), within);
+    const spelling = (key: KeyPath) => {
+      const value = valueAt(written, key);
+      return value instanceof Unquoted ? value.text : undefined;
+    };
+    return { value: asTyped(written, []), lineOf, spelling };
   } catch (fault) {
     throw new SetupError({ place: path, message: `This is not valid YAML: ${messageOf(fault)}.` });
   }

@@ -49,13 +49,13 @@ export function createCredential(
     // A secret that was pasted or read from a file often ends in a line break.
     const text = setting.trim();
     if (/\p{Cc}/u.test(text)) throw fail('The value has a line break or control character in it.');
-    return text === '' ? undefined : fromText(text, scheme, context.secrets);
+    return text === '' ? undefined : fromText(text, scheme, context);
   }
   const { username = '', password = '', clientId, clientSecret, refreshToken } = setting;
   if (username || password) {
     const isAuthorization = scheme.type === 'apiKey' && /^authorization$/i.test(scheme.name);
     if (scheme.type === 'basic' || isAuthorization) {
-      return basic(username, password, context.secrets);
+      return basic(username, password, context);
     }
     throw fail('This scheme takes a token or key, not a username and password.');
   }
@@ -72,7 +72,7 @@ export function createCredential(
   if (!tokenUrl || !URL.canParse(tokenUrl, context.baseUrl?.href)) {
     throw fail('There is no usable token URL for this scheme. Set "tokenUrl".');
   }
-  context.secrets.add(clientSecret);
+  context.secrets.add(clientSecret, context.key);
   context.secrets.add(refreshToken);
   const client = {
     tokenUrl: new URL(tokenUrl, context.baseUrl),
@@ -85,25 +85,29 @@ export function createCredential(
   return inAuthorization('Bearer', new TokenSource(client, context.http, context.secrets));
 }
 
-function fromText(text: string, scheme: SecurityScheme, secrets: Secrets): Credential {
-  secrets.addHeader(text);
+function fromText(text: string, scheme: SecurityScheme, context: CredentialContext): Credential {
+  context.secrets.addHeader(text, context.key);
   if (scheme.type === 'apiKey') {
     return { in: scheme.in, name: scheme.name, prefix: '', secret: text };
   }
   const colon = scheme.type === 'basic' ? text.indexOf(':') : -1;
-  if (colon >= 0) return basic(text.slice(0, colon), text.slice(colon + 1), secrets);
+  if (colon >= 0) return basic(text.slice(0, colon), text.slice(colon + 1), context);
   const prefix =
     scheme.type === 'bearer' ? scheme.prefix : scheme.type === 'basic' ? 'Basic' : 'Bearer';
   const hasPrefix = text.toLowerCase().startsWith(`${prefix.toLowerCase()} `);
   return inAuthorization(prefix, hasPrefix ? text.slice(prefix.length + 1) : text);
 }
 
-function basic(username: string, password: string, secrets: Secrets): Credential {
+function basic(
+  username: string,
+  password: string,
+  { secrets, key }: CredentialContext,
+): Credential {
   const token = basicToken(username, password);
   secrets.add(token);
-  secrets.add(password);
   // Some APIs take their key as the user name, with an empty or token password.
-  if (password.length <= 1) secrets.add(username);
+  secrets.add(password.length > 1 ? password : username, key);
+
   return inAuthorization('Basic', token);
 }
 

@@ -3,7 +3,7 @@ import { CallError } from '../base/errors.js';
 import { asObject, asText, type JsonObject, tryParse } from '../base/json.js';
 import type { Secrets } from '../base/secrets.js';
 import { shorten } from '../base/wording.js';
-import { MAY_HAVE_HAPPENED } from '../upstream/faults.js';
+import { UncertainWriteError } from '../upstream/faults.js';
 import type { HttpClient } from '../upstream/http-client.js';
 import { basicToken, defaultHeaders, type HttpResponse } from '../upstream/http-request.js';
 import { encodeStrictly } from '../upstream/styles.js';
@@ -100,7 +100,8 @@ export class TokenSource {
       return await this.http.request(request, { timeoutMs, retries: 0, maxBytes: LARGEST_ANSWER });
     } catch (error) {
       if (!(error instanceof CallError)) throw error;
-      throw this.#failure(error.message.replace(MAY_HAVE_HAPPENED, '').replace(/[. ]+$/, ''));
+      const { message } = error instanceof UncertainWriteError ? error.reason : error;
+      throw this.#failure(message.replace(/[. ]+$/, ''));
     }
   }
 

@@ -14,16 +14,12 @@ const IS_ANSWER: Record<InputRequest['method'], (answer: unknown) => boolean> = 
   'roots/list': (answer) => isSpecType.ListRootsResult(answer),
 };
 
-export async function ask(
-  { dialogue, step }: Call,
-  key: string,
-  request: Question,
-): Promise<unknown> {
+export async function ask(call: Call, key: string, request: Question): Promise<unknown> {
   if (isApprovalKey(key)) {
     throw new Error('The key "approval" is the server\'s own. Ask under another.');
   }
   const question = 'method' in request ? request : inputRequired.elicit(request);
-  const answer = dialogue.ask(step ? `${key}/${step}` : key, question, IS_ANSWER[question.method]);
+  const answer = call.ask(key, question, IS_ANSWER[question.method]);
   const { requestedSchema } = asObject(question.params);
   const { action, content = {} } = asObject(answer);
   if (action !== 'accept' || !requestedSchema) return answer;

@@ -1,7 +1,8 @@
 import { CallError } from '../base/errors.js';
 import { asObject, isPlainObject, type JsonObject, own } from '../base/json.js';
 import { type Placeholder, parsePlaceholders, variableFor } from '../base/placeholders.js';
-import { namesSecret, type Secrets } from '../base/secrets.js';
+import { looksLikeKey, namesSecret } from '../base/secret-signs.js';
+import type { Secrets } from '../base/secrets.js';
 import { textOf } from '../upstream/styles.js';
 
 /** A piece of filled text. What came from an argument is the model's, and is not trusted. */
@@ -67,7 +68,7 @@ export class ConfigFiller {
   }
 }
 
-/** Marks as secret the variables that have a secret's name, or stand under a key with one. */
+/** Marks as secret the variables that have a secret's name or looks, or stand under such a name. */
 export function noteSecrets(template: unknown, secrets: Secrets, key = ''): void {
   if (Array.isArray(template) || isPlainObject(template)) {
     for (const [name, item] of Object.entries(template)) noteSecrets(item, secrets, name);
@@ -75,6 +76,9 @@ export function noteSecrets(template: unknown, secrets: Secrets, key = ''): void
   if (typeof template !== 'string') return;
   for (const piece of parsePlaceholders(template)) {
     if (typeof piece === 'string') continue;
-    if (namesSecret(piece.name) || namesSecret(key)) secrets.add(variableFor({ name: piece.name }));
+    const value = variableFor({ name: piece.name }) ?? '';
+    if (namesSecret(key)) secrets.add(value);
+    else if (namesSecret(piece.name) || looksLikeKey(piece.name, value))
+      secrets.addIfDistinctive(value);
   }
 }

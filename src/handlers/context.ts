@@ -3,7 +3,7 @@ import { CallError, messageOf } from '../base/errors.js';
 import type { JsonObject } from '../base/json.js';
 import { once } from '../base/once.js';
 import type { Call } from '../registry/call.js';
-import { InputNeeded } from '../registry/dialogue.js';
+import { InputNeeded } from '../registry/call.js';
 import type { Question } from './ask.js';
 import type { HandlerEnvironment } from './environment.js';
 import { handlerLog, type Owner } from './handler-log.js';
@@ -91,5 +91,6 @@ function callContext(environment: HandlerEnvironment, owner: Owner, call: Call) 
     user: { id: caller.id, roles: [...caller.roles] },
     sessionId,
     clientCapabilities: capabilities,
+    remember: call.remember,
   };
 }

@@ -4,7 +4,7 @@ import { decodeText, looksLikeText } from '../base/decode.js';
 import { CallError, codeOf, messageOf, SetupError } from '../base/errors.js';
 import { fileError } from '../base/files.js';
 import { isTextType, mediaTypeOfFile } from '../base/media-type.js';
-import { shorten } from '../base/wording.js';
+import { resourceNotFound } from '../pipeline/requests.js';
 import type { Resource } from '../registry/primitives.js';
 import { completerFor } from './completion.js';
 import { runHandler } from './context.js';
@@ -52,7 +52,7 @@ export function customResource(
         },
       );
       if (contents) return contents;
-      throw new CallError('unknown', `Resource not found: ${shorten(wanted, 200)}`);
+      throw resourceNotFound(wanted);
     },
   };
 }

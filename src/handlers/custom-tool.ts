@@ -39,7 +39,10 @@ export function customTool(
     annotations,
     _meta,
   } as ListedTool;
-  const prepared = preparedBySchema(name, inputSchema, { exactNumbers: isHttp });
+  const prepared = preparedBySchema(name, inputSchema, {
+    numbers: isHttp ? 'exact' : 'double',
+    refusesEmpty: !isHttp || String(config.method).toUpperCase() === 'DELETE',
+  });
   const outputValidator = outputSchema && once(() => compileValidator(outputSchema));
   const compiles = { inputSchema: prepared.compile, outputSchema: outputValidator };
   for (const [field, compile] of Object.entries(compiles)) {
@@ -88,11 +91,7 @@ function codeRunner(
         async (context, { toolResultOf }) => {
           const filled = asObject(new ConfigFiller(definition.inputSchema, args).value(config));
           const progress: Progress = (current, total, message) =>
-            call.origin.progress?.(
-              current,
-              total,
-              message && registration.environment.secrets.redact(message),
-            );
+            call.origin.progress?.(current, total, message);
           const handler = await load();
           const returned = await handler(
             args,

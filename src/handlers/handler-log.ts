@@ -1,7 +1,6 @@
 import type { LoggingLevel } from '@modelcontextprotocol/server';
 import { asObject } from '../base/json.js';
 import type { Call } from '../registry/call.js';
-import { redactAll } from '../results/redact.js';
 import type { HandlerEnvironment } from './environment.js';
 import type { HandlerLog, LogMethod } from './types.js';
 
@@ -10,7 +9,7 @@ export type Owner =
   { tool: string } | { resource: string } | { prompt: string } | { package: string };
 
 export function handlerLog(
-  { log, logsToClient, secrets }: HandlerEnvironment,
+  { log, logsToClient }: HandlerEnvironment,
   owner: Owner,
   call?: Call,
 ): HandlerLog {
@@ -26,7 +25,7 @@ export function handlerLog(
       );
       if (!logsToClient) return;
       const sent = data === undefined ? message : { message, ...fields };
-      origin?.sendLog?.(clientLevel, redactAll(sent, secrets));
+      origin?.sendLog?.(clientLevel, sent);
     };
   return {
     debug: method('debug', 'debug'),

@@ -4,7 +4,7 @@ import type { Problem } from '../base/errors.js';
 import { stringifyExact } from '../base/exact-json.js';
 import { asObject, isObject, type JsonObject } from '../base/json.js';
 import { essenceOf, isJsonType } from '../base/media-type.js';
-import { namesSecret } from '../base/secrets.js';
+import { namesSecret } from '../base/secret-signs.js';
 import { escapeXml, unknownKey } from '../base/wording.js';
 import { DEFAULTS } from '../config/defaults.js';
 import { HTTP_TOKEN } from '../openapi/parameters.js';
@@ -74,7 +74,7 @@ export function httpRunner(
         ...options,
         signal: call.signal,
       });
-      return resultOf(response, call, secrets);
+      return resultOf(response, call);
     },
   };
 }

@@ -102,6 +102,8 @@ export interface HandlerContext extends SetupContext {
   /** Calls another tool as the same caller. Its failure is a result with `isError`. */
   callTool(name: string, args?: Arguments): Promise<CallToolResult>;
   ask: Ask;
+  /** Makes a JSON value once, such as an id or a time, and gives the same each time the handler runs again. */
+  remember<T>(key: string, make: () => T): T;
 }
 
 export interface ToolContext extends HandlerContext {

@@ -12,6 +12,8 @@ export interface OpenApiDocument {
   place: string;
   title?: string;
   isSwagger: boolean;
+  /** Its schemas are not yet JSON Schema 2020-12. */
+  isBefore31: boolean;
   references: References;
 }
 
@@ -50,10 +52,11 @@ export async function loadDocument(options: DocumentOptions): Promise<OpenApiDoc
   const references = new References({ ...source, value: root }, options.allowRemoteRefs ?? false);
   await references.load(reader);
   const title = asText(asObject(root.info).title);
-  return { root, url: source.url, place, title, isSwagger, references };
+  const isBefore31 = isSwagger || /^v?3(\.0|$)/.test(String(root.openapi));
+  return { root, url: source.url, place, title, isSwagger, isBefore31, references };
 }
 
-/** A copy, since loading rewrites references and the object is the caller's. */
+/** A copy, since the object is the caller's, who may change it. */
 function inline(spec: JsonObject, directory: string): Source {
   const url = pathToFileURL(`${directory}/(inline document)`);
   const source = { value: spec, url, length: 50_000_000 };

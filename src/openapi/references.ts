@@ -13,8 +13,9 @@ const DOWNLOADS_AT_ONCE = 16;
 const LONGEST_CHAIN = 100;
 
 /**
- * The files of one document, and the way from a `$ref` to its target. Loading makes every
- * reference absolute, apart from the root's own `#/…`, so that a node needs no context later.
+ * The files of one document, and the way from a `$ref` to its target. Loading notes the absolute
+ * form of each reference, apart from the root's own `#/…`, so that a node needs no context later.
+ * The document itself is not changed: what looks like a reference may be an example's data.
  */
 export class References {
   /** By URL: files, and schemas that have an `$id` or `$anchor`. */
@@ -22,6 +23,7 @@ export class References {
   readonly #failures = new Map<string, string>();
   readonly #targets = new Map<string, unknown>();
   readonly #wanted = new Set<string>();
+  readonly #absolutes = new WeakMap<JsonObject, string>();
 
   constructor(
     private readonly root: Source,
@@ -52,6 +54,11 @@ export class References {
     }
   }
 
+  /** The `$ref` of an object, as `find` takes it. */
+  referenceOf(referrer: JsonObject): string {
+    return this.#absolutes.get(referrer) ?? String(referrer.$ref);
+  }
+
   /** The target of a reference, or undefined. */
   find(reference: string): unknown {
     return cached(this.#targets, reference, () => this.#lookUp(reference));
@@ -66,13 +73,18 @@ export class References {
   /** The object itself, or the one it refers to. Fields beside a `$ref` win over the target's. */
   follow(value: unknown): unknown {
     let node = value;
+    let siblings: JsonObject | undefined;
     for (let hops = 0; isObject(node) && typeof node.$ref === 'string'; hops++) {
-      const target = this.find(node.$ref);
-      if (target === undefined) throw new DocumentFault(this.explain(node.$ref));
-      if (hops > LONGEST_CHAIN) throw new DocumentFault(`$ref "${node.$ref}" leads in a circle.`);
-      node = isObject(target) ? withSiblings(target, node) : target;
+      const reference = this.referenceOf(node);
+      if (hops > LONGEST_CHAIN) throw new DocumentFault(`$ref "${reference}" leads in a circle.`);
+      if (Object.keys(node).length > 1) {
+        const { $ref: _, ...own } = node;
+        siblings = { ...own, ...siblings };
+      }
+      node = this.find(reference);
+      if (node === undefined) throw new DocumentFault(this.explain(reference));
     }
-    return node;
+    return siblings && isObject(node) ? { ...node, ...siblings } : node;
   }
 
   #lookUp(reference: string, hops = 0): unknown {
@@ -91,7 +103,7 @@ export class References {
     const child = valueAt(node, [decodePercent(step)]) ?? valueAt(node, [step]);
     if (child !== undefined || hops > 8) return child;
     if (!isObject(node) || typeof node.$ref !== 'string') return undefined;
-    return this.#child(this.#lookUp(node.$ref, hops + 1), step, hops + 1);
+    return this.#child(this.#lookUp(this.referenceOf(node), hops + 1), step, hops + 1);
   }
 
   #adopt(source: Source, found: ReferenceObject[]): void {
@@ -105,7 +117,8 @@ export class References {
       if (typeof node.$anchor === 'string') this.#resources.set(`${base}#${node.$anchor}`, node);
     }
     for (const { node, base } of based) {
-      if (typeof node.$ref === 'string') node.$ref = this.#absolute(node.$ref, base, source.url);
+      if (typeof node.$ref !== 'string') continue;
+      this.#absolutes.set(node, this.#absolute(node.$ref, base, source.url));
     }
   }
 
@@ -145,12 +158,6 @@ export class References {
     if (this.allowRemote || target.origin === this.root.url.origin) return undefined;
     return 'It is on another origin than the document. Set allowRemoteRefs: true if you trust it.';
   }
-}
-
-function withSiblings(target: JsonObject, referrer: JsonObject): JsonObject {
-  if (Object.keys(referrer).length === 1) return target;
-  const { $ref: _, ...siblings } = referrer;
-  return { ...target, ...siblings };
 }
 
 function splitReference(reference: string): [href: string, fragment: string] {

@@ -1,34 +1,28 @@
 import { CallError, stackOf } from '../base/errors.js';
-import type { Log } from '../base/log.js';
-import type { Origin } from '../registry/call.js';
-import { InputNeeded } from '../registry/dialogue.js';
+import { InputNeeded } from '../registry/call.js';
+import { isErrorResult } from '../registry/primitives.js';
+import { type Exchange, type Next, Questions } from './exchange.js';
 
-/** What a log line says that a call was about. It never holds an argument's value. */
-export type Subject = { tool: string; via?: string } | { resource: string } | { prompt: string };
-
-/** Runs a call and writes its one log line. The work may refine `subject` as it learns more. */
-export async function audited<T extends object>(
-  log: Log,
-  subject: Subject,
-  { caller, trace }: Origin,
-  work: () => Promise<T>,
-): Promise<T> {
+/** Writes a request's one log line. Lists and completions that succeed are only of interest in debugging. */
+export async function writeLogLine({ request, call, parts }: Exchange, next: Next) {
+  const { caller, trace } = call.origin;
   const started = performance.now();
   const write = (outcome: string, fault?: unknown) => {
     const durationMs = Math.round((performance.now() - started) * 10) / 10;
-    const line = Object.assign({}, subject, {
+    const line = Object.assign({}, request.subject, {
       caller: caller.id,
       outcome,
       durationMs,
       traceId: trace.id,
     });
-    if (fault === undefined) log.info(line, 'call');
-    else log.error({ ...line, error: stackOf(fault) }, 'call');
+    if (fault !== undefined) parts.log.error({ ...line, error: stackOf(fault) }, 'call');
+    else parts.log['method' in line && outcome === 'ok' ? 'debug' : 'info'](line, 'call');
   };
   try {
-    const result = await work();
-    write('isError' in result && result.isError ? 'error' : 'ok');
-    return result;
+    const outcome = await next();
+    if (outcome instanceof Questions) write('asked');
+    else write(isErrorResult(outcome) ? 'error' : 'ok');
+    return outcome;
   } catch (error) {
     if (error instanceof InputNeeded) write('asked');
     else if (error instanceof CallError) write(error.failure, error.cause);

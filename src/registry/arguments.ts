@@ -1,9 +1,8 @@
 import { CallError } from '../base/errors.js';
-import { ExactNumber } from '../base/exact-json.js';
-import { type JsonObject, mapScalars } from '../base/json.js';
+import type { JsonObject } from '../base/json.js';
 import { once } from '../base/once.js';
 import { shapeOf } from '../schema/reader.js';
-import { repairArguments } from '../schema/repair.js';
+import { type RepairOptions, repairArguments } from '../schema/repair.js';
 import { compileValidator, type Validator } from '../schema/validate.js';
 import type { Tool } from './primitives.js';
 
@@ -15,27 +14,19 @@ export function invalidArguments(tool: string, faults: readonly string[]): CallE
   );
 }
 
-/** A copy in which a validator sees each exact number as a number. */
-export function withPlainNumbers(args: JsonObject): unknown {
-  return mapScalars(args, (value) => (value instanceof ExactNumber ? Number(value.digits) : value));
-}
-
 /** `compile` and `prepare` for a tool that has a JSON Schema of its own. Defaults are applied. */
 export function preparedBySchema(
   name: string,
   schema: JsonObject,
-  { exactNumbers = false } = {},
+  options: RepairOptions,
 ): Pick<Tool, 'compile' | 'prepare'> {
   const shape = once(() => shapeOf(schema));
   const compile = once((): Promise<Validator> => compileValidator(schema, { useDefaults: true }));
   return {
     compile,
     async prepare(given) {
-      const args = repairArguments(given, shape(), { exactNumbers });
-      const validate = await compile();
-      // The first run writes the defaults. Only exact numbers can make a second one necessary.
-      let faults = validate(args);
-      if (faults.length > 0 && exactNumbers) faults = validate(withPlainNumbers(args));
+      const args = repairArguments(given, shape(), options);
+      const faults = (await compile())(args);
       if (faults.length > 0) throw invalidArguments(name, faults);
       return args;
     },

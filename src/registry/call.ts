@@ -1,12 +1,13 @@
 import type {
   CallToolResult,
   ClientCapabilities,
+  InputRequest,
   LoggingLevel,
 } from '@modelcontextprotocol/server';
 import type { Caller } from '../access/caller.js';
 import type { JsonObject } from '../base/json.js';
+import type { Secrets } from '../base/secrets.js';
 import type { Trace } from '../base/trace.js';
-import type { Dialogue } from './dialogue.js';
 
 /** What a transport, or the command line, knows about a request. */
 export interface Origin {
@@ -26,15 +27,30 @@ export interface Origin {
   isDryRun?: boolean;
 }
 
-/** One call on its way through the pipeline. */
+/** What a tool, resource or prompt gets from the pipeline while it runs. */
 export interface Call {
   origin: Origin;
   signal: AbortSignal;
-  dialogue: Dialogue;
-  /** Empty for the client's own call. For a nested one, a name that is the same in each round. */
-  step: string;
+  /** 0 for the client's own call, and one more for each tool that it is nested in. */
   depth: number;
+  /** What is added here is hidden until the call ends. */
+  secrets: Secrets;
   /** What there is to say beside the result. */
   notes: string[];
+  /** JMESPath expressions for the result's first block, applied in turn once its secrets are hidden. */
+  selections: string[];
+  /** Lowers `limits.resultChars` for this result. */
+  resultChars?: number;
+  /** Gives the client's answer to the question, or throws InputNeeded. */
+  ask(key: string, question: InputRequest, accepts: (answer: unknown) => boolean): unknown;
+  /** Gives a JSON value that is made in the first round, and is the same in each later one. */
+  remember<T>(key: string, make: () => T): T;
   callTool(name: string, args: JsonObject, signal: AbortSignal): Promise<CallToolResult>;
+}
+
+/** Unwinds a handler that has asked for what the client has not answered yet. */
+export class InputNeeded extends Error {
+  constructor() {
+    super('Waiting for the client to answer. Let this error pass: the handler will run again.');
+  }
 }

@@ -19,6 +19,8 @@ export interface ToolDeclaration extends Guarded {
   readonly annotations: ToolAnnotations;
   /** The operation behind it, if any. */
   readonly route?: { method: string; path: string };
+  /** The values that the config adds to each call. */
+  readonly fixed?: JsonObject;
   /** Absent: listed for everyone who may use it. An unlisted tool can still be called. */
   isListed?(caller: Caller): boolean;
   describe(caller: Caller): ListedTool;
@@ -76,4 +78,8 @@ export function textResult(text: string): CallToolResult {
 
 export function errorResult(text: string): CallToolResult {
   return { content: [{ type: 'text', text }], isError: true };
+}
+
+export function isErrorResult(outcome: object): boolean {
+  return 'isError' in outcome && outcome.isError === true;
 }

@@ -17,7 +17,6 @@ export interface Cut {
 }
 
 const ALL = Number.MAX_SAFE_INTEGER;
-const MOST_LOSSES = 5;
 
 /**
  * From the mildest on, the ways to make a value smaller. Each is tried with the largest cap that
@@ -39,7 +38,7 @@ export function cutJson(value: unknown, limit: number): Cut {
     if (!fits(least)) continue;
     const losses = new Map<string, string>();
     const kept = keep(value, caps(largest(least, limit, fits)), '', losses);
-    return { json: stringifyExact(kept), losses: [...losses.values()].slice(0, MOST_LOSSES) };
+    return { json: stringifyExact(kept), losses: [...losses.values()] };
   }
   return { json: 'null', losses: ['the whole value'] };
 }

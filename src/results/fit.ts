@@ -1,3 +1,4 @@
+import type { ContentBlock } from '@modelcontextprotocol/server';
 import { parseExact } from '../base/exact-json.js';
 import { nestsDeeperThan, tryParse } from '../base/json.js';
 import { shorten } from '../base/wording.js';
@@ -5,23 +6,61 @@ import type { CallToolResult } from '../registry/primitives.js';
 import { cutJson } from './cut-json.js';
 
 const DEEPEST_JSON = 500;
+const MOST_LOSSES = 10;
 
-/** Cuts each text of a result to `limit` characters, and adds to `notes` what was cut. */
-export function fitResult(result: CallToolResult, limit: number, notes: string[], advice: string) {
-  if (result.content.every((block) => block.type !== 'text' || block.text.length <= limit)) {
-    return result;
+/** Less than this of a block is of no use. */
+const LEAST_BLOCK_CHARS = 100;
+
+/** A result whose texts together have at most `limit` characters. Undefined where they have already. */
+export function fitResult(result: CallToolResult, limit: number) {
+  const lengths = result.content.map((block) => textIn(block)?.length ?? 0);
+  const total = lengths.reduce((sum, length) => sum + length, 0);
+  if (total <= limit) return undefined;
+
+  const share = Math.max(shareOf(lengths, limit), Math.min(LEAST_BLOCK_CHARS, limit));
+  const content: ContentBlock[] = [];
+  const losses = new Set<string>();
+  let used = 0;
+  for (const block of result.content) {
+    const whole = textIn(block) ?? '';
+    const fitted = whole.length > share ? fitText(whole, share) : { text: whole, losses: [] };
+    if (used + fitted.text.length > limit) continue;
+    used += fitted.text.length;
+    for (const loss of fitted.losses) losses.add(loss);
+    content.push(fitted.text === whole ? block : withText(block, fitted.text));
   }
-  const content = result.content.map((block) => {
-    if (block.type !== 'text' || block.text.length <= limit) return block;
-    const { text, losses } = fitText(block.text, limit);
-    if (losses.length > 0) {
-      notes.push(
-        `The result was cut from ${block.text.length} to ${text.length} characters: ${losses.join('; ')}. ${advice}`,
-      );
-    }
-    return { ...block, text };
-  });
-  return { ...result, content };
+  const dropped = result.content.length - content.length;
+  const all = [
+    ...(dropped > 0 ? [`${dropped} of ${lengths.length} blocks are left out`] : []),
+    ...losses,
+  ];
+  if (all.length === 0) return { result: { ...result, content } };
+  const untold = all.length - MOST_LOSSES;
+  const told =
+    untold > 0 ? [...all.slice(0, MOST_LOSSES), `${untold} more places were cut too`] : all;
+  const note = `The result was cut from ${total} to ${used} characters: ${told.join('; ')}.`;
+  return { result: { ...result, content }, note };
+}
+
+/** The most that each block may keep. What short blocks do not need goes to the long ones. */
+function shareOf(lengths: readonly number[], limit: number): number {
+  let room = limit;
+  for (const [index, length] of lengths.toSorted((a, b) => a - b).entries()) {
+    const share = Math.floor(room / (lengths.length - index));
+    if (length > share) return share;
+    room -= length;
+  }
+  return limit;
+}
+
+function textIn(block: ContentBlock): string | undefined {
+  if (block.type === 'text') return block.text;
+  return block.type === 'resource' && 'text' in block.resource ? block.resource.text : undefined;
+}
+
+function withText(block: ContentBlock, text: string): ContentBlock {
+  if (block.type === 'resource') return { ...block, resource: { ...block.resource, text } };
+  return { ...block, type: 'text', text };
 }
 
 function fitText(text: string, limit: number): { text: string; losses: string[] } {

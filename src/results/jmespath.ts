@@ -1,9 +1,8 @@
-import { createContext, Script } from 'node:vm';
 import { compile, isRegistered, search } from '@jmespath-community/jmespath';
-import { replaceNumbers, survivesAsDouble } from '../base/exact-json.js';
+import { isRounded, replaceNumbers, survivesAsDouble } from '../base/exact-json.js';
 import { isObject } from '../base/json.js';
-import { once } from '../base/once.js';
-import { isRounded, NumberSubstitutes } from './number-substitutes.js';
+import { withinTime } from '../base/time-limit.js';
+import { NumberSubstitutes } from './number-substitutes.js';
 
 /** From JSON text to JSON text. It throws where the expression does not suit the value. */
 export type Selector = (json: string) => string;
@@ -63,17 +62,9 @@ function mapLiterals(expression: string, change: (json: string) => string): stri
   );
 }
 
-const watchdog = once(() => ({ script: new Script('work()'), context: createContext() }));
-
-/** A short expression can ask for exponential work, and only a script's timeout can stop that. */
+/** A short expression can ask for exponential work. */
 function evaluate(expression: string, json: string): string {
   const value = JSON.parse(json);
-  const { script, context } = watchdog();
-  const timeout = BASE_TIME_MS + Math.ceil(json.length / CHARACTERS_PER_MS);
-  context.work = () => JSON.stringify(search(value, expression)) ?? 'null';
-  try {
-    return script.runInContext(context, { timeout });
-  } finally {
-    context.work = undefined;
-  }
+  const ms = BASE_TIME_MS + json.length / CHARACTERS_PER_MS;
+  return withinTime(ms, () => JSON.stringify(search(value, expression)) ?? 'null');
 }

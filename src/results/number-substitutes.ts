@@ -34,14 +34,6 @@ export class NumberSubstitutes {
   }
 }
 
-/** Whether a double may change the number's value, and not only its spelling as with `1.10`. */
-export function isRounded(digits: string): boolean {
-  if (digits.length < 16 && !/e/i.test(digits)) return false;
-  if (Math.abs(Number(digits)) > Number.MAX_SAFE_INTEGER) return true;
-  const significant = (text: string) => text.replace(/e.*|[-.]/gi, '').replace(/^0+|0+$/g, '');
-  return significant(digits) !== significant(String(Number(digits)));
-}
-
 function byValue(a: string, b: string): number {
   const areIntegers = /^-?\d+$/.test(a) && /^-?\d+$/.test(b);
   return areIntegers ? Number(BigInt(a) - BigInt(b)) : Number(a) - Number(b) || a.localeCompare(b);

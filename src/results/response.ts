@@ -1,8 +1,7 @@
 // An HTTP response as a tool's result.
 import { decodeText, looksLikeText } from '../base/decode.js';
 import { charsetOf, essenceOf, isTextType } from '../base/media-type.js';
-import type { Secrets } from '../base/secrets.js';
-import { formatBytes, shorten } from '../base/wording.js';
+import { formatBytes } from '../base/wording.js';
 import { isSafeMethod } from '../openapi/operation.js';
 import type { Call } from '../registry/call.js';
 import { type CallToolResult, errorResult, textResult } from '../registry/primitives.js';
@@ -18,16 +17,15 @@ const BINARY_TYPE = /^(image|audio|video|font)\/|[/+-](octet-stream|pdf|g?zip|ta
 const HEAD_HEADERS = ['content-type', 'content-length', 'etag', 'last-modified'];
 
 /** The body is passed on as it came. What else there is to say goes to the call's notes. */
-export function resultOf(response: HttpResponse, call: Call, secrets: Secrets): CallToolResult {
+export function resultOf(response: HttpResponse, call: Call): CallToolResult {
   const { body, headers, request } = response;
   const contentType = headers['content-type'] ?? '';
   call.notes.push(...notesOn(response));
   const text = isText(contentType, body) ? decodeText(body, charsetOf(contentType)) : undefined;
 
   if (hasFailed(response)) {
-    const isPage = essenceOf(contentType) === 'text/html' && text !== undefined;
-    const message = isPage ? shorten(secrets.redact(text), LONGEST_ERROR_PAGE) : text;
-    return errorResult(message ? `${statusOf(response)}\n${message}` : statusOf(response));
+    if (essenceOf(contentType) === 'text/html') call.resultChars = LONGEST_ERROR_PAGE;
+    return errorResult(text ? `${statusOf(response)}\n${text}` : statusOf(response));
   }
   if (body.length === 0) return textResult(statusOf(response));
   if (text !== undefined) return textResult(text);
@@ -39,7 +37,7 @@ export function resultOf(response: HttpResponse, call: Call, secrets: Secrets): 
       `${statusOf(response)}, but the answer is ${size}, and a result holds ${formatBytes(LARGEST_BINARY)} at most.`,
     );
   }
-  const data = secrets.redactBytes(body).toString('base64');
+  const data = body.toString('base64');
   if (IMAGE_TYPE.test(mimeType)) return { content: [{ type: 'image', data, mimeType }] };
   if (mimeType.startsWith('audio/')) return { content: [{ type: 'audio', data, mimeType }] };
   const uri = request.origin + request.target.replace(/\?.*/, '');
@@ -64,8 +62,10 @@ function statusOf({ status }: HttpResponse): string {
   return `HTTP ${status} ${STATUS_CODES[status] ?? ''}`.trim();
 }
 
-function notesOn({ status, headers, request }: HttpResponse): string[] {
+function notesOn({ status, headers, request, unfollowed }: HttpResponse): string[] {
   const notes: string[] = [];
+  if (unfollowed)
+    notes.push(`The write is done (HTTP ${status}). Its Location could not be read: ${unfollowed}`);
   const next = headers.link && nextPageOf(headers.link);
   if (headers.location) notes.push(`Location: ${headers.location}`);
   if (next) notes.push(`Next page: ${next}`);

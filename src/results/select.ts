@@ -7,7 +7,7 @@ import type { Selector } from './jmespath.js';
 const loadSelector = once(() => import('./jmespath.js'));
 
 /** `name` is what the expression's author calls it. */
-export async function selectorFor(expression: unknown, name: string): Promise<Selector> {
+export async function selectorFor(expression: unknown, name = '_select'): Promise<Selector> {
   const { compileSelector } = await loadSelector();
   try {
     if (typeof expression !== 'string') throw new Error('it must be text');

@@ -1,4 +1,4 @@
-import { asArray, asText, isObject, type JsonObject } from '../base/json.js';
+import { asArray, asText, isObject, type JsonObject, mapValues } from '../base/json.js';
 import { isUsablePattern, readKeywords, readTypes } from './keywords.js';
 import type { JsonType } from './shape.js';
 
@@ -8,6 +8,7 @@ export interface Draft {
   nullable: boolean;
   keywords: JsonObject;
   description?: string;
+  title?: string;
   readOnly: boolean;
   required: string[];
   properties?: Map<string, unknown>;
@@ -32,17 +33,23 @@ export function draftOf(schema: JsonObject): Draft {
     types: readTypes(schema.type),
     nullable: schema.nullable === true || schema['x-nullable'] === true,
     keywords: readKeywords(schema),
-    description: asText(schema.description) ?? asText(schema.title),
+    description: asText(schema.description),
+    title: asText(schema.title),
     readOnly: schema.readOnly === true,
     required: asArray(schema.required).map(String),
     properties: properties && new Map(properties),
     patternProperties: usablePatterns && new Map(usablePatterns),
     additionalProperties:
       patterns?.length === usablePatterns?.length ? schema.additionalProperties : undefined,
-    prefixItems: Array.isArray(schema.prefixItems) ? schema.prefixItems : undefined,
-    items: tuple ? { anyOf: tuple } : schema.items,
+    prefixItems: Array.isArray(schema.prefixItems) ? schema.prefixItems : tuple,
+    items: tuple ? itemsAfter(tuple, schema.additionalItems) : schema.items,
     anyOf: alternatives.length > 0 ? alternatives : undefined,
   };
+}
+
+/** Many documents write `items: [X]` for a list of X, so X is listed beside "anything". */
+function itemsAfter(tuple: unknown[], additionalItems: unknown): unknown {
+  return additionalItems ?? (tuple.length === 1 ? { anyOf: [...tuple, {}] } : {});
 }
 
 function entriesOf(value: unknown): [string, unknown][] | undefined {
@@ -73,6 +80,7 @@ export function mergeDrafts(first: Draft, second: Draft): Draft {
     nullable: first.nullable || second.nullable,
     keywords: { ...first.keywords, ...second.keywords },
     description: second.description ?? first.description,
+    title: second.title ?? first.title,
     readOnly: first.readOnly || second.readOnly,
     required: [...first.required, ...second.required],
     properties: mergeMaps(first.properties, second.properties),
@@ -82,6 +90,39 @@ export function mergeDrafts(first: Draft, second: Draft): Draft {
     items: both(first.items, second.items),
     anyOf: alternatives.size > 0 ? [...alternatives] : undefined,
   };
+}
+
+const DESCRIBING = /^(default|examples|deprecated|format)$/;
+
+/** Before OpenAPI 3.1, what stands beside a `$ref` refuses nothing. What it tells is still of use. */
+export function withoutConstraints(siblings: Draft, target: Draft): Draft {
+  const keywords = Object.entries(siblings.keywords).filter(([name]) => DESCRIBING.test(name));
+  const { nullable, description, title, readOnly, properties } = siblings;
+  const added = [...(properties ?? [])].filter(([name]) => !target.properties?.has(name));
+  return {
+    nullable,
+    description,
+    title,
+    readOnly,
+    keywords: Object.fromEntries(keywords),
+    required: [],
+    properties: added.length > 0 ? new Map(added) : undefined,
+  };
+}
+
+/** Since 3.1, both a `$ref` and what stands beside it apply, so of two bounds the tighter counts. */
+export function withTighterBounds(siblings: Draft, target: Draft): Draft {
+  const keywords = mapValues(siblings.keywords, (value, name) => {
+    const other = target.keywords[name];
+    if (name === 'enum' && Array.isArray(other)) {
+      const shared = asArray(value).filter((one) => other.includes(one));
+      return shared.length > 0 ? shared : value;
+    }
+    if (typeof value !== 'number' || typeof other !== 'number') return value;
+    if (/^(min|exclusiveMin)/.test(name)) return Math.max(value, other);
+    return /^(max|exclusiveMax)/.test(name) ? Math.min(value, other) : value;
+  });
+  return { ...siblings, keywords };
 }
 
 /** A closed schema that another one extends is not closed after all. */

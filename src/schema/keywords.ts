@@ -1,3 +1,4 @@
+import { isLongNumberText } from '../base/exact-json.js';
 import { asArray, asText, isObject, type JsonObject } from '../base/json.js';
 import type { JsonType } from './shape.js';
 
@@ -123,7 +124,10 @@ export function fitValuesToTypes(keywords: JsonObject, types?: readonly JsonType
     const values = keywords.enum.map((value) => fitValue(value, types));
     const fitting = [...new Set(values)].filter((value) => value !== undefined);
     if (types?.includes('null') && !fitting.includes(null)) fitting.push(null);
-    const isUsable = fitting.some((value) => value !== null) || values.includes(null);
+    // A listing cannot hold a long number's digits, so the API is left to check those.
+    const hasLongNumber = values.some((value) => isLongNumber(value, types));
+    const isUsable =
+      !hasLongNumber && (fitting.some((value) => value !== null) || values.includes(null));
     if (isUsable) keywords.enum = fitting;
     else delete keywords.enum;
   }
@@ -138,8 +142,15 @@ function fitValue(value: unknown, types: readonly JsonType[] | undefined): unkno
   if (typeof value === 'object') return undefined;
   if (types.includes('string')) return String(value);
   if (types.includes('boolean') && (value === 'true' || value === 'false')) return value === 'true';
+  if (isLongNumber(value, types)) return value;
   const number = asNumber(value);
   return types.some((type) => isOfType(number, type)) ? number : undefined;
+}
+
+/** A document's numbers that a double would round are read as text. */
+function isLongNumber(value: unknown, types: readonly JsonType[] | undefined): boolean {
+  const isNumeric = types?.some((type) => type === 'integer' || type === 'number') ?? true;
+  return isNumeric && typeof value === 'string' && isLongNumberText(value);
 }
 
 function isOfType(value: unknown, type: JsonType): boolean {

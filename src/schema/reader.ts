@@ -2,13 +2,23 @@ import { decodePercent } from '../base/decode.js';
 import { asArray, isObject, type JsonObject } from '../base/json.js';
 import { once } from '../base/once.js';
 import { pointerSteps, valueAt } from '../base/pointer.js';
-import { type Draft, draftOf, hasSubschemas, mergeDrafts, onlyDescribes } from './draft.js';
+import {
+  type Draft,
+  draftOf,
+  hasSubschemas,
+  mergeDrafts,
+  onlyDescribes,
+  withoutConstraints,
+  withTighterBounds,
+} from './draft.js';
 import { fitValuesToTypes } from './keywords.js';
 import { ANYTHING, describedAs, type JsonType, noParts, type Parts, type Shape } from './shape.js';
 
 export interface ReaderOptions {
-  /** The target of a `$ref`, or undefined where there is none. */
-  resolve(reference: string): unknown;
+  /** The target of a schema's `$ref`, or undefined where there is none. */
+  resolve(referrer: JsonObject): unknown;
+  /** As in Swagger 2.0 and OpenAPI 3.0. */
+  ignoresReferenceSiblings?: boolean;
   /** Leaves out `readOnly` properties, which a request does not carry. */
   forRequests?: boolean;
   /** Stands in for each binary string. */
@@ -51,20 +61,31 @@ export class SchemaReader {
   }
 
   #combine(schema: JsonObject): Reading {
-    const own = draftOf(schema);
+    let own = draftOf(schema);
     if (schema.type === 'file') own.keywords.format = 'binary';
     const members = asArray(schema.allOf).map((member) => this.#reading(member));
-    if (typeof schema.$ref === 'string') members.unshift(this.#follow(schema.$ref));
+    if (typeof schema.$ref === 'string') {
+      const target = this.#follow(schema, schema.$ref);
+      members.unshift(target);
+      if (target !== UNKNOWN && !onlyDescribes(own)) {
+        const adapt = this.options.ignoresReferenceSiblings
+          ? withoutConstraints
+          : withTighterBounds;
+        own = adapt(own, target.draft);
+      }
+    }
 
     const [only] = members;
     if (only && members.length === 1 && onlyDescribes(own)) {
-      const description = own.description ?? only.shape.description;
+      const described = own.description ?? only.draft.description;
+      const title = own.title ?? only.draft.title;
+      const description = described ?? title ?? only.shape.description;
       const readOnly = own.readOnly || only.draft.readOnly;
       if (description === only.shape.description && !own.readOnly) {
         return { draft: only.draft, shape: only.shape };
       }
       return {
-        draft: { ...only.draft, description, readOnly },
+        draft: { ...only.draft, description: described, title, readOnly },
         shape: describedAs(only.shape, description, readOnly),
       };
     }
@@ -72,14 +93,14 @@ export class SchemaReader {
     return { draft, shape: this.#finish(draft) };
   }
 
-  #follow(reference: string): Reading {
-    const reading = this.#reading(this.options.resolve(reference));
+  #follow(referrer: JsonObject, reference: string): Reading {
+    const reading = this.#reading(this.options.resolve(referrer));
     if (reading !== UNKNOWN) reading.shape.name ??= /[^/]+$/.exec(reference)?.[0];
     return reading;
   }
 
   #finish(draft: Draft): Shape {
-    const { description, readOnly } = draft;
+    const { description = draft.title, readOnly } = draft;
     const { binary } = this.options;
     if (binary && isBinary(draft.keywords)) {
       return describedAs(binary, description, readOnly);
@@ -162,7 +183,8 @@ export class SchemaReader {
 
 /** The shape of a schema that refers only to its own parts. */
 export function shapeOf(schema: JsonObject): Shape {
-  const resolve = (reference: string) => valueAt(schema, pointerSteps(decodePercent(reference)));
+  const resolve = ({ $ref }: JsonObject) =>
+    valueAt(schema, pointerSteps(decodePercent(String($ref))));
   return new SchemaReader({ resolve }).read(schema);
 }
 

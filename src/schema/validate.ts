@@ -1,9 +1,12 @@
 import type { ErrorObject } from 'ajv';
 import { formatKey } from '../base/errors.js';
-import { isObject, type JsonObject, mapValues } from '../base/json.js';
+import { ExactNumber } from '../base/exact-json.js';
+import { asObject, hasScalar, isObject, type JsonObject, mapValues } from '../base/json.js';
 import { once } from '../base/once.js';
 import { keyPathOf } from '../base/pointer.js';
 import { didYouMean, shorten } from '../base/wording.js';
+import { mapSchemas } from './map-schemas.js';
+import { Patterns, SlowPattern } from './patterns.js';
 
 /** Gives what is wrong with a value, a line for each fault. */
 export type Validator = (value: unknown) => string[];
@@ -11,6 +14,11 @@ export type Validator = (value: unknown) => string[];
 export interface ValidatorOptions {
   /** Writes the schema's defaults into the value. */
   useDefaults?: boolean;
+  /**
+   * A pattern that runs out of time is not enforced again, as the API has the last word. Otherwise
+   * the value is refused, since a handler may rely on its schema.
+   */
+  skipsSlowPatterns?: boolean;
 }
 
 const MOST_FAULTS = 10;
@@ -19,17 +27,69 @@ const loadAjv = once(() => import('./ajv.js'));
 
 export async function compileValidator(
   schema: JsonObject,
-  { useDefaults = false }: ValidatorOptions = {},
+  { useDefaults = false, skipsSlowPatterns = false }: ValidatorOptions = {},
 ): Promise<Validator> {
-  // An instance keeps all that it ever compiled, and is cheap to make.
-  const ajv = (await loadAjv()).createAjv(useDefaults);
+  const { createAjv } = await loadAjv();
   const { $schema: _dialect, $id: _id, ...anonymous } = schema;
-  const validate = ajv.compile(anonymous);
-  return (value) => {
-    if (validate(value)) return [];
-    const faults = (validate.errors ?? []).map((error) => describe(error, value));
-    return [...new Set(faults)].slice(0, MOST_FAULTS);
+  const compile = (current: JsonObject) => {
+    const patterns = new Patterns();
+    // An instance keeps all that it ever compiled, and is cheap to make.
+    const validate = createAjv(useDefaults, patterns, originalOf).compile(current);
+    const faultsOf = (value: unknown) => {
+      if (patterns.limit(value, () => validate(value))) return [];
+      const faults = (validate.errors ?? []).map((error) => describe(error, value));
+      return [...new Set(faults)].slice(0, MOST_FAULTS);
+    };
+    return { schema: current, faultsOf };
   };
+  let compiled = compile(anonymous);
+
+  const check = (value: unknown, timeouts = 0): string[] => {
+    try {
+      return compiled.faultsOf(value);
+    } catch (error) {
+      if (!(error instanceof SlowPattern)) throw error;
+      if (!skipsSlowPatterns) return [error.message];
+      // One call may not wait for one slow pattern after another.
+      compiled = compile(
+        withoutPattern(compiled.schema, timeouts === 0 ? error.pattern : undefined),
+      );
+      return check(value, timeouts + 1);
+    }
+  };
+  return (value) => {
+    if (!hasScalar(value, (scalar) => scalar instanceof ExactNumber)) return check(value);
+    // This run only writes the defaults, which the copy would keep to itself.
+    if (useDefaults) check(value);
+    return check(withDoubles(value));
+  };
+}
+
+const originals = new WeakMap<object, object>();
+const originalOf = (container: object) => originals.get(container) ?? container;
+
+function withDoubles(value: unknown): unknown {
+  if (value instanceof ExactNumber) {
+    return Math.max(-Number.MAX_VALUE, Math.min(Number.MAX_VALUE, Number(value.digits)));
+  }
+  if (!Array.isArray(value) && !isObject(value)) return value;
+  const copy = Array.isArray(value) ? value.map(withDoubles) : mapValues(value, withDoubles);
+  originals.set(copy, value);
+  return copy;
+}
+
+/** Without `slow` or, where that is undefined, without any pattern. */
+function withoutPattern(schema: JsonObject, slow: string | undefined): JsonObject {
+  const isSlow = (pattern: unknown) => pattern !== undefined && (slow ?? pattern) === pattern;
+  return mapSchemas(schema, (one) => {
+    const { pattern, patternProperties, additionalProperties, ...others } = one;
+    const keepsFields = !Object.keys(asObject(patternProperties)).some(isSlow);
+    return {
+      ...others,
+      pattern: isSlow(pattern) ? undefined : pattern,
+      ...(keepsFields && { patternProperties, additionalProperties }),
+    };
+  });
 }
 
 function describe(error: ErrorObject, root: unknown): string {
@@ -65,14 +125,9 @@ function withoutNull(values: unknown[]): unknown[] {
 
 /** A copy of a rendered schema in which every value may also be null. */
 export function allowingNulls(schema: JsonObject): JsonObject {
-  const inner = (value: unknown) => (isObject(value) ? allowingNulls(value) : value);
-  return mapValues(schema, (value, keyword) => {
-    if (keyword === 'type') return [...new Set([value, 'null'].flat())];
-    if (keyword === 'items' || keyword === 'additionalProperties') return inner(value);
-    if (Array.isArray(value)) {
-      if (keyword === 'enum') return [...new Set([...value, null])];
-      return keyword === 'anyOf' || keyword === 'prefixItems' ? value.map(inner) : value;
-    }
-    return isObject(value) && keyword !== 'default' ? mapValues(value, inner) : value;
+  return mapSchemas(schema, (one) => {
+    if (one.type) one.type = [...new Set([one.type, 'null'].flat())];
+    if (Array.isArray(one.enum)) one.enum = [...new Set([...one.enum, null])];
+    return one;
   });
 }

@@ -107,7 +107,7 @@ function declare(
     annotations,
     describe: (caller) =>
       ({ name, description: descriptionFor(caller), inputSchema, annotations }) as ListedTool,
-    ...preparedBySchema(name, inputSchema, { exactNumbers: true }),
+    ...preparedBySchema(name, inputSchema, { numbers: 'unchecked' }),
   };
 }
 

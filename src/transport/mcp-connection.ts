@@ -9,16 +9,27 @@ import {
   type ServerCapabilities,
   type ServerContext,
 } from '@modelcontextprotocol/server';
-import type { Caller } from '../access/caller.js';
 import { CallError } from '../base/errors.js';
-import { Questions } from '../pipeline/pipeline.js';
-import { callerIn, originOf, type Peer } from './origin.js';
+import { type McpRequest, Questions } from '../pipeline/exchange.js';
+import {
+  completion,
+  lookup,
+  promptGet,
+  resourceList,
+  resourceNotFound,
+  resourceRead,
+} from '../pipeline/requests.js';
+import { toolCall } from '../pipeline/tool-call.js';
+import { originOf, type Peer } from './origin.js';
 import type { Service } from './service.js';
 import { pageOfTools } from './tool-pages.js';
+import { noteWrites, type RequestHandler, tellingWrites } from './unanswered.js';
 
 const MOST_COMPLETIONS = 100;
 const MOST_SUBSCRIPTIONS = 1000;
 const RATE_LIMITED = -32000;
+/** For a 2025 client the SDK runs the rounds of a call itself, and would stop at eight. */
+const MOST_ROUNDS = Number.MAX_SAFE_INTEGER;
 
 /** An SDK server over the shared registry. There is one for each connection or stateless request. */
 export class McpConnection extends Server {
@@ -36,6 +47,7 @@ export class McpConnection extends Server {
       {
         instructions,
         capabilities: capabilitiesOf(service, true, true),
+        inputRequired: { maxRounds: MOST_ROUNDS },
         openTelemetry: hasTelemetry(),
       },
     );
@@ -57,12 +69,32 @@ export class McpConnection extends Server {
       : (context as ServerContext);
   }
 
-  #origin(context: ServerContext) {
-    return originOf(context, this.peer, this.getClientCapabilities());
+  protected override _wrapHandler(method: string, handler: RequestHandler): RequestHandler {
+    return tellingWrites(super._wrapHandler(method, handler));
   }
 
-  #caller(context: ServerContext): Caller {
-    return callerIn(context, this.peer);
+  async #serve<Result extends object>(
+    request: McpRequest<Result>,
+    context: ServerContext,
+    uri?: string,
+  ) {
+    const origin = originOf(context, this.peer, this.getClientCapabilities());
+    noteWrites(context, undefined);
+    const outcome = await this.service.pipeline
+      .serve(request, origin)
+      .catch((error: unknown) => throwOnWire(error, uri));
+    if (!(outcome instanceof Questions)) return outcome;
+    noteWrites(context, outcome.writes);
+    return inputRequired({ inputRequests: outcome.questions, requestState: outcome.state });
+  }
+
+  /** For the methods that MCP does not let ask for input. */
+  #answer<Result extends object>(
+    request: McpRequest<Result>,
+    context: ServerContext,
+    uri?: string,
+  ) {
+    return this.#serve(request, context, uri) as Promise<Result>;
   }
 
   #require(capability: keyof ServerCapabilities): void {
@@ -71,37 +103,43 @@ export class McpConnection extends Server {
   }
 
   #serveTools(): void {
-    const { registry, pipeline } = this.service;
-    this.setRequestHandler('tools/list', ({ params }, context) => {
-      const caller = this.#caller(context);
-      return pageOfTools(registry.listedTools(caller), caller, params?.cursor);
+    this.setRequestHandler('tools/list', ({ method, params }, context) => {
+      const list = lookup(method, (registry, caller) =>
+        pageOfTools(registry.listedTools(caller), caller, params?.cursor),
+      );
+      return this.#answer(list, context);
     });
     this.setRequestHandler('tools/call', ({ params }, context) =>
-      onWire(pipeline.callTool(params.name, params.arguments ?? {}, this.#origin(context))),
+      this.#serve(toolCall(params.name, params.arguments ?? {}), context),
     );
   }
 
   #serveResources(): void {
-    const { registry, pipeline } = this.service;
-    this.setRequestHandler('resources/list', async (_request, context) => {
+    this.setRequestHandler('resources/list', (_request, context) => {
       this.#require('resources');
-      return { resources: await pipeline.listResources(this.#origin(context)) };
+      return this.#answer(resourceList(), context);
     });
-    this.setRequestHandler('resources/templates/list', (_request, context) => {
+    this.setRequestHandler('resources/templates/list', ({ method }, context) => {
       this.#require('resources');
-      return { resourceTemplates: registry.resourceTemplates(this.#caller(context)) };
+      const list = lookup(method, (registry, caller) => ({
+        resourceTemplates: registry.resourceTemplates(caller),
+      }));
+      return this.#answer(list, context);
     });
     this.setRequestHandler('resources/read', ({ params: { uri } }, context) =>
-      onWire(pipeline.readResource(uri, this.#origin(context)), uri),
+      this.#serve(resourceRead(uri), context, uri),
     );
-    this.setRequestHandler('resources/subscribe', ({ params: { uri } }, context) => {
-      if (!registry.resourceAt(uri, this.#caller(context))) throw new ResourceNotFoundError(uri);
-      if (this.subscriptions.size >= MOST_SUBSCRIPTIONS && !this.subscriptions.has(uri)) {
-        const message = `A session can have ${MOST_SUBSCRIPTIONS} subscriptions. Unsubscribe from one.`;
-        throw new ProtocolError(ProtocolErrorCode.InvalidParams, message);
-      }
-      this.subscriptions.add(uri);
-      return {};
+    this.setRequestHandler('resources/subscribe', ({ method, params: { uri } }, context) => {
+      const subscribe = lookup(method, (registry, caller) => {
+        if (!registry.resourceAt(uri, caller)) throw resourceNotFound(uri);
+        if (this.subscriptions.size >= MOST_SUBSCRIPTIONS && !this.subscriptions.has(uri)) {
+          const message = `A session can have ${MOST_SUBSCRIPTIONS} subscriptions. Unsubscribe from one.`;
+          throw new CallError('invalid', message);
+        }
+        this.subscriptions.add(uri);
+        return {};
+      });
+      return this.#answer(subscribe, context, uri);
     });
     this.setRequestHandler('resources/unsubscribe', ({ params: { uri } }) => {
       this.subscriptions.delete(uri);
@@ -110,24 +148,23 @@ export class McpConnection extends Server {
   }
 
   #servePrompts(): void {
-    const { registry, pipeline } = this.service;
-    this.setRequestHandler('prompts/list', (_request, context) => {
+    this.setRequestHandler('prompts/list', ({ method }, context) => {
       this.#require('prompts');
-      return { prompts: registry.prompts(this.#caller(context)).map(({ listing }) => listing) };
+      const list = lookup(method, (registry, caller) => ({
+        prompts: registry.prompts(caller).map(({ listing }) => listing),
+      }));
+      return this.#answer(list, context);
     });
     this.setRequestHandler('prompts/get', ({ params }, context) =>
-      onWire(pipeline.getPrompt(params.name, params.arguments ?? {}, this.#origin(context))),
+      this.#serve(promptGet(params.name, params.arguments ?? {}), context),
     );
   }
 
   #serveCompletion(): void {
     this.setRequestHandler('completion/complete', async ({ params }, context) => {
       this.#require('completions');
-      const { name, value } = params.argument;
-      const others = params.context?.arguments ?? {};
-      const values = await this.service.pipeline
-        .complete(params.ref, name, value, others, this.#origin(context))
-        .catch(throwOnWire);
+      const request = completion(params.ref, params.argument, params.context?.arguments ?? {});
+      const { values } = await this.#answer(request, context);
       const hasMore = values.length > MOST_COMPLETIONS;
       return {
         completion: { values: values.slice(0, MOST_COMPLETIONS), total: values.length, hasMore },
@@ -154,12 +191,6 @@ function capabilitiesOf(
     ...((resources || prompts) && { completions: {} }),
     ...(logsToClient && { logging: {} }),
   };
-}
-
-async function onWire<T>(serving: Promise<T | Questions>, uri?: string) {
-  const outcome = await serving.catch((error: unknown) => throwOnWire(error, uri));
-  if (!(outcome instanceof Questions)) return outcome;
-  return inputRequired({ inputRequests: outcome.questions, requestState: outcome.state });
 }
 
 function throwOnWire(error: unknown, uri?: string): never {

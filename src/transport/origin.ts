@@ -25,7 +25,7 @@ export function callerOf(authInfo: AuthInfo | undefined): Caller | undefined {
   return authInfo?.token === '' ? (authInfo.extra?.caller as Caller | undefined) : undefined;
 }
 
-export function callerIn({ http }: ServerContext, peer: Peer): Caller {
+function callerIn({ http }: ServerContext, peer: Peer): Caller {
   return callerOf(http?.authInfo) ?? peer.caller;
 }
 
@@ -53,12 +53,15 @@ export function originOf(
     answers: request.inputResponses,
     state: typeof state === 'string' ? state : undefined,
     // A client that has gone away is no reason for a handler to fail.
-    progress(progress, total, message) {
-      if (progressToken === undefined) return;
-      const params = { progressToken, progress, total, message };
-      request.notify({ method: 'notifications/progress', params }).catch(ignore);
-    },
-    sendLog: (level, data) => void request.log(level, data).catch(ignore),
+    progress:
+      progressToken === undefined
+        ? undefined
+        : (progress, total, message) => {
+            const params = { progressToken, progress, total, message };
+            request.notify({ method: 'notifications/progress', params }).catch(ignore);
+          },
+    sendLog:
+      'log' in request ? (level, data) => void request.log(level, data).catch(ignore) : undefined,
   };
 }
 

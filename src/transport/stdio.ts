@@ -1,8 +1,9 @@
 import type { JSONRPCMessage, Transport } from '@modelcontextprotocol/server';
 import { Batch } from '../base/batch.js';
-import { isObject, tryParse } from '../base/json.js';
+import { isObject } from '../base/json.js';
 import type { Stdout } from '../base/stdout.js';
 import { formatBytes } from '../base/wording.js';
+import { parseMessage } from './parse-message.js';
 
 const INVALID_REQUEST = -32600;
 const LONGEST_LINE = 64 * 1024 * 1024;
@@ -68,7 +69,7 @@ export class StdioTransport implements Transport {
   };
 
   #deliver(line: string): void {
-    const message = tryParse(line);
+    const message = parseMessage(line);
     if (isObject(message)) this.onmessage?.(message as JSONRPCMessage);
     else if (line.trim() !== '') {
       this.onerror?.(new Error('A line of input is not a JSON-RPC message.'));

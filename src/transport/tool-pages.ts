@@ -1,9 +1,6 @@
-import {
-  type ListToolsResult,
-  ProtocolError,
-  ProtocolErrorCode,
-} from '@modelcontextprotocol/server';
+import type { ListToolsResult } from '@modelcontextprotocol/server';
 import type { Caller } from '../access/caller.js';
+import { CallError } from '../base/errors.js';
 import { cached } from '../base/once.js';
 import type { ListedTool, Tool } from '../registry/primitives.js';
 
@@ -18,10 +15,7 @@ const sizes = new WeakMap<ListedTool, number>();
 export function pageOfTools(all: readonly Tool[], caller: Caller, cursor = '0'): ListToolsResult {
   const start = Number(cursor);
   if (!/^\d+$/.test(cursor) || start > all.length) {
-    throw new ProtocolError(
-      ProtocolErrorCode.InvalidParams,
-      'The cursor is not valid. List again without one.',
-    );
+    throw new CallError('invalid', 'The cursor is not valid. List again without one.');
   }
   // Writing a list out only to learn its size would slow the start, so a clear case is told by estimate.
   const estimate = all.reduce(

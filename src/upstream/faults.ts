@@ -11,6 +11,13 @@ const NEVER_CONNECTED =
 const CERTIFICATE = /CERT|SELF_SIGNED|UNABLE_TO_VERIFY|^ERR_SSL_|^ERR_TLS_/;
 const FIRST_PAUSE_MS = 200;
 
+/** A write went out, and no answer says what became of it. */
+export class UncertainWriteError extends CallError {
+  constructor(readonly reason: CallError) {
+    super(reason.failure, `${reason.message} ${MAY_HAVE_HAPPENED}`);
+  }
+}
+
 export class TooLargeError extends CallError {
   constructor(maxBytes: number) {
     super(

@@ -8,8 +8,8 @@ import {
   describeNetworkError,
   isPassingError,
   isPassingStatus,
-  MAY_HAVE_HAPPENED,
   pauseBefore,
+  UncertainWriteError,
   wasNeverSent,
 } from './faults.js';
 import type { HttpRequest, HttpResponse } from './http-request.js';
@@ -34,6 +34,8 @@ interface Exchange {
   endsAt: number;
   /** A write has gone out and has not been turned down. */
   mayHaveWritten: boolean;
+  /** The 303 that says that the write is done. Nothing that fails after it undoes that. */
+  done?: HttpResponse;
 }
 
 /** Sends requests over one pool of connections. It loads undici on its first request. */
@@ -50,7 +52,10 @@ export class HttpClient {
   }
 
   /** Runs work that may send several requests under one deadline. */
-  async exchange<T>(options: ExchangeOptions, work: (send: Send) => Promise<T>): Promise<T> {
+  async exchange(
+    options: ExchangeOptions,
+    work: (send: Send) => Promise<HttpResponse>,
+  ): Promise<HttpResponse> {
     const { timeoutMs: ms, signal } = options;
     const message = `The request timed out: no complete answer within ${ms} ms (timeoutMs).`;
     let exchange: Exchange | undefined;
@@ -62,7 +67,8 @@ export class HttpClient {
       });
     } catch (error) {
       if (!(error instanceof CallError) || !exchange?.mayHaveWritten) throw error;
-      throw new CallError(error.failure, `${error.message} ${MAY_HAVE_HAPPENED}`);
+      if (exchange.done) return { ...exchange.done, unfollowed: error.message };
+      throw new UncertainWriteError(error);
     }
   }
 
@@ -78,8 +84,12 @@ export class HttpClient {
       const response = await this.#retry(request, exchange, request.origin === first.origin);
       const next = redirectOf(response, this.secrets);
       if (!next || exchange.options.mayRedirectTo?.(new URL(next.origin + next.target)) === false) {
+        if (exchange.done && response.status >= 300) {
+          return { ...exchange.done, unfollowed: `HTTP ${response.status}.` };
+        }
         return redirects === 0 ? response : { ...response, isRedirected: true };
       }
+      if (response.status === 303 && !isSafeMethod(request.method)) exchange.done = response;
       request = next;
     }
     throw new CallError('error', `${first.origin} redirected more than ${MOST_REDIRECTS} times.`);

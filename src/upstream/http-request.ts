@@ -21,6 +21,8 @@ export interface HttpResponse {
   /** The request that was answered: after a redirect, the last one. */
   request: HttpRequest;
   isRedirected?: boolean;
+  /** For a 303 after a write: why what it points at could not be had. */
+  unfollowed?: string;
 }
 
 export function defaultHeaders(accept: string): Record<string, string> {

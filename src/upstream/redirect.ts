@@ -30,9 +30,9 @@ export function redirectOf(response: HttpResponse, secrets: Secrets): HttpReques
   const query = url.search
     .slice(1)
     .split('&')
-    .filter((pair) => pair && secrets.redact(pair) === pair);
+    .filter((pair) => pair && !secrets.occurIn(pair, { orOrdinary: true }));
   const target = url.pathname + (query.length > 0 ? `?${query.join('&')}` : '');
-  if (next.body !== undefined || secrets.redact(target) !== target) return undefined;
+  if (next.body !== undefined || secrets.occurIn(target)) return undefined;
   const headers = Object.entries(next.headers).filter(([name]) => HARMLESS_HEADERS.includes(name));
   return { ...next, target, headers: Object.fromEntries(headers) };
 }

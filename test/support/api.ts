@@ -79,3 +79,19 @@ export const NOTES = documentOf({
     },
   },
 });
+
+export const fields = (properties, more = {}) => ({ type: 'object', properties, ...more });
+export const reference = (name) => ({ $ref: `#/components/schemas/${name}` });
+
+/** A document whose one operation, `save`, posts a body of this schema. */
+export const saving = (schema, more = {}) =>
+  documentOf({ '/things': { post: { operationId: 'save', requestBody: bodyOf(schema) } } }, more);
+
+export const withSchemes = (document, securitySchemes) => ({
+  ...document,
+  components: { ...document.components, securitySchemes },
+});
+
+/** Each request that an API has had, in one line. */
+export const sentTo = ({ requests }) =>
+  requests.map(({ method, url, text }) => `${method} ${url} ${text}`.trim());

@@ -26,10 +26,12 @@ export function readable(result) {
   };
 }
 
-export async function connectTo(server) {
+export async function connectTo(server, { onElicit } = {}) {
   const [near, far] = InMemoryTransport.createLinkedPair();
   await server.start(far);
-  const client = new Client({ name: 'test', version: '1' });
+  const capabilities = onElicit ? { elicitation: {} } : {};
+  const client = new Client({ name: 'test', version: '1' }, { capabilities });
+  if (onElicit) client.setRequestHandler('elicitation/create', ({ params }) => onElicit(params));
   await client.connect(near);
   const call = async (name, args = {}, options = undefined) =>
     readable(await client.callTool({ name, arguments: args }, options));
@@ -43,10 +45,24 @@ export async function connectTo(server) {
   };
 }
 
-export const serve = (config) => connectTo(newServer(config));
+export const serve = (config, options = {}) => connectTo(newServer(config), options);
+
+export const ACCEPT = { action: 'accept', content: {} };
+export const formSaying = (message) => ({
+  message,
+  requestedSchema: { type: 'object', properties: {} },
+});
+
+/** A custom tool called `work`, for a config's `extraTools`. */
+export const working = (handler, more = {}) => [
+  { name: 'work', ...NO_ARGUMENTS, handler, ...more },
+];
 
 /** A document in front of a recording API. */
-export async function serveApi(spec, { answer, config, ...settings } = {}) {
+export async function serveApi(spec, { answer, config, onElicit, ...settings } = {}) {
   const api = await startApi(answer);
-  return { api, ...(await serve({ openapi: { spec, baseUrl: api.url, ...settings }, ...config })) };
+  return {
+    api,
+    ...(await serve({ openapi: { spec, baseUrl: api.url, ...settings }, ...config }, { onElicit })),
+  };
 }

@@ -157,10 +157,11 @@ describe('redirects', () => {
     const { api, call } = await serveApi(NOTES, {
       answer: () => ({ status: 303, headers: { location: '/notes' } }),
     });
-    expect(await call('addNote', { body: { a: 1 } })).toMatchObject(
-      failure(/redirected more than 5/),
+    expect((await call('addNote', { body: { a: 1 } })).all).toMatch(
+      /is done.*redirected more than 5/,
     );
     expect(api.requests.map(({ method }) => method)).toEqual(['POST', ...Array(5).fill('GET')]);
+    expect(await call('listNotes')).toMatchObject(failure(/redirected more than 5/));
   });
 });
 

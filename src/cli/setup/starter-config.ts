@@ -3,7 +3,7 @@ import { stringify } from 'yaml';
 import type { Api } from '../../api-tools/api.js';
 import type { OperationTool } from '../../api-tools/operation-tool.js';
 import { literal } from '../../base/placeholders.js';
-import { namesSecret } from '../../base/secrets.js';
+import { namesSecret } from '../../base/secret-signs.js';
 import { oneLine, shorten } from '../../base/wording.js';
 import { readSecuritySchemes, type SecurityScheme } from '../../openapi/security-schemes.js';
 import { firstTest } from './first-test.js';

@@ -1,7 +1,8 @@
 import type { IncomingMessage } from 'node:http';
 import { INVALID_REQUEST, isJsonContentType, PARSE_ERROR } from '@modelcontextprotocol/server';
-import { asObject, nestsDeeperThan, tryParse } from '../../base/json.js';
+import { asObject, nestsDeeperThan } from '../../base/json.js';
 import { formatBytes } from '../../base/wording.js';
+import { parseMessage } from '../parse-message.js';
 import { Refusal } from './refusal.js';
 
 // Well above the limit on arguments, so that a model gets that one's error, which it can read.
@@ -12,7 +13,7 @@ export async function readJsonBody(request: IncomingMessage, maxBytes: number): 
   if (!isJsonContentType(request.headers['content-type'] ?? null)) {
     throw new Refusal(415, 'invalid', 'The Content-Type must be application/json.');
   }
-  const body = tryParse((await readBytes(request, maxBytes)).toString());
+  const body = parseMessage((await readBytes(request, maxBytes)).toString());
   if (body === undefined) {
     throw new Refusal(400, 'invalid', 'Parse error: the body is not JSON.', { code: PARSE_ERROR });
   }

@@ -1,0 +1,90 @@
+import { hash, randomBytes, randomUUID } from 'node:crypto';
+import { CallError } from '../base/errors.js';
+import { formatBytes } from '../base/wording.js';
+import type { Cluster } from '../cluster/cluster.js';
+import type { Quota } from '../cluster/quota.js';
+import type { Store } from '../cluster/store.js';
+import type { JournalRecord } from './journal.js';
+import type { SentWrite } from './writes.js';
+
+export interface RequestState {
+  /** Absent where the state is ours, but is expired, used or lost. */
+  record?: JournalRecord;
+  writes: SentWrite[];
+}
+
+export interface RequestStateOptions {
+  /** With none, only this process can open what it sealed. */
+  secret: string | undefined;
+  cluster: Cluster;
+  /** The largest request that a client can send. */
+  requestBytes: number;
+}
+
+interface Sealed extends RequestState {
+  id: string;
+  owner: string;
+  expires: number;
+}
+
+const LIFETIME_SECONDS = 600;
+const SMALL_BYTES = 16 * 1024;
+const LARGEST_BYTES = 64 * 1024 * 1024;
+const MOST_CARRIED_WRITES = 50;
+
+/**
+ * The state that a client carries from one round to the next. It is encrypted, since it may hold the
+ * results of internal tools, and is good for one use. Of a large one the client carries only the key.
+ */
+export class RequestStates {
+  readonly #key: Buffer;
+  readonly #claim: Quota;
+  readonly #store: Store;
+  readonly #carriedBytes: number;
+
+  constructor({ secret, cluster, requestBytes }: RequestStateOptions) {
+    this.#key = secret ? hash('sha256', `openapi-mcp state:${secret}`, 'buffer') : randomBytes(32);
+    this.#claim = cluster.quota({ name: 'states', uses: 1, seconds: LIFETIME_SECONDS });
+    this.#store = cluster.store;
+    // Replicas with no Redis have only the client to hand a state on.
+    const hasOnlyClient = Boolean(secret) && !cluster.isShared;
+    this.#carriedBytes = Math.min(requestBytes / 2, hasOnlyClient ? LARGEST_BYTES : SMALL_BYTES);
+  }
+
+  /** `owner` stands for the caller and the request. The state opens for no other. */
+  async seal(state: RequestState, owner: string): Promise<string> {
+    const head = { id: randomUUID(), owner, expires: Date.now() + LIFETIME_SECONDS * 1000 };
+    const whole = await this.#encrypt({ ...head, ...state });
+    if (whole.length <= this.#carriedBytes) return whole;
+    if (whole.length > LARGEST_BYTES) {
+      const message = `What the call has read before its question is too large to keep: the limit is ${formatBytes(LARGEST_BYTES)}. Read less, or ask first.`;
+      throw new CallError('error', message);
+    }
+    await this.#store.put(head.id, whole, LIFETIME_SECONDS);
+    return this.#encrypt({ ...head, writes: state.writes.slice(-MOST_CARRIED_WRITES) });
+  }
+
+  async open(text: string, owner: string): Promise<RequestState | undefined> {
+    const sealed = await this.#decrypt(text);
+    if (sealed?.owner !== owner) return undefined;
+    const spent = { writes: sealed.writes };
+    if (sealed.expires < Date.now() || (await this.#claim(sealed.id)) > 0) return spent;
+    if (sealed.record) return sealed;
+    return (await this.#decrypt((await this.#store.take(sealed.id)) ?? '')) ?? spent;
+  }
+
+  async #encrypt(sealed: Sealed): Promise<string> {
+    const { CompactEncrypt } = await import('jose');
+    return new CompactEncrypt(Buffer.from(JSON.stringify(sealed)))
+      .setProtectedHeader({ alg: 'dir', enc: 'A256GCM' })
+      .encrypt(this.#key);
+  }
+
+  async #decrypt(text: string): Promise<Sealed | undefined> {
+    const { compactDecrypt } = await import('jose');
+    return compactDecrypt(text, this.#key, { keyManagementAlgorithms: ['dir'] }).then(
+      ({ plaintext }) => JSON.parse(Buffer.from(plaintext).toString()),
+      () => undefined,
+    );
+  }
+}

@@ -1,0 +1,91 @@
+// The way of every request. It goes down this list, and its answer comes back up.
+import { APPROVAL_KEY, approvalRequest, isApproval, needsApproval } from '../access/approval.js';
+import { countCall } from '../access/rate-limit.js';
+import { CallError, messageOf } from '../base/errors.js';
+import { isObject } from '../base/json.js';
+import { InputNeeded } from '../registry/call.js';
+import { type CallToolResult, errorResult, textResult } from '../registry/primitives.js';
+import { shapeResult } from '../results/shape.js';
+import { writeLogLine } from './audit.js';
+import { type Exchange, type Next, Questions, type Step } from './exchange.js';
+import { hideSecrets } from './hide-secrets.js';
+import { keepJournal } from './rounds.js';
+import { trackWrite } from './writes.js';
+
+export const STEPS: readonly Step[] = [
+  shapeToolResult,
+  hideSecrets,
+  writeLogLine,
+  keepJournal,
+  authorize,
+  limitRate,
+  checkArguments,
+  stopDryRun,
+  approve,
+  run,
+];
+
+const DEEPEST_CALL = 8;
+
+/** A tool's failure becomes a result that the model can act on. Only an unknown tool is thrown. */
+async function shapeToolResult(exchange: Exchange, next: Next): Promise<object> {
+  const outcome = await next().catch((error: unknown) => {
+    if (!exchange.target?.toolCall || error instanceof InputNeeded) throw error;
+    return errorResult(messageOf(error));
+  });
+  const tool = exchange.target?.toolCall?.tool;
+  if (!tool || outcome instanceof Questions) return outcome;
+  return shapeResult(outcome as CallToolResult, tool, exchange.call, exchange.parts.resultChars);
+}
+
+async function authorize(exchange: Exchange, next: Next): Promise<object> {
+  exchange.target = exchange.request.find(exchange.call, exchange.parts);
+  return next();
+}
+
+async function limitRate({ request, call, parts }: Exchange, next: Next) {
+  if (parts.rate && !request.isFree) await countCall(parts.rate, call.origin.caller);
+  return next();
+}
+
+async function checkArguments({ target, call }: Exchange, next: Next) {
+  if (call.signal.aborted) throw new CallError('cancelled', 'The call was cancelled.');
+  if (call.depth > DEEPEST_CALL) {
+    const message = `Tools call each other more than ${DEEPEST_CALL} deep. Check for endless recursion.`;
+    throw new CallError('invalid', message);
+  }
+  await target?.check?.();
+  return next();
+}
+
+async function stopDryRun({ target, call }: Exchange, next: Next) {
+  if (!call.origin.isDryRun || !target?.toolCall) return next();
+  const { tool, args } = target.toolCall;
+  if ('preview' in tool && tool.preview) return textResult(await tool.preview(args, call));
+  const message = `${tool.name} runs code, so a dry run has no request to show. The arguments are valid, and nothing was run.`;
+  throw new CallError('invalid', message);
+}
+
+function approve({ target, call, parts }: Exchange, next: Next) {
+  if (!target?.toolCall || !needsApproval(parts.confirm, target.toolCall.tool.annotations)) {
+    return next();
+  }
+  const { tool, args } = target.toolCall;
+  const { elicitation } = call.origin.capabilities;
+  if (!elicitation || (elicitation.url && !elicitation.form)) {
+    const message = `${tool.name} needs the user's approval, and this client cannot ask for it (it has no elicitation). Nothing was sent.`;
+    throw new CallError('declined', message);
+  }
+  const params = approvalRequest(tool, args);
+  if (isApproval(call.ask(APPROVAL_KEY, { method: 'elicitation/create', params }, isObject))) {
+    return next();
+  }
+  throw new CallError('declined', `The user declined ${tool.name}. Nothing was sent.`);
+}
+
+async function run({ target, call, journal }: Exchange): Promise<object> {
+  if (!target) throw new Error('A request has come to run before it was authorized.');
+  const { toolCall } = target;
+  const isNestedWrite = call.depth > 0 && toolCall && !toolCall.tool.annotations.readOnlyHint;
+  return isNestedWrite ? trackWrite(journal.writes, toolCall, target.run) : target.run();
+}

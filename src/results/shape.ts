@@ -1,0 +1,35 @@
+import type { Call } from '../registry/call.js';
+import type { CallToolResult, Tool } from '../registry/primitives.js';
+import { fitResult } from './fit.js';
+import { pick, selectorFor } from './select.js';
+
+/** What the model reads of a result whose secrets are hidden: select, then fit, then the notes. */
+export async function shapeResult(
+  given: CallToolResult,
+  tool: Tool,
+  { selections, notes, depth, resultChars }: Call,
+  limit: number,
+): Promise<CallToolResult> {
+  let result = given;
+  const [first] = result.content;
+  if (selections.length > 0 && !result.isError && first?.type === 'text') {
+    let { text } = first;
+    for (const expression of selections) text = pick(await selectorFor(expression), text, notes);
+    result = { ...result, content: [{ type: 'text', text }] };
+  }
+  // A nested result goes to code, which has no context to fit and would miss what was cut.
+  if (depth === 0) {
+    const advice = tool.route
+      ? 'Ask for less: use _select, a filter or a smaller page.'
+      : 'Ask for less.';
+    const room = result.isError ? Math.max(limit, LEAST_ERROR_CHARS) : limit;
+    const cut = fitResult(result, Math.min(room, resultChars ?? room));
+    if (cut?.note) notes.push(result.isError ? cut.note : `${cut.note} ${advice}`);
+    result = cut?.result ?? result;
+  }
+  if (notes.length === 0) return result;
+  return { ...result, content: [...result.content, { type: 'text', text: notes.join('\n') }] };
+}
+
+/** An error has to say what to do next, however small results are kept. */
+const LEAST_ERROR_CHARS = 2000;
