@@ -154,14 +154,14 @@ export class Replay {
     const strayed = `The handler ran again after a question, and called ${call.tool} where it had done something else before.`;
     if (this.#altered.some((one) => isNamesake(one) && one.exact === call.exact))
       this.#stop(strayed);
-    // Calls that run in parallel may come in another order. Those that match exactly go first.
+    // Calls that run in parallel may come in another order. The closer a match, the sooner it is made.
     await nextTurn();
-    const [first] = this.#ahead;
-    const record =
-      this.#take((one) => isNamesake(one) && one.stable === call.stable) ??
-      this.#take(
-        (one) => one === first && isNamesake(one) && one.aim === call.aim && !this.#isCaughtUp,
-      );
+    let record = this.#take((one) => isNamesake(one) && one.stable === call.stable);
+    if (!record) {
+      await this.#standstill();
+      const [first] = this.#isCaughtUp ? [] : this.#ahead;
+      record = this.#take((one) => one === first && isNamesake(one) && one.aim === call.aim);
+    }
     if (record) {
       this.#altered.push(record);
       if (call.isWrite) {

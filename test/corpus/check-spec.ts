@@ -8,7 +8,7 @@ const METHOD = /^(get|put|post|delete|options|head|patch|trace|query)$/i;
 const BASE_URL = 'http://127.0.0.1:1';
 
 /** Converts one JSON document. Requests are built as for a dry run, and none is sent. */
-export async function checkSpec(path) {
+export async function checkSpec(path, earlierNames = {}) {
   const faults = [];
   const expected = routesOf(JSON.parse(readFileSync(path, 'utf8')));
   const { tools, warnings } = await loadTools({
@@ -18,6 +18,18 @@ export async function checkSpec(path) {
   });
   const served = new Set(tools.map(({ route }) => `${route.method} ${route.path}`));
   for (const route of expected) if (!served.has(route)) faults.push(`${route}: lost`);
+
+  const names = Object.fromEntries(
+    tools.map(({ route, name, signature }) => [
+      `${route.method} ${route.path}`,
+      [name, ...signature.shape.parts().properties.keys()],
+    ]),
+  );
+  for (const [route, [name, ...args]] of Object.entries(earlierNames)) {
+    const [now, ...own] = names[route] ?? [];
+    const gone = [...(now === name ? [] : [name]), ...args.filter((one) => !own.includes(one))];
+    if (gone.length > 0) faults.push(`${route}: renamed ${gone.join(', ')}`);
+  }
 
   const compiled = new Set();
   for (const tool of tools) {
@@ -46,7 +58,7 @@ export async function checkSpec(path) {
       faults.push(`${tool.name}: ${error.message}`);
     }
   }
-  return { operations: expected.length, faults, warnings };
+  return { operations: expected.length, faults, warnings, names };
 }
 
 /** Counted apart from the product's own reader. */

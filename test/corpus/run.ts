@@ -1,5 +1,6 @@
 // Converts every document of the APIs.guru directory. An argument picks those whose path has it.
-import { readdirSync } from 'node:fs';
+// With NAMES=file, the tool and argument names are written there or, if it exists, held against it.
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { directoryPath } from '../support/cache.js';
 import { checkSpec } from './check-spec.js';
@@ -14,14 +15,22 @@ const files = readdirSync(folder, { recursive: true })
   )
   .sort();
 
+const { NAMES } = process.env;
+const earlierNames =
+  NAMES && existsSync(NAMES) ? JSON.parse(readFileSync(NAMES, 'utf8')) : undefined;
+const allNames = {};
 const totals = { operations: 0, failed: 0, warned: 0 };
 for (const file of files) {
   const {
     operations = 0,
     faults,
     warnings = [],
-  } = await checkSpec(join(folder, file)).catch((error) => ({ faults: [error.message] }));
+    names,
+  } = await checkSpec(join(folder, file), earlierNames?.[file]).catch((error) => ({
+    faults: [error.message],
+  }));
   totals.operations += operations;
+  if (NAMES) allNames[file] = names;
   if (faults.length > 0) totals.failed++;
   if (warnings.length > 0) totals.warned++;
   for (const fault of faults.slice(0, SHOWN_LINES)) {
@@ -34,4 +43,5 @@ for (const file of files) {
 console.log(
   `${files.length} documents, ${totals.operations} operations: ${totals.failed} failed, ${totals.warned} with warnings`,
 );
+if (NAMES && !earlierNames) writeFileSync(NAMES, JSON.stringify(allNames));
 process.exitCode = totals.failed > 0 || files.length === 0 ? 1 : 0;
