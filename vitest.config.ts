@@ -8,6 +8,8 @@ export default defineConfig({
     expect: { poll: { timeout: 10_000, interval: 20 } },
     // Most tests wait for a process or a socket.
     maxWorkers: 3,
+    // Importing the SDK anew for each file would take a third of the run.
+    isolate: false,
     reporters: ['default', './test/support/summary-reporter.ts'],
     setupFiles: ['./test/support/setup.ts'],
   },

@@ -14,6 +14,7 @@ const SECTIONS: Record<string, string> = {
   prompt: 'Prompt',
   promptArgument: 'Prompt argument',
   apiKey: 'API key',
+  jwt: 'Token issuer',
   test: 'Test',
 };
 

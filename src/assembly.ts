@@ -11,6 +11,7 @@ import {
   type Warn,
 } from './base/errors.js';
 import { createLog, type Log } from './base/log.js';
+import { once } from './base/once.js';
 import type { Secrets } from './base/secrets.js';
 import { claimStdout, divertConsole, type Stdout } from './base/stdout.js';
 import { VERSION } from './base/version.js';
@@ -26,6 +27,7 @@ import { RequestStates } from './pipeline/request-states.js';
 import { Registry } from './registry/registry.js';
 import { toolsForMode } from './search-mode/mode.js';
 import { checkExposure } from './transport/exposure.js';
+import type { HttpOptions } from './transport/http/router.js';
 import type { Endpoint, Service } from './transport/service.js';
 import { StdioTransport } from './transport/stdio.js';
 
@@ -138,11 +140,31 @@ export class Assembly {
     };
   }
 
-  async start(transport?: Transport): Promise<void> {
+  start(transport?: Transport): Promise<void> {
+    return this.#start(() => this.#open(transport));
+  }
+
+  readonly httpHandler = once(async () => {
+    await this.#start(async () => {
+      const [service, { Router }] = await Promise.all([
+        this.load(DEFAULTS.callsPerMinuteOverHttp),
+        import('./transport/http/router.js'),
+      ]);
+      return new Router(service, this.#httpOptions);
+    });
+    return this.#endpoint?.handle;
+  });
+
+  get #httpOptions(): HttpOptions {
+    const transport = withDefaults(DEFAULTS.transport, this.config.transport);
+    return { transport, access: this.config.access, limits: this.#limits };
+  }
+
+  async #start(open: () => Promise<Endpoint>): Promise<void> {
     if (this.#starting || this.#closing) {
       throw new Error('The server has been started or closed. Make a new one.');
     }
-    this.#starting = this.#open(transport).then((endpoint) => {
+    this.#starting = open().then((endpoint) => {
       this.#endpoint = endpoint;
     });
     try {
@@ -168,8 +190,7 @@ export class Assembly {
   }
 
   async #open(given: Transport | undefined): Promise<Endpoint> {
-    const { access } = this.config;
-    const transport = withDefaults(DEFAULTS.transport, this.config.transport);
+    const { transport, access } = this.#httpOptions;
     // The SDK is imported while the documents are on their way from the disk or the network.
     if (!given && transport.type === 'http') {
       checkExposure(transport.host, access, this.warn);
@@ -177,7 +198,7 @@ export class Assembly {
         this.load(DEFAULTS.callsPerMinuteOverHttp),
         import('./transport/http/listen.js'),
       ]);
-      return listen(service, { transport, access, limits: this.#limits });
+      return listen(service, this.#httpOptions);
     }
     const channel = this.#channel(given);
     const [service, { serveTransport }] = await Promise.all([

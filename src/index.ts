@@ -25,4 +25,9 @@ export type {
   ToolResult,
   User,
 } from './handlers/types.js';
-export { OpenAPIServer, type ServerTransport } from './server.js';
+export {
+  OpenAPIServer as DynamicMcpServer,
+  OpenAPIServer,
+  type RequestListener,
+  type ServerTransport,
+} from './server.js';

@@ -2,7 +2,7 @@ import type { Transport } from '@modelcontextprotocol/server';
 import { Assembly, type LaunchOptions } from './assembly.js';
 import { mapProblems } from './base/errors.js';
 import { checked } from './config/check.js';
-import type { ArgumentsOf, ObjectSchema } from './handlers/schema-types.js';
+import type { ArgumentsOf, InputSchema } from './handlers/schema-types.js';
 import type {
   Config,
   HandlerPackage,
@@ -24,6 +24,9 @@ export interface ServerTransport {
   send(message: never, options?: never): Promise<void>;
   close(): Promise<void>;
 }
+
+/** Takes Node's `IncomingMessage` and `ServerResponse`, or a framework's. */
+export type RequestListener = (request: object, response: object) => void;
 
 /** An MCP server of API operations and of your own tools, resources and prompts. */
 export class OpenAPIServer implements Registrar {
@@ -48,7 +51,7 @@ export class OpenAPIServer implements Registrar {
     return this.assembly.url;
   }
 
-  registerTool<const Schema extends ObjectSchema>(
+  registerTool<const Schema extends InputSchema>(
     name: string,
     definition: ToolDefinition<Schema>,
     handler: ToolHandler<NoInfer<ArgumentsOf<Schema>>>,
@@ -90,6 +93,11 @@ export class OpenAPIServer implements Registrar {
   /** Loads the APIs and modules, and serves on the config's transport or on the one given. */
   start(transport?: ServerTransport): Promise<void> {
     return this.assembly.start(transport as Transport | undefined);
+  }
+
+  /** In place of `start`: loads the APIs and modules, and gives a listener for your own HTTP server. */
+  httpHandler(): Promise<RequestListener> {
+    return this.assembly.httpHandler() as Promise<RequestListener>;
   }
 
   /** Lets running calls finish, for up to 30 seconds, and closes the transport and the packages. */

@@ -50,6 +50,7 @@ export const notifyPrompts = FORMS.map(
     const [title, ...sections] = [...required, ...optional];
     return {
       name,
+      title: headingOf(name),
       description,
       arguments: [title, ...sections].map((field) => ({
         name: field,

@@ -1,4 +1,4 @@
-import { randomUUID } from 'node:crypto';
+import { hash, randomUUID } from 'node:crypto';
 import sqlite, { type Database, type JSValue } from 'node-sqlite3-wasm';
 
 export interface Channel {
@@ -12,6 +12,7 @@ export interface Channel {
 }
 
 export interface Subscription {
+  id: string;
   channel: string;
   user: string;
   /** An empty filter lets everything through. */
@@ -22,6 +23,8 @@ export interface Notification {
   id: string;
   channel: string;
   sender: string;
+  timestamp: string;
+  /** The same as `timestamp`. */
   publishedAt: string;
   title: string;
   body: string;
@@ -74,7 +77,7 @@ export class Store {
   }
 
   /** Replaces the user's earlier subscription to the channel. */
-  subscribe(subscription: Subscription): void {
+  subscribe(subscription: Omit<Subscription, 'id'>): Subscription {
     const { channel, user } = subscription;
     this.#change(
       'REPLACE INTO subscriptions VALUES (?, ?, ?)',
@@ -82,6 +85,7 @@ export class Store {
       user,
       JSON.stringify(subscription),
     );
+    return withId(subscription);
   }
 
   /** False if there was no subscription. */
@@ -90,14 +94,16 @@ export class Store {
   }
 
   subscriptionsTo(channel: string): Subscription[] {
-    return this.#read('subscriptions WHERE channel = ?', channel);
+    return this.#read<Subscription>('subscriptions WHERE channel = ?', channel).map(withId);
   }
 
   subscriptionsOf(user: string): Subscription[] {
-    return this.#read('subscriptions WHERE user = ? ORDER BY channel', user);
+    return this.#read<Subscription>('subscriptions WHERE user = ? ORDER BY channel', user).map(
+      withId,
+    );
   }
 
-  publish(draft: Omit<Notification, 'id' | 'publishedAt'>): Notification {
+  publish(draft: Omit<Notification, 'id' | 'timestamp' | 'publishedAt'>): Notification {
     const notification = { id: randomUUID(), publishedAt: new Date().toISOString(), ...draft };
     this.#change(
       'INSERT INTO notifications VALUES (?, ?, ?)',
@@ -105,17 +111,17 @@ export class Store {
       notification.publishedAt,
       JSON.stringify(notification),
     );
-    return notification;
+    return withTimestamp(notification);
   }
 
   /** The newest first. */
   notifications(channel: string, { since = '', limit = -1 }): Notification[] {
-    return this.#read(
+    return this.#read<Notification>(
       'notifications WHERE channel = ? AND published_at >= ? ORDER BY rowid DESC LIMIT ?',
       channel,
       since,
       limit,
-    );
+    ).map(withTimestamp);
   }
 
   countNotifications(channel: string): number {
@@ -138,4 +144,16 @@ export class Store {
   #change(sql: string, ...values: JSValue[]): boolean {
     return this.#database.run(sql, values).changes > 0;
   }
+}
+
+/** A user has one subscription to a channel, so its id follows from the two and is not stored. */
+function withId(stored: Omit<Subscription, 'id'>): Subscription {
+  return {
+    id: hash('sha256', JSON.stringify([stored.channel, stored.user])).slice(0, 16),
+    ...stored,
+  };
+}
+
+function withTimestamp(stored: Omit<Notification, 'timestamp'>): Notification {
+  return { ...stored, timestamp: stored.publishedAt };
 }

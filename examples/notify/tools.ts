@@ -21,6 +21,7 @@ const READS = { readOnlyHint: true };
 export function channelTools(store: () => Store) {
   const create = defineTool({
     name: 'create_channel',
+    title: 'Create channel',
     description: 'Create a notification channel. You become its owner.',
     inputSchema: {
       type: 'object',
@@ -49,6 +50,7 @@ export function channelTools(store: () => Store) {
 
   const list = defineTool({
     name: 'list_channels',
+    title: 'List channels',
     description: 'List the channels that you may subscribe or publish to.',
     inputSchema: {
       type: 'object',
@@ -71,6 +73,7 @@ export function channelTools(store: () => Store) {
 
   const publish = defineTool({
     name: 'publish_notification',
+    title: 'Publish notification',
     description:
       "Publish to a channel. Gives the notification's id, and how many subscribers' filters it matched.",
     inputSchema: {
@@ -117,8 +120,9 @@ export function channelTools(store: () => Store) {
 export function subscriptionTools(store: () => Store) {
   const subscribe = defineTool({
     name: 'subscribe_to_channel',
+    title: 'Subscribe to channel',
     description:
-      'Subscribe to a channel, or change your filters. An empty filter lets everything through.',
+      'Subscribe to a channel, or change your filters. Gives the subscription ID. An empty filter lets everything through.',
     inputSchema: {
       type: 'object',
       required: ['channel'],
@@ -135,8 +139,8 @@ export function subscriptionTools(store: () => Store) {
       { user, notifyResourceUpdated },
     ) {
       checkAllowed(store(), user, 'subscribe', channel);
-      const subscription = { channel, user: user.id, filters: { priorities, tags, themes } };
-      store().subscribe(subscription);
+      const filters = { priorities, tags, themes };
+      const subscription = store().subscribe({ channel, user: user.id, filters });
       for (const uri of changedBySubscription(channel)) notifyResourceUpdated(uri);
       return { result: subscription };
     },
@@ -144,6 +148,7 @@ export function subscriptionTools(store: () => Store) {
 
   const unsubscribe = defineTool({
     name: 'unsubscribe_from_channel',
+    title: 'Unsubscribe from channel',
     description: 'End your subscription to a channel.',
     inputSchema: { type: 'object', required: ['channel'], properties: { channel: CHANNEL } },
     handler({ channel }, { user, notifyResourceUpdated }) {
@@ -157,6 +162,7 @@ export function subscriptionTools(store: () => Store) {
 
   const mine = defineTool({
     name: 'get_my_subscriptions',
+    title: 'Get my subscriptions',
     description: 'List your subscriptions, with their filters.',
     inputSchema: { type: 'object', properties: {} },
     annotations: READS,

@@ -1,9 +1,15 @@
+import type { JsonObject } from '../base/json.js';
+
 /** Who makes a call. */
 export interface Caller {
   id: string;
   roles: readonly string[];
   /** Tells apart callers of one name who signed in by different means. Sessions are bound to it. */
   identity: string;
+  /** Of a JWT. */
+  claims?: JsonObject;
+  /** The Bearer token that a JWT caller sent, for a token exchange. */
+  token?: string;
   /** The one user of a server that has no `access`. */
   isTrusted: boolean;
 }

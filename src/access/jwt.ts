@@ -1,74 +1,70 @@
-import {
-  createRemoteJWKSet,
-  customFetch,
-  errors,
-  type JWTPayload,
-  type JWTVerifyGetKey,
-  jwtVerify,
-} from 'jose';
-import { asObject, asText, own } from '../base/json.js';
+import { decodeJwt, errors, type JWTPayload, jwtVerify } from 'jose';
+import { asArray, asObject, asText, own, tryParse } from '../base/json.js';
 import { valueAt } from '../base/pointer.js';
+import type { JwtConfig } from '../config/config.generated.js';
 import type { Caller } from './caller.js';
+import { type FetchJson, ProviderKeys } from './provider-keys.js';
 import { SignInError } from './sign-in-error.js';
 
-export interface JwtOptions {
-  issuer: string;
-  audience: string | string[];
-  jwksUrl?: string;
-  rolesClaim?: string;
-}
-
-/** Rejects where the URL does not answer with JSON. */
-export type FetchJson = (url: URL) => Promise<unknown>;
-
 const CLOCK_TOLERANCE_SECONDS = 5;
-// A token with an unknown key id makes us fetch the keys again, but at most this often.
-const KEY_REFETCH_PAUSE_MS = 1000;
 
-export function createJwtVerifier(options: JwtOptions, fetchJson: FetchJson) {
-  const { issuer, audience, rolesClaim = 'roles' } = options;
-  let keys: Promise<JWTVerifyGetKey> | undefined;
-  const getKey: JWTVerifyGetKey = async (header, token) => {
-    keys ??= keySetOf(options, fetchJson).catch((error: unknown) => {
-      keys = undefined;
-      throw error;
-    });
-    return (await keys)(header, token);
-  };
-
+export function createJwtVerifier(issuers: readonly JwtConfig[], fetchJson: FetchJson) {
+  const providers = issuers.map((config) => ({
+    config,
+    keys: new ProviderKeys(config.issuer, config.jwksUrl, fetchJson),
+  }));
   return async (token: string): Promise<Caller> => {
-    const checks = {
-      issuer,
-      audience,
-      requiredClaims: ['exp'],
-      clockTolerance: CLOCK_TOLERANCE_SECONDS,
-    };
-    const { payload } = await jwtVerify(token, getKey, checks).catch((error: unknown) => {
-      throw refusalFor(error);
-    });
-    const id = asText(payload.sub ?? payload.client_id);
-    if (id === undefined) throw new SignInError('invalid', 'The token names no subject.');
-    return { id, roles: rolesOf(payload, rolesClaim), identity: `jwt:${id}`, isTrusted: false };
+    const { iss, aud } = asObject(tryParse(token, decodeJwt));
+    const own = providers.filter(({ config }) => config.issuer === iss);
+    const isMeant = (audience: string) => [aud].flat().includes(audience);
+    const provider =
+      own.find(({ config }) => [config.audience].flat().some(isMeant)) ??
+      own[0] ??
+      (providers.length === 1 ? providers[0] : undefined);
+    if (provider) return verify(token, provider.config, provider.keys);
+    throw new SignInError('invalid', "The token's iss claim is not what this server accepts.");
   };
 }
 
-async function keySetOf({ issuer, jwksUrl }: JwtOptions, fetchJson: FetchJson) {
-  return createRemoteJWKSet(new URL(jwksUrl || (await discoverKeys(issuer, fetchJson))), {
-    cooldownDuration: KEY_REFETCH_PAUSE_MS,
-    [customFetch]: async (url) => Response.json(await fetchJson(new URL(url))),
-  });
+async function verify(token: string, config: JwtConfig, keys: ProviderKeys): Promise<Caller> {
+  const { issuer, audience, rolesClaim = 'roles', scopes = [] } = config;
+  const checks = {
+    issuer,
+    audience,
+    requiredClaims: ['exp'],
+    clockTolerance: CLOCK_TOLERANCE_SECONDS,
+  };
+  const { payload: claims, protectedHeader } = await jwtVerify(token, keys.get, checks).catch(
+    (error: unknown) => {
+      throw refusalFor(error);
+    },
+  );
+  if (!isAccessToken(claims, protectedHeader.typ)) {
+    throw new SignInError(
+      'invalid',
+      'This is no access token. An ID token only says who signed in.',
+    );
+  }
+  const id = asText(claims.sub ?? claims.client_id);
+  if (id === undefined) throw new SignInError('invalid', 'The token names no subject.');
+  const granted = [claims.scope, claims.scp].flatMap(wordsOf);
+  const lacking = scopes.filter((scope) => !granted.includes(scope));
+  if (lacking.length > 0) {
+    throw new SignInError('scope', `The token lacks the scope ${lacking.join(' ')}.`, { scopes });
+  }
+  // A claim's own name may have dots, as Auth0's URLs do, so it is tried whole first.
+  const roles = wordsOf(own(claims, rolesClaim) ?? valueAt(claims, rolesClaim.split('.')));
+  return { id, roles, claims, token, identity: `jwt:${issuer} ${id}`, isTrusted: false };
 }
 
-/** By OpenID Connect discovery, or else RFC 8414. */
-async function discoverKeys(issuer: string, fetchJson: FetchJson): Promise<string> {
-  const { origin, pathname } = new URL(issuer);
-  const path = pathname.replace(/\/$/, '');
-  const metadata = await fetchJson(
-    new URL(`${origin}${path}/.well-known/openid-configuration`),
-  ).catch(() => fetchJson(new URL(`${origin}/.well-known/oauth-authorization-server${path}`)));
-  const jwksUrl = asText(asObject(metadata).jwks_uri);
-  if (jwksUrl) return jwksUrl;
-  throw new Error(`The metadata of ${issuer} has no jwks_uri. Set access.jwt.jwksUrl.`);
+/** Cognito and Keycloak say which it is. Keycloak and Azure AD B2C put a nonce in both. */
+function isAccessToken(claims: JWTPayload, type = ''): boolean {
+  if (/at\+jwt$/i.test(type)) return true;
+  const stated = claims.token_use ?? claims.typ;
+  if (/^(id|refresh|logout)/i.test(String(stated)) || /(id_?token|logout)/i.test(type))
+    return false;
+  if (claims.at_hash ?? claims.c_hash ?? claims.events) return false;
+  return claims.nonce === undefined || (stated ?? claims.scope ?? claims.scp) !== undefined;
 }
 
 function refusalFor(error: unknown): SignInError {
@@ -91,9 +87,7 @@ function refusalFor(error: unknown): SignInError {
   );
 }
 
-/** A claim's own name may have dots, as Auth0's URLs do, so it is tried whole first. */
-function rolesOf(payload: JWTPayload, claim: string): string[] {
-  const roles = own(payload, claim) ?? valueAt(payload, claim.split('.'));
-  if (typeof roles === 'string') return roles.split(' ').filter(Boolean);
-  return Array.isArray(roles) ? roles.filter((role) => typeof role === 'string') : [];
+function wordsOf(claim: unknown): string[] {
+  if (typeof claim === 'string') return claim.split(' ').filter(Boolean);
+  return asArray(claim).filter((word) => typeof word === 'string');
 }

@@ -1,10 +1,13 @@
-/** Why a request is not let in. With `unavailable` the token may be good: it could not be checked. */
+/**
+ * Why a request is not let in. With `unavailable` the token may be good: it could not be checked. With
+ * `scope` and `role` it is good, but not enough.
+ */
 export class SignInError extends Error {
   constructor(
-    readonly reason: 'missing' | 'invalid' | 'unavailable',
+    readonly reason: 'missing' | 'invalid' | 'unavailable' | 'scope' | 'role',
     message: string,
-    options?: ErrorOptions,
+    readonly details: ErrorOptions & { scopes?: readonly string[] } = {},
   ) {
-    super(message, options);
+    super(message, details);
   }
 }

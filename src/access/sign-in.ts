@@ -1,21 +1,30 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import { once } from '../base/once.js';
-import { type Caller, TRUSTED_USER } from './caller.js';
-import type { FetchJson, JwtOptions } from './jwt.js';
+import type { Settings } from '../config/config.generated.js';
+import { type Caller, mayUse, TRUSTED_USER } from './caller.js';
+import type { FetchJson } from './provider-keys.js';
 import { SignInError } from './sign-in-error.js';
 
-export interface AccessOptions {
-  apiKeys?: { key: string; user: string; roles?: string[] }[];
-  jwt?: JwtOptions;
-  anonymous?: boolean;
-}
+type AccessOptions = NonNullable<Settings['access']>;
 
 /** Tells who sent a request, from its Authorization header and its address. */
 export type SignIn = (authorization: string | undefined, address: string) => Promise<Caller>;
 
 export function createSignIn(access: AccessOptions | undefined, fetchJson: FetchJson): SignIn {
   if (!access) return async () => TRUSTED_USER;
-  const { apiKeys = [], jwt, anonymous } = access;
+  const identify = createIdentifier(access, fetchJson);
+  const { rolesRequired } = access;
+  return async (authorization, address) => {
+    const caller = await identify(authorization, address);
+    if (mayUse(caller, { rolesPermitted: rolesRequired })) return caller;
+    throw new SignInError('role', `${caller.id} has none of the roles that this server requires.`);
+  };
+}
+
+function createIdentifier(
+  { apiKeys = [], jwt, anonymous }: AccessOptions,
+  fetchJson: FetchJson,
+): SignIn {
   const holders = apiKeys
     .filter(({ key }) => key.trim() !== '')
     .map(({ key, user: id, roles = [] }) => ({
@@ -23,7 +32,7 @@ export function createSignIn(access: AccessOptions | undefined, fetchJson: Fetch
       caller: { id, roles, identity: `key:${id}`, isTrusted: false },
     }));
   const verifier =
-    jwt && once(async () => (await import('./jwt.js')).createJwtVerifier(jwt, fetchJson));
+    jwt && once(async () => (await import('./jwt.js')).createJwtVerifier([jwt].flat(), fetchJson));
 
   return async (authorization, address) => {
     if (!authorization) {

@@ -5,7 +5,7 @@ import { didYouMean, oneLine, shorten } from '../base/wording.js';
 import type { Credential } from '../credentials/credential.js';
 import { type Operation, routeOf } from '../openapi/operation.js';
 import { type Answer, readAnswer } from '../openapi/responses.js';
-import { methodAnnotations } from '../registry/annotations.js';
+import { methodAnnotations, ownAnnotations } from '../registry/annotations.js';
 import { invalidArguments } from '../registry/arguments.js';
 import type { Call } from '../registry/call.js';
 import type { CallToolResult, ListedTool, RunnableTool } from '../registry/primitives.js';
@@ -163,6 +163,7 @@ export class OperationTool implements RunnableTool {
       description,
       inputSchema: schema as ListedTool['inputSchema'],
       annotations,
+      _meta: this.settings && ownAnnotations(annotations),
     };
     this.#description = { listing, length: length + description.length + FRAME_LENGTH };
     return this.#description;

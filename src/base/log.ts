@@ -1,6 +1,7 @@
-import { type DestinationStream, destination, type Logger, pino, stdTimeFunctions } from 'pino';
+import { type DestinationStream, type Logger, pino, stdTimeFunctions } from 'pino';
 import { Batch } from './batch.js';
 import { messageOf, SetupError } from './errors.js';
+import { logOutput } from './log-output.js';
 import type { Secrets } from './secrets.js';
 
 export type Log = Logger;
@@ -10,9 +11,8 @@ export interface LogOptions {
   file?: string;
 }
 
-const STDERR = 2;
 /** A user called `admin` stays one in the log, whatever some API's password is. */
-const NAMING_FIELDS = /^(level|time|caller|tool|via|resource|prompt|method|outcome)$/;
+const NAMING_FIELDS = /^(level|time|caller|issuer|tool|via|resource|prompt|method|outcome)$/;
 
 /** JSON lines on standard error or in a file, never on standard output, with no secret in them. */
 export function createLog({ level = 'info', file }: LogOptions, secrets: Secrets): Log {
@@ -23,8 +23,7 @@ export function createLog({ level = 'info', file }: LogOptions, secrets: Secrets
     formatters: { level: (label: string) => ({ level: label }) },
   };
   try {
-    const stream = destination({ dest: file ?? STDERR, sync: true, mkdir: true });
-    const batch = new Batch((text) => stream.write(text));
+    const batch = new Batch(logOutput(file));
     return pino(options, {
       write: (line) => batch.write(withoutSecrets(line, secrets)),
       flush: batch.flush,

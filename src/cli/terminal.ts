@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { styleText } from 'node:util';
 import { formatProblem, type Problem } from '../base/errors.js';
 import { claimStdout } from '../base/stdout.js';
@@ -5,6 +6,7 @@ import { formatBytes } from '../base/wording.js';
 
 export const EXIT = { fine: 0, failed: 1, usage: 2 } as const;
 
+const STDERR_WAIT_MS = 1000;
 const QUIET_MS = 500;
 const REDRAW_MS = 100;
 const CLEAR_LINE = '\r\x1b[K';
@@ -38,7 +40,8 @@ export function printWarning(problem: Problem): void {
 export async function flush(): Promise<void> {
   await Promise.all([
     new Promise((done) => claimStdout().write('', done)),
-    new Promise((done) => process.stderr.write('', done)),
+    // Nobody may be reading it.
+    Promise.race([new Promise((done) => process.stderr.write('', done)), sleep(STDERR_WAIT_MS)]),
   ]);
 }
 

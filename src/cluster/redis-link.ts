@@ -12,6 +12,7 @@ import { localStore, type Store } from './store.js';
 const COMMAND_TIMEOUT_MS = 500;
 const FIRST_CONNECT_MS = 2000;
 const LONGEST_RECONNECT_PAUSE_MS = 2000;
+const HEARTBEAT_MS = 1000;
 const LIST_EVENTS = [
   'tools_list_changed',
   'prompts_list_changed',
@@ -27,6 +28,8 @@ export class RedisLink {
   readonly #prefix: string;
   readonly #id = randomUUID();
   #isDown = false;
+  #heartbeat: NodeJS.Timeout | undefined;
+  #missedBeats = 0;
 
   /** Servers with different names can use one Redis without meeting. */
   constructor(
@@ -40,10 +43,12 @@ export class RedisLink {
       autoResendUnfulfilledCommands: false,
       autoResubscribe: false,
       commandTimeout: COMMAND_TIMEOUT_MS,
+      connectTimeout: FIRST_CONNECT_MS,
+      disconnectTimeout: 0,
       retryStrategy: (attempt) => Math.min(attempt * 100, LONGEST_RECONNECT_PAUSE_MS),
     });
     this.#subscriber = this.#commands.duplicate();
-    this.#commands.on('ready', () => this.#markUp());
+
     for (const client of [this.#commands, this.#subscriber]) {
       client.on('error', (error: unknown) => this.#markDown(error));
     }
@@ -53,9 +58,13 @@ export class RedisLink {
   async join(bus: EventBus): Promise<void> {
     const channel = `${this.#prefix}:events`;
     const subscribe = () =>
-      this.#subscriber.subscribe(channel).catch((error) => this.#markDown(error));
+      this.#subscriber.subscribe(channel, this.#ownChannel).catch((error) => this.#markDown(error));
     this.#subscriber.on('ready', subscribe);
-    this.#subscriber.on('message', (_channel: string, text: string) => {
+    this.#subscriber.on('message', (name: string, text: string) => {
+      if (name === this.#ownChannel) {
+        this.#missedBeats = 0;
+        return this.#markUp();
+      }
       const { from, event } = asObject(tryParse(text));
       const known = from === this.#id ? undefined : readEvent(event);
       if (known) bus.deliver(known);
@@ -64,6 +73,7 @@ export class RedisLink {
       const text = JSON.stringify({ from: this.#id, event });
       this.#commands.publish(channel, text).catch((error) => this.#markDown(error));
     });
+    this.#heartbeat = setInterval(() => void this.#beat(), HEARTBEAT_MS).unref();
     const signal = AbortSignal.timeout(FIRST_CONNECT_MS);
     await Promise.allSettled([
       nextEvent(this.#commands, 'ready', { signal }),
@@ -83,9 +93,7 @@ export class RedisLink {
     return async (key) => {
       const localWait = await local(key);
       try {
-        const sharedWait = await waitOf(shared.consume(key));
-        this.#markUp();
-        return Math.max(localWait, sharedWait);
+        return Math.max(localWait, await waitOf(shared.consume(key)));
       } catch (error) {
         this.#markDown(error);
         return localWait;
@@ -111,7 +119,33 @@ export class RedisLink {
     },
   };
 
+  get #ownChannel(): string {
+    return `${this.#prefix}:heartbeat:${this.#id}`;
+  }
+
+  /**
+   * A write, and then a message to ourselves. Neither a primary that has become a replica nor a link
+   * that has gone silent closes its connection, and only a new one finds the new primary.
+   */
+  async #beat(): Promise<void> {
+    if (++this.#missedBeats > 2) {
+      this.#missedBeats = 0;
+      this.#markDown('no heartbeat');
+      for (const client of [this.#commands, this.#subscriber]) {
+        if (client.status === 'ready' || client.status === 'connect') client.disconnect(true);
+      }
+      return;
+    }
+    try {
+      await this.#commands.set(`${this.#prefix}:heartbeat`, '', 'EX', 10);
+      await this.#commands.publish(this.#ownChannel, '');
+    } catch (error) {
+      this.#markDown(error);
+    }
+  }
+
   close(): void {
+    clearInterval(this.#heartbeat);
     this.#commands.disconnect();
     this.#subscriber.disconnect();
   }

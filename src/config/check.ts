@@ -61,7 +61,11 @@ function mendFor({ key, wanted }: Fault, given: unknown, spelling?: Spelling) {
 
 /** Dropping these would open up what their writer meant to close. */
 function mayBeBlank(key: KeyPath): boolean {
-  return !['access', 'rolesPermitted', 'include', 'readOnly'].includes(String(key.at(-1)));
+  return (
+    !['access', 'rolesPermitted', 'rolesRequired', 'include', 'readOnly'].includes(
+      String(key.at(-1)),
+    ) && !(key[0] === 'access' && key.at(-1) === 'scopes')
+  );
 }
 
 /** A copy with one value changed, or removed if it is undefined. The original is the caller's. */

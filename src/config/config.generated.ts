@@ -72,6 +72,10 @@ export interface Settings {
      * Also serve the old HTTP+SSE transport, at `/sse`.
      */
     sse?: boolean;
+    /**
+     * How many proxies stand in front: the caller's address is that many from the right in X-Forwarded-For. `true` is one.
+     */
+    trustProxy?: boolean | number;
   };
   /**
    * Who may use the server. Without it there is one trusted user.
@@ -82,26 +86,9 @@ export interface Settings {
      */
     apiKeys?: ApiKeyConfig[];
     /**
-     * Accept the access tokens of an OAuth or OIDC provider.
+     * Accept the access tokens of an OAuth or OIDC provider, or of several.
      */
-    jwt?: {
-      /**
-       * The provider's issuer URL, exactly as its tokens have it.
-       */
-      issuer: string;
-      /**
-       * The audience that a token must name, or several of which it must name one.
-       */
-      audience: string | string[];
-      /**
-       * Where the provider's keys are. The default comes from its discovery document.
-       */
-      jwksUrl?: string;
-      /**
-       * The claim with the caller's roles. Dots lead into a nested one, as in `realm_access.roles`.
-       */
-      rolesClaim?: string;
-    };
+    jwt?: JwtConfig | JwtConfig[];
     /**
      * The caller on stdio and on the command line.
      */
@@ -119,6 +106,12 @@ export interface Settings {
      * Admit HTTP callers who send no token, with no roles.
      */
     anonymous?: boolean;
+    /**
+     * An HTTP caller needs one of these roles, or gets 403.
+     *
+     * @minItems 1
+     */
+    rolesRequired?: string[];
   };
   /**
    * Which calls the user has to approve: none, those that may overwrite or delete, or all that are not read-only.
@@ -141,7 +134,7 @@ export interface Settings {
      */
     handlerTimeoutMs?: number;
     /**
-     * Calls, resource reads and prompts per caller. The default is 1200 over HTTP, and no limit on stdio. 0 is no limit.
+     * Calls, resource reads and lists, prompts and completions per caller. The default is 1200 over HTTP, and no limit on stdio. 0 is no limit.
      */
     callsPerMinute?: number;
     /**
@@ -162,7 +155,7 @@ export interface Settings {
    */
   cluster?: {
     /**
-     * A Redis server for rate limits, change events and used approvals.
+     * A Redis server for rate limits, change events and the state of calls that ask.
      */
     redisUrl?: string;
     /**
@@ -401,7 +394,7 @@ export interface OperationSettingsConfig {
   select?: string;
 }
 /**
- * MCP tool annotations.
+ * MCP tool annotations. Keys of your own reach the client too.
  *
  * This interface was referenced by `Settings`'s JSON-Schema
  * via the `definition` "annotations".
@@ -427,6 +420,7 @@ export interface AnnotationsConfig {
    * The tool reaches systems outside the server.
    */
   openWorldHint?: boolean;
+  [k: string]: unknown;
 }
 /**
  * One caller's key.
@@ -447,6 +441,34 @@ export interface ApiKeyConfig {
    * The holder's roles.
    */
   roles?: string[];
+}
+/**
+ * An OAuth or OIDC provider whose access tokens are accepted.
+ *
+ * This interface was referenced by `Settings`'s JSON-Schema
+ * via the `definition` "jwt".
+ */
+export interface JwtConfig {
+  /**
+   * The provider's issuer URL, exactly as its tokens have it.
+   */
+  issuer: string;
+  /**
+   * The audience that a token must name, or several of which it must name one.
+   */
+  audience: string | string[];
+  /**
+   * Where the provider's keys are. The default comes from its discovery document.
+   */
+  jwksUrl?: string;
+  /**
+   * The claim with the caller's roles. Dots lead into a nested one, as in `realm_access.roles`.
+   */
+  rolesClaim?: string;
+  /**
+   * Scopes that a token must all have, in its `scope` or `scp`.
+   */
+  scopes?: string[];
 }
 /**
  * A smoke test, with one of `tool`, `resource` and `prompt`.

@@ -1,6 +1,8 @@
 // What a config must satisfy that its schema cannot say, or cannot say in a helpful way.
+import { distance } from 'fastest-levenshtein';
 import type { KeyPath, Problem } from '../base/errors.js';
 import { asArray, asObject, isObject, type JsonObject } from '../base/json.js';
+import { unknownKey } from '../base/wording.js';
 import type { Subject } from './schema-faults.js';
 
 type Rule = (value: JsonObject, key: KeyPath) => Problem[];
@@ -23,7 +25,22 @@ function each(list: unknown, key: KeyPath, rule: Rule): Problem[] {
   );
 }
 
-const tool = oneOf('handler');
+const HINTS = ['title', 'readOnlyHint', 'destructiveHint', 'idempotentHint', 'openWorldHint'];
+
+/** Annotations may have keys of their own, but a mistyped hint would do nothing in silence. */
+const hints: Rule = ({ annotations }, key) =>
+  Object.keys(asObject(annotations)).flatMap((name) => {
+    const meant = HINTS.find((hint) =>
+      [hint, hint.replace('Hint', '')].some(
+        (one) => distance(one.toLowerCase(), name.toLowerCase()) <= hint.length / 8,
+      ),
+    );
+    return meant && meant !== name
+      ? { key: [...key, 'annotations', name], message: unknownKey(name, [meant]) }
+      : [];
+  });
+
+const tool: Rule = (value, key) => [...oneOf('handler')(value, key), ...hints(value, key)];
 const resource = oneOf('handler', 'text', 'file');
 const prompt = oneOf('handler', 'template');
 
@@ -31,6 +48,7 @@ const handlerPackage: Rule = (value, key) => [
   ...['handler', 'setup', 'close']
     .filter((name) => typeof value[name] === 'string')
     .map((name) => ({ key: [...key, name], message: 'It must be a function.' })),
+  ...each(value.tools, [...key, 'tools'], hints),
   ...each(value.resources, [...key, 'resources'], resource),
   ...each(value.prompts, [...key, 'prompts'], prompt),
 ];
@@ -53,7 +71,9 @@ const config: Rule = (value) => {
 const RULES: Record<Subject, Rule> = { config, tool, resource, prompt, handlerPackage };
 
 function apiProblems(api: JsonObject, key: KeyPath, hasAccess: boolean): Problem[] {
-  const problems: Problem[] = [];
+  const problems = Object.entries(asObject(api.operations)).flatMap(([name, settings]) =>
+    hints(asObject(settings), [...key, 'operations', name]),
+  );
   for (const name of Object.keys(asObject(api.forwardHeaders))) {
     if (!hasAccess || name.toLowerCase() !== 'authorization') continue;
     problems.push({

@@ -28,6 +28,7 @@ const PATTERN_WORDS: [start: string, words: string][] = [
   ['^https', 'a URL that starts with http:// or https://'],
   ['^(rediss', 'a URL that starts with redis:// or rediss://'],
   ['^(.{32', 'at least 32 characters long'],
+  ['^[!#', 'one scope, with no space or quote'],
   ['^/', 'a path that starts with "/"'],
   ['^[A-Za-z][', 'a URI with a scheme, such as docs://guide'],
   ['^[A-Za-z0-9!', "a header's name"],

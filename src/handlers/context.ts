@@ -88,7 +88,11 @@ function callContext(environment: HandlerEnvironment, owner: Owner, call: Call) 
   return {
     ...setupContext(environment, owner, call),
     toolName: 'tool' in owner ? owner.tool : undefined,
-    user: { id: caller.id, roles: [...caller.roles] },
+    user: {
+      id: caller.id,
+      roles: [...caller.roles],
+      ...(caller.claims && { claims: caller.claims }),
+    },
     sessionId,
     clientCapabilities: capabilities,
     remember: call.remember,

@@ -5,7 +5,7 @@ import { CallError, codeOf, messageOf, SetupError } from '../base/errors.js';
 import { fileError } from '../base/files.js';
 import { isTextType, mediaTypeOfFile } from '../base/media-type.js';
 import { resourceNotFound } from '../pipeline/requests.js';
-import type { Resource } from '../registry/primitives.js';
+import type { Resource, UriMatcher } from '../registry/primitives.js';
 import { completerFor } from './completion.js';
 import { runHandler } from './context.js';
 import { type DefinitionPlace, within } from './environment.js';
@@ -33,7 +33,7 @@ export function customResource(
     listing,
     isTemplate,
     rolesPermitted,
-    match: isTemplate ? matcherAt(uri, where) : (other) => (other === uri ? {} : undefined),
+    ...matcherAt(uri, where),
     complete: completerFor(definition.complete, owner, where, registration),
     async list(call) {
       if (!loadLister) return [];
@@ -57,7 +57,7 @@ export function customResource(
   };
 }
 
-function matcherAt(template: string, where: DefinitionPlace): Resource['match'] {
+function matcherAt(template: string, where: DefinitionPlace): UriMatcher {
   try {
     return uriMatcher(template);
   } catch (error) {

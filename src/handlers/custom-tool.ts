@@ -1,6 +1,7 @@
 import { messageOf, SetupError } from '../base/errors.js';
 import { asObject, type JsonObject, tryParse } from '../base/json.js';
 import { once } from '../base/once.js';
+import { ownAnnotations } from '../registry/annotations.js';
 import { preparedBySchema } from '../registry/arguments.js';
 import type { CallToolResult, ListedTool, RunnableTool } from '../registry/primitives.js';
 import { compileValidator, type Validator } from '../schema/validate.js';
@@ -16,8 +17,10 @@ export function customTool(
   where: DefinitionPlace,
   registration: Registration,
 ): RunnableTool {
-  const { name, title, description, inputSchema, outputSchema, rolesPermitted, handler } =
-    definition;
+  const { name, title, description, rolesPermitted, handler } = definition;
+  const inputSchema = { type: 'object', ...definition.inputSchema };
+  const outputSchema =
+    definition.outputSchema && Object.assign({ type: 'object' }, definition.outputSchema);
   const { environment, imports } = registration;
   const reference = typeof handler === 'object' ? handler : undefined;
   const config = reference?.config ?? {};
@@ -29,7 +32,10 @@ export function customTool(
   const annotations = isHttp
     ? { ...httpAnnotations(config), ...definition.annotations }
     : definition.annotations;
-  const _meta = { creator: definition.creator ?? environment.serverName };
+  const _meta = {
+    creator: definition.creator ?? environment.serverName,
+    ...ownAnnotations(annotations),
+  };
   const listing = {
     name,
     title,

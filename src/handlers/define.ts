@@ -1,4 +1,4 @@
-import type { ArgumentsOf, ObjectSchema } from './schema-types.js';
+import type { ArgumentsOf, InputSchema } from './schema-types.js';
 import type { Config, ToolConfig, ToolDefinition, ToolHandler } from './types.js';
 
 /** Gives a TypeScript or JavaScript config its types. */
@@ -7,7 +7,7 @@ export function defineConfig(config: Config): Config {
 }
 
 /** A tool whose handler's arguments are typed by its `inputSchema`. */
-export function defineTool<const Schema extends ObjectSchema>(
+export function defineTool<const Schema extends InputSchema>(
   tool: ToolDefinition<Schema> & {
     name: string;
     handler: ToolHandler<NoInfer<ArgumentsOf<Schema>>>;

@@ -31,10 +31,13 @@ export interface ObjectSchema extends JsonSchema {
   type: 'object';
 }
 
+/** `{}` takes any arguments. */
+export type InputSchema = ObjectSchema | Record<string, never>;
+
 export type Arguments = Record<string, unknown>;
 
 /** The arguments that a schema describes. One with a default is always there. */
-export type ArgumentsOf<Schema extends ObjectSchema> = ObjectSchema extends Schema
+export type ArgumentsOf<Schema extends InputSchema> = ObjectSchema extends Schema
   ? Arguments
   : Schema extends JSONSchema
     ? FromSchema<Schema>

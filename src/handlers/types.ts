@@ -16,7 +16,7 @@ import type {
   Settings,
   ToolFields,
 } from '../config/config.generated.js';
-import type { Arguments, ArgumentsOf, ObjectSchema } from './schema-types.js';
+import type { Arguments, ArgumentsOf, InputSchema, ObjectSchema } from './schema-types.js';
 
 export type { ObjectSchema };
 
@@ -33,7 +33,7 @@ export interface Config extends Settings {
 
 export interface ToolConfig extends ToolFields {
   /** JSON Schema of the arguments. Its defaults are applied. */
-  inputSchema: ObjectSchema;
+  inputSchema: InputSchema;
   /** JSON Schema that the result's `structuredContent` must fit. */
   outputSchema?: ObjectSchema;
   /** A function, a module and export such as `./file.ts#name`, or a handler package. */
@@ -55,6 +55,8 @@ export interface PromptConfig extends PromptFields {
 export interface User {
   id: string;
   roles: readonly string[];
+  /** The claims of the caller's token, where that is a JWT. With several issuers, `iss` tells whose `id` it is. */
+  claims?: Readonly<Record<string, unknown>>;
 }
 
 /** Takes a message and, before or after it, fields for the log line. */
@@ -181,7 +183,7 @@ export interface HandlerPackage {
   close?(): unknown;
 }
 
-export interface ToolDefinition<Schema extends ObjectSchema = ObjectSchema>
+export interface ToolDefinition<Schema extends InputSchema = InputSchema>
   extends Omit<ToolConfig, 'name' | 'handler' | 'inputSchema'> {
   name?: string;
   inputSchema: Schema;
@@ -197,7 +199,7 @@ export type PromptDefinition = Omit<PromptConfig, 'name' | 'handler' | 'template
 
 /** The server, as its handlers see it. */
 export interface Registrar {
-  registerTool<const Schema extends ObjectSchema>(
+  registerTool<const Schema extends InputSchema>(
     name: string,
     definition: ToolDefinition<Schema>,
     handler: ToolHandler<NoInfer<ArgumentsOf<Schema>>>,

@@ -11,6 +11,7 @@ export async function writeLogLine({ request, call, parts }: Exchange, next: Nex
     const durationMs = Math.round((performance.now() - started) * 10) / 10;
     const line = Object.assign({}, request.subject, {
       caller: caller.id,
+      issuer: caller.claims?.iss,
       outcome,
       durationMs,
       traceId: trace.id,

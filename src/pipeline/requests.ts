@@ -52,7 +52,7 @@ export function resourceList(): McpRequest<{ resources: ListedResource[] }> {
           log.error({ resource: resource.listing.uri, error: messageOf(error) }, 'list failed');
           return [];
         });
-        return listed;
+        return listed.filter(({ uri }) => !registry.isRestricted(uri, caller));
       };
       return {
         run: async () => ({
@@ -95,7 +95,10 @@ export function completion(
       return {
         async run() {
           const values = await owner.complete(argument.name, argument.value, others, call);
-          return { values };
+          const isRestricted = (value: string) =>
+            'fill' in owner &&
+            registry.isRestricted(owner.fill({ ...others, [argument.name]: value }), caller);
+          return { values: values.filter((value) => !isRestricted(value)) };
         },
       };
     },

@@ -51,11 +51,19 @@ export interface Completable {
   complete(name: string, typed: string, others: Variables, call: Call): Promise<string[]>;
 }
 
-export interface Resource extends Guarded, Completable {
+/** Takes canonical URIs. */
+export interface UriMatcher {
+  match(uri: string): Variables | undefined;
+  /** Also true for a URI that a handler might take for one of these, or that only adds to its query. */
+  covers(uri: string): boolean;
+  /** A URI with these variables, and any value for the others. */
+  fill(variables: Variables): string;
+}
+
+export interface Resource extends Guarded, Completable, UriMatcher {
   /** Its `uri` is the template, where it is one. */
   readonly listing: ListedResource;
   readonly isTemplate: boolean;
-  match(uri: string): Variables | undefined;
   /** The resources of a template. */
   list(call: Call): Promise<ListedResource[]>;
   read(uri: string, variables: Variables, call: Call): Promise<ReadResourceResult['contents']>;

@@ -1,6 +1,7 @@
 import type { ResourceTemplateType, ServerEventBus } from '@modelcontextprotocol/server';
 import { type Caller, mayUse } from '../access/caller.js';
 import { SetupError } from '../base/errors.js';
+import { canonicalUri } from '../base/uri.js';
 import type { Primitives, Prompt, Resource, Tool, Variables } from './primitives.js';
 
 /** All tools, resources and prompts. What a caller may not use is, for that caller, not here. */
@@ -26,10 +27,7 @@ export class Registry {
         tools.map(({ name }) => name),
         this.#tools,
       ).map((name) => `Tool with name '${name}'`),
-      ...taken(
-        resources.map(({ listing }) => listing.uri),
-        this.#resources,
-      ).map((uri) => `Resource with URI '${uri}'`),
+      ...taken(resources.map(keyOf), this.#resources).map((uri) => `Resource with URI '${uri}'`),
       ...taken(
         prompts.map(({ listing }) => listing.name),
         this.#prompts,
@@ -44,7 +42,7 @@ export class Registry {
     this.checkFree(primitives);
     const { tools = [], resources = [], prompts = [] } = primitives;
     for (const tool of tools) this.#tools.set(tool.name, tool);
-    for (const resource of resources) this.#resources.set(resource.listing.uri, resource);
+    for (const resource of resources) this.#resources.set(keyOf(resource), resource);
     for (const prompt of prompts) this.#prompts.set(prompt.listing.name, prompt);
     if (tools.length > 0) this.events.publish({ kind: 'tools_list_changed' });
     if (resources.length > 0) this.events.publish({ kind: 'resources_list_changed' });
@@ -87,22 +85,40 @@ export class Registry {
     return templates.map(({ listing: { uri, ...others } }) => ({ uriTemplate: uri, ...others }));
   }
 
-  /** A fixed URI wins over a template, also to keep a caller out. */
+  /** A fixed URI wins over a template. A template serves nothing that is restricted elsewhere. */
   resourceAt(
-    uri: string,
+    written: string,
     caller: Caller,
   ): { resource: Resource; variables: Variables } | undefined {
-    const exact = this.#resources.get(uri);
-    for (const resource of exact && !exact.isTemplate ? [exact] : this.#resources.values()) {
+    const uri = canonicalUri(written);
+    const fixed = this.#resources.get(uri);
+    if (fixed && !fixed.isTemplate)
+      return mayUse(caller, fixed) ? { resource: fixed, variables: {} } : undefined;
+    for (const resource of this.#resources.values()) {
       const variables = resource.match(uri);
-      if (variables) return mayUse(caller, resource) ? { resource, variables } : undefined;
+      if (variables)
+        return mayUse(caller, resource) && !this.isRestricted(uri, caller)
+          ? { resource, variables }
+          : undefined;
     }
     return undefined;
+  }
+
+  /** Whether the URI, however it is spelt, belongs to a resource that the caller may not use. */
+  isRestricted(written: string, caller: Caller): boolean {
+    const uri = canonicalUri(written);
+    const fixed = this.#resources.get(uri);
+    if (fixed && !fixed.isTemplate) return !mayUse(caller, fixed);
+    return [...this.#resources.values()].some((one) => !mayUse(caller, one) && one.covers(uri));
   }
 
   prompts(caller: Caller): Prompt[] {
     return [...this.#prompts.values()].filter((prompt) => mayUse(caller, prompt));
   }
+}
+
+function keyOf({ isTemplate, listing: { uri } }: Resource): string {
+  return isTemplate ? uri : canonicalUri(uri);
 }
 
 function taken(names: string[], present: ReadonlyMap<string, unknown>): string[] {

@@ -1,3 +1,4 @@
+import type { ServerEvent } from '@modelcontextprotocol/server';
 import {
   type BaseContext,
   inputRequired,
@@ -11,34 +12,28 @@ import {
 } from '@modelcontextprotocol/server';
 import { CallError } from '../base/errors.js';
 import { type McpRequest, Questions } from '../pipeline/exchange.js';
-import {
-  completion,
-  lookup,
-  promptGet,
-  resourceList,
-  resourceNotFound,
-  resourceRead,
-} from '../pipeline/requests.js';
+import { completion, lookup, promptGet, resourceList, resourceRead } from '../pipeline/requests.js';
 import { toolCall } from '../pipeline/tool-call.js';
+import { Notices } from './notices.js';
 import { originOf, type Peer } from './origin.js';
 import type { Service } from './service.js';
 import { pageOfTools } from './tool-pages.js';
 import { noteWrites, type RequestHandler, tellingWrites } from './unanswered.js';
 
 const MOST_COMPLETIONS = 100;
-const MOST_SUBSCRIPTIONS = 1000;
+
 const RATE_LIMITED = -32000;
 /** For a 2025 client the SDK runs the rounds of a call itself, and would stop at eight. */
 const MOST_ROUNDS = Number.MAX_SAFE_INTEGER;
 
 /** An SDK server over the shared registry. There is one for each connection or stateless request. */
 export class McpConnection extends Server {
-  /** The resources that a 2025 client has subscribed to. */
-  readonly subscriptions = new Set<string>();
+  #running = 0;
 
   constructor(
     private readonly service: Service,
     readonly peer: Peer,
+    private readonly notices = new Notices(service, peer),
   ) {
     const { name, version, instructions } = service;
     // The SDK takes handlers only for what it is told here, and resources may come later.
@@ -55,6 +50,28 @@ export class McpConnection extends Server {
     this.#serveResources();
     this.#servePrompts();
     this.#serveCompletion();
+  }
+
+  get isBusy(): boolean {
+    return this.#running > 0;
+  }
+
+  /** Sends change events until the connection closes. The SDK does this only for 2026 clients over HTTP. */
+  relayNotices(): void {
+    const send = async (event: ServerEvent) => {
+      if (event.kind === 'tools_list_changed') await this.sendToolListChanged();
+      if (event.kind === 'prompts_list_changed') await this.sendPromptListChanged();
+      if (event.kind === 'resources_list_changed') await this.sendResourceListChanged();
+      if (event.kind === 'resource_updated') await this.sendResourceUpdated({ uri: event.uri });
+    };
+    const unsubscribe = this.notices.subscribe((event) => {
+      send(event).catch((error: unknown) => this.onerror?.(error as Error));
+    });
+    const { onclose } = this;
+    this.onclose = () => {
+      unsubscribe();
+      onclose?.();
+    };
   }
 
   override getCapabilities(): ServerCapabilities {
@@ -80,12 +97,17 @@ export class McpConnection extends Server {
   ) {
     const origin = originOf(context, this.peer, this.getClientCapabilities());
     noteWrites(context, undefined);
-    const outcome = await this.service.pipeline
-      .serve(request, origin)
-      .catch((error: unknown) => throwOnWire(error, uri));
-    if (!(outcome instanceof Questions)) return outcome;
-    noteWrites(context, outcome.writes);
-    return inputRequired({ inputRequests: outcome.questions, requestState: outcome.state });
+    this.#running++;
+    try {
+      const outcome = await this.service.pipeline.serve(request, origin);
+      if (!(outcome instanceof Questions)) return outcome;
+      noteWrites(context, outcome.writes);
+      return inputRequired({ inputRequests: outcome.questions, requestState: outcome.state });
+    } catch (error) {
+      return throwOnWire(error, uri);
+    } finally {
+      this.#running--;
+    }
   }
 
   /** For the methods that MCP does not let ask for input. */
@@ -130,19 +152,14 @@ export class McpConnection extends Server {
       this.#serve(resourceRead(uri), context, uri),
     );
     this.setRequestHandler('resources/subscribe', ({ method, params: { uri } }, context) => {
-      const subscribe = lookup(method, (registry, caller) => {
-        if (!registry.resourceAt(uri, caller)) throw resourceNotFound(uri);
-        if (this.subscriptions.size >= MOST_SUBSCRIPTIONS && !this.subscriptions.has(uri)) {
-          const message = `A session can have ${MOST_SUBSCRIPTIONS} subscriptions. Unsubscribe from one.`;
-          throw new CallError('invalid', message);
-        }
-        this.subscriptions.add(uri);
+      const subscribe = lookup(method, () => {
+        this.notices.subscribeTo(uri);
         return {};
       });
       return this.#answer(subscribe, context, uri);
     });
     this.setRequestHandler('resources/unsubscribe', ({ params: { uri } }) => {
-      this.subscriptions.delete(uri);
+      this.notices.unsubscribeFrom(uri);
       return {};
     });
   }
@@ -184,8 +201,9 @@ function capabilitiesOf(
   prompts: boolean,
 ): ServerCapabilities {
   const listed = { list: true, listChanged: true };
+  const tools = { ...listed, execute: true };
   return {
-    tools: { listChanged: true },
+    tools,
     ...(resources && { resources: { ...listed, subscribe: true } }),
     ...(prompts && { prompts: listed }),
     ...((resources || prompts) && { completions: {} }),

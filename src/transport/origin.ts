@@ -1,3 +1,4 @@
+import type { ServerResponse } from 'node:http';
 import {
   type AuthInfo,
   CLIENT_CAPABILITIES_META_KEY,
@@ -14,19 +15,17 @@ import type { Origin } from '../registry/call.js';
 export interface Peer {
   caller: Caller;
   sessionId?: string;
+  /** The response that carries what the server sends unasked. */
+  stream?: ServerResponse;
 }
 
-/** How a request's caller rides through the SDK. The caller's token stays behind. */
-export function authInfoFor(caller: Caller): AuthInfo {
-  return { token: '', clientId: caller.id, scopes: [], extra: { caller } };
+/** How a request's caller and response ride through the SDK. */
+export function authInfoFor(caller: Caller, stream: ServerResponse): AuthInfo {
+  return { token: '', clientId: caller.id, scopes: [], extra: { peer: { caller, stream } } };
 }
 
-export function callerOf(authInfo: AuthInfo | undefined): Caller | undefined {
-  return authInfo?.token === '' ? (authInfo.extra?.caller as Caller | undefined) : undefined;
-}
-
-function callerIn({ http }: ServerContext, peer: Peer): Caller {
-  return callerOf(http?.authInfo) ?? peer.caller;
+export function peerOf(authInfo: AuthInfo | undefined): Peer | undefined {
+  return authInfo?.token === '' ? (authInfo.extra?.peer as Peer | undefined) : undefined;
 }
 
 const ignore = () => {};
@@ -43,8 +42,13 @@ export function originOf(
   const own = asObject(request.envelope)[CLIENT_CAPABILITIES_META_KEY] as
     | ClientCapabilities
     | undefined;
+  const { caller, stream } = peerOf(http?.authInfo) ?? peer;
+  // What a client is not reading is dropped, and one that has gone is no reason for a handler to fail.
+  const tell = (send: () => Promise<void>) => {
+    if (!(stream?.writableEnded ? peer.stream : stream)?.writableNeedDrain) send().catch(ignore);
+  };
   return {
-    caller: callerIn(context, peer),
+    caller,
     signal: request.signal,
     trace: traceIn(context),
     sessionId: context.sessionId ?? peer.sessionId,
@@ -52,16 +56,15 @@ export function originOf(
     capabilities: own ?? declared ?? {},
     answers: request.inputResponses,
     state: typeof state === 'string' ? state : undefined,
-    // A client that has gone away is no reason for a handler to fail.
+
     progress:
       progressToken === undefined
         ? undefined
         : (progress, total, message) => {
             const params = { progressToken, progress, total, message };
-            request.notify({ method: 'notifications/progress', params }).catch(ignore);
+            tell(() => request.notify({ method: 'notifications/progress', params }));
           },
-    sendLog:
-      'log' in request ? (level, data) => void request.log(level, data).catch(ignore) : undefined,
+    sendLog: 'log' in request ? (level, data) => tell(() => request.log(level, data)) : undefined,
   };
 }
 

@@ -1,3 +1,4 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Log } from '../base/log.js';
 import type { EventBus } from '../cluster/event-bus.js';
 import type { Pipeline } from '../pipeline/pipeline.js';
@@ -19,6 +20,8 @@ export interface Service {
 export interface Endpoint {
   /** Set for HTTP. */
   url?: string;
+  /** Set where the user's own HTTP server listens. */
+  handle?: (request: IncomingMessage, response: ServerResponse) => void;
   /** Stops taking requests, gives running calls `graceMs` to finish, and hangs up. */
   close(graceMs: number): Promise<void>;
 }

@@ -3,7 +3,7 @@ import type { Transport } from '@modelcontextprotocol/server';
 import { serveStdio } from '@modelcontextprotocol/server/stdio';
 import type { Caller } from '../access/caller.js';
 import { McpConnection } from './mcp-connection.js';
-import { relayEvents } from './relay.js';
+import { Notices } from './notices.js';
 import type { Endpoint, Service } from './service.js';
 
 /** Serves the one client at the other end of any SDK transport. */
@@ -13,9 +13,10 @@ export async function serveTransport(
   transport: Transport,
 ): Promise<Endpoint> {
   const peer = { caller, sessionId: randomUUID() };
-  const connect = ({ era }: { era: string }) => {
-    const connection = new McpConnection(service, peer);
-    relayEvents(service, connection, { isFiltered: era === 'modern' });
+  const notices = new Notices(service, peer);
+  const connect = () => {
+    const connection = new McpConnection(service, peer, notices);
+    connection.relayNotices();
     return connection;
   };
   const onerror = (error: Error) =>
@@ -23,11 +24,17 @@ export async function serveTransport(
   let handle: { close(): Promise<void> };
   // The SDK's entry for both eras works on any plain channel, but drops what HTTP adds to a message.
   if ('handleRequest' in transport || 'handlePostMessage' in transport) {
-    const connection = connect({ era: 'legacy' });
+    const connection = connect();
     await connection.connect(transport);
     handle = connection;
   } else {
     handle = serveStdio(connect, { transport, onerror });
+    // The SDK answers `subscriptions/listen` itself.
+    const { onmessage } = transport;
+    transport.onmessage = (message, extra) => {
+      notices.subscribeAsAsked(message);
+      onmessage?.(message, extra);
+    };
   }
   return {
     async close(graceMs) {

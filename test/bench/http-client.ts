@@ -16,16 +16,24 @@ export async function connectHttp(url, era, ownHeaders = {}) {
     ...ownHeaders,
   };
   let id = 0;
-  const post = async (message, more) => {
+  const send = (message, more) => {
     const body = JSON.stringify({ jsonrpc: '2.0', ...message });
-    const response = await pool.request({
-      method: 'POST',
-      path,
-      headers: { ...base, ...more },
-      body,
-    });
+    return pool.request({ method: 'POST', path, headers: { ...base, ...more }, body });
+  };
+  const post = async (message, more) => {
+    const response = await send(message, more);
     return { headers: response.headers, text: await response.body.text() };
   };
+  const callOf = (name, args) => [
+    {
+      id: ++id,
+      method: 'tools/call',
+      params: { name, arguments: args, _meta: era === 2026 ? ENVELOPE : undefined },
+    },
+    era === 2026
+      ? { 'mcp-protocol-version': MODERN, 'mcp-method': 'tools/call', 'mcp-name': name }
+      : {},
+  ];
   if (era === 2025) {
     const params = {
       protocolVersion: '2025-11-25',
@@ -39,16 +47,17 @@ export async function connectHttp(url, era, ownHeaders = {}) {
   }
   return {
     async call(name, args) {
-      const params = { name, arguments: args, _meta: era === 2026 ? ENVELOPE : undefined };
-      const headers =
-        era === 2026
-          ? { 'mcp-protocol-version': MODERN, 'mcp-method': 'tools/call', 'mcp-name': name }
-          : {};
-      const { text } = await post({ id: ++id, method: 'tools/call', params }, headers);
+      const { text } = await post(...callOf(name, args));
       const { result } = JSON.parse(/\{.*\}/.exec(text)[0]);
       if (!result || result.isError) throw new Error(text);
       return result.content[0].text;
     },
+    callUnread: (name, args) =>
+      send(...callOf(name, args)).then(
+        ({ body }) => body.on('error', () => {}),
+        () => {},
+      ),
     close: () => pool.close(),
+    destroy: () => pool.destroy(),
   };
 }

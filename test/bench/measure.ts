@@ -38,11 +38,12 @@ const FILLER = JSON.stringify(
   Array.from({ length: 25 }, (_, id) => ({ id, name: `item ${id}`, note: 'n'.repeat(44) })),
 );
 
-/** An API on loopback with one operation, getItem. By default it answers 2 KB, with the id and the caller's header. */
-export async function startItemsApi(
-  answer = (id, request) =>
-    `{"id":"${id}","user":"${request.headers['x-user']}","items":${FILLER}}`,
-) {
+/** 2 KB, with the id and the caller's header. */
+export const itemAnswer = (id, request) =>
+  `{"id":"${id}","user":"${request.headers['x-user']}","items":${FILLER}}`;
+
+/** An API on loopback with one operation, getItem. */
+export async function startItemsApi(answer = itemAnswer) {
   const server = createServer((request, response) => {
     response.setHeader('content-type', 'application/json');
     response.end(answer(request.url.split(/[/?]/)[2], request));

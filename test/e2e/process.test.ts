@@ -85,7 +85,7 @@ test('capabilities are declared for what is registered', async () => {
   const declared = async (config) =>
     JSON.parse((await run(['serve', ...configFlags(config)], { input: lines(INITIALIZE) })).stdout)
       .result.capabilities;
-  expect(await declared({})).toEqual({ tools: { listChanged: true } });
+  expect(await declared({})).toEqual({ tools: { list: true, execute: true, listChanged: true } });
   expect(
     await declared({
       extraResources: [{ uri: 'a://b', text: '' }],

@@ -1,5 +1,6 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
+import { connect, createServer as createTcpServer } from 'node:net';
 import { describe, expect, test } from 'vitest';
 import { freePort, NOTES, startApi } from '../support/api.js';
 import { later } from '../support/cleanup.js';
@@ -27,15 +28,29 @@ async function startRedis(port) {
   return () => child.kill('SIGKILL') && once(child, 'exit');
 }
 
-async function startReplicas(callsPerMinute) {
+/** One address that leads to `target`, as a managed Redis has. Links that are open stay as they are. */
+async function startEndpoint(target) {
+  const endpoint = { target, sockets: [] };
+  const server = createTcpServer((near) => {
+    const far = connect(endpoint.target, '127.0.0.1');
+    for (const socket of [near, far]) endpoint.sockets.push(socket.on('error', () => {}));
+    near.pipe(far).pipe(near);
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  later(() => server.close() && endpoint.sockets.map((socket) => socket.destroy()));
+  return Object.assign(endpoint, { port: server.address().port });
+}
+
+async function startReplicas(callsPerMinute, through = async (port) => ({ port })) {
   const port = await freePort();
   const killRedis = await startRedis(port);
+  const endpoint = await through(port);
   const api = await startApi();
   const config = {
     openapi: { spec: NOTES, baseUrl: api.url },
     confirm: 'destructive',
     limits: { callsPerMinute },
-    cluster: { redisUrl: `redis://127.0.0.1:${port}`, secret: 's'.repeat(32) },
+    cluster: { redisUrl: `redis://127.0.0.1:${endpoint.port}`, secret: 's'.repeat(32) },
     access: { apiKeys: ['ana', 'bo'].map((user) => ({ key: `key-of-${user}`, user })) },
     extraResources: [{ uri: 'docs://news', text: 'news' }],
     extraTools: [
@@ -52,7 +67,7 @@ async function startReplicas(callsPerMinute) {
       "export default (_, context) => ({ result: context.notifyResourceUpdated('docs://news') });",
   });
   const replicas = await Promise.all([startHttp(flags), startHttp(flags)]);
-  return { api, replicas, killRedis, restartRedis: () => startRedis(port) };
+  return { api, replicas, endpoint, killRedis, restartRedis: () => startRedis(port) };
 }
 
 const call = ({ url }, params, user = 'ana') =>
@@ -103,6 +118,26 @@ describe.skipIf(isSkipped)('two replicas and Redis', () => {
     await expect
       .poll(() => call(a, { name: 'touch' }).then(() => Math.min(...counts())))
       .toBeGreaterThan(1);
+  });
+
+  test.each([
+    [
+      'has become a replica',
+      ({ target }, next) => spawnSync('redis-cli', ['-p', target, 'replicaof', '127.0.0.1', next]),
+    ],
+    ['has gone silent', ({ sockets }) => sockets.map((socket) => socket.unpipe())],
+  ])('find the new primary when the old one %s', async (_title, fail) => {
+    const { replicas, endpoint } = await startReplicas(0, startEndpoint);
+    const next = await freePort();
+    await startRedis(next);
+    fail(endpoint, next);
+    endpoint.target = next;
+    for (const { output } of replicas)
+      await expect.poll(() => output.stderr).toContain('Redis is back');
+    const client = await connectUrl(KINDS[2], replicas[1].url, { token: 'key-of-bo' });
+    await client.listen('docs://news');
+    await call(replicas[0], { name: 'touch' });
+    await expect.poll(() => client.heard('resources/updated')).toHaveLength(1);
   });
 
   test("finish each other's approval once, and one goes on when the other is killed", async () => {

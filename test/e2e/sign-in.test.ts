@@ -74,7 +74,11 @@ describe('with API keys and a provider', () => {
 
   test('a key and a token each sign their holder in, with roles', async () => {
     expect(userOf(await whoami(server.url, 'key-of-bo'))).toEqual({ id: 'bo', roles: ['user'] });
-    expect(userOf(await whoami(server.url, await sign()))).toEqual({ id: 'ana', roles: ['admin'] });
+    expect(userOf(await whoami(server.url, await sign()))).toEqual({
+      id: 'ana',
+      roles: ['admin'],
+      claims: expect.objectContaining({ iss: provider.url }),
+    });
   });
 
   test.each([
@@ -170,9 +174,10 @@ test('a client finds a real OIDC provider by itself, and signs in', async () => 
   });
   await client.connect(new StreamableHTTPClientTransport(new URL(url), { authProvider }));
   later(() => client.close());
-  expect(userOf({ result: await client.callTool({ name: 'whoami' }) })).toEqual({
+  expect(userOf({ result: await client.callTool({ name: 'whoami' }) })).toMatchObject({
     id: 'robot',
     roles: ['ops'],
+    claims: { client_id: 'robot' },
   });
 });
 

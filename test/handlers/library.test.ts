@@ -3,7 +3,9 @@ import { Client } from '@modelcontextprotocol/sdk/client/index.js';
 import { InMemoryTransport } from '@modelcontextprotocol/sdk/inMemory.js';
 import { describe, expect, test } from 'vitest';
 import * as library from '../../src/index.js';
+import { DynamicMcpServer } from '../../src/index.js';
 import { NOTES } from '../support/api.js';
+import { later } from '../support/cleanup.js';
 import { connectUrl, KINDS } from '../support/clients.js';
 import { run } from '../support/command.js';
 import { configFlags, folderWith } from '../support/folder.js';
@@ -20,6 +22,7 @@ const kit = (fields) => ({
 
 test('the library exports only what is public', () => {
   expect(Object.keys(library).sort()).toEqual([
+    'DynamicMcpServer',
     'OpenAPIServer',
     'SetupError',
     'defineConfig',
@@ -210,4 +213,19 @@ describe('modules', () => {
       serve({ extraTools: [{ name: 'x', ...NO_ARGUMENTS, handler: { type: 'htp' } }] }),
     ).rejects.toThrow('Did you mean "http"');
   });
+});
+
+test('DynamicMcpServer is the server, whose tools may have an empty schema and annotations of their own', async () => {
+  const server = new DynamicMcpServer({ log: { level: 'silent' } });
+  later(() => server.close());
+  const definition = { description: 'x', inputSchema: {}, annotations: { category: 'people' } };
+  server.registerTool('echo', definition, (result) => ({ result }));
+  expect(() =>
+    server.registerTool('typo', { ...definition, annotations: { readonlyHint: true } }, () => {}),
+  ).toThrow(/Did you mean "readOnlyHint"/);
+  const { tools, call } = await connectTo(server);
+  expect(await tools()).toMatchObject([
+    { inputSchema: { type: 'object' }, _meta: { annotations: { category: 'people' } } },
+  ]);
+  expect((await call('echo', { a: 1 })).json.result).toEqual({ a: 1 });
 });

@@ -12,7 +12,7 @@ test.each([
   ['a://b.c/{x,y}', 'a://b.c/1,2', { x: '1', y: '2' }],
   ['a://b.c/{x}', 'a://bXc/1', undefined],
 ])('%s reads %s as %j', (template, uri, variables) => {
-  expect(uriMatcher(template)(uri)).toEqual(variables);
+  expect(uriMatcher(template).match(uri)).toEqual(variables);
 });
 
 test.each(['a://{x', 'a://{}'])('%s is no template', (template) => {

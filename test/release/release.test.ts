@@ -89,9 +89,14 @@ test("the examples' databases open whole", async () => {
 
   const notify = await open('notify', { NOTIFY_FILE: copyOf('notify.db') });
   expect((await notify.call('get_my_subscriptions')).json.result).toMatchObject([
-    { channel: 'ops', user: 'local', filters: { priorities: ['high'] } },
+    { id: expect.any(String), channel: 'ops', user: 'local', filters: { priorities: ['high'] } },
   ]);
   expect(JSON.parse((await notify.read('notification://ops/recent')).text)).toMatchObject([
-    { title: 'Deployed', body: 'All is well.', publishedAt: expect.any(String) },
+    {
+      title: 'Deployed',
+      body: 'All is well.',
+      publishedAt: expect.any(String),
+      timestamp: expect.any(String),
+    },
   ]);
 });

@@ -38,6 +38,11 @@ const fine = () => ({ result: 1 });
 server.registerTool('x', plain, fine);
 server.registerTool(
   'x',
+  { description: 'x', inputSchema: {}, annotations: { own: 1 } },
+  ({ any }) => ({ result: any }),
+);
+server.registerTool(
+  'x',
   {
     description: 'x',
     inputSchema: { type: 'object', required: ['s'], properties: { s: { type: 'string' } } },

@@ -3,9 +3,10 @@ import type { Caller } from '../../access/caller.js';
 import { createSignIn, type SignIn } from '../../access/sign-in.js';
 import { SignInError } from '../../access/sign-in-error.js';
 import { Secrets } from '../../base/secrets.js';
-import type { Settings } from '../../config/config.generated.js';
+import type { JwtConfig, Settings } from '../../config/config.generated.js';
 import { HttpClient } from '../../upstream/http-client.js';
 import { defaultHeaders } from '../../upstream/http-request.js';
+import { addressOf } from './address.js';
 import { Refusal } from './refusal.js';
 
 const METADATA_PATH = '/.well-known/oauth-protected-resource';
@@ -15,45 +16,48 @@ const PROVIDER_LIMITS = { timeoutMs: 5000, retries: 1, maxBytes: 1024 * 1024 };
 export class Authentication {
   readonly #http = new HttpClient(new Secrets());
   readonly #signIn: SignIn;
+  readonly #issuers: JwtConfig[];
+  readonly #scopes: string[];
 
   constructor(
-    private readonly access: Settings['access'],
-    private readonly endpoint: { path: string; publicUrl?: string },
+    access: Settings['access'],
+    private readonly endpoint: { path: string; publicUrl?: string; trustProxy?: boolean | number },
   ) {
     this.#signIn = createSignIn(access, (url) => this.#fetchJson(url));
+    this.#issuers = [access?.jwt ?? []].flat();
+    this.#scopes = [...new Set(this.#issuers.flatMap(({ scopes = [] }) => scopes))];
   }
 
   async admit(request: IncomingMessage): Promise<Caller> {
     try {
-      return await this.#signIn(request.headers.authorization, request.socket.remoteAddress ?? '');
+      const address = addressOf(request, this.endpoint.trustProxy);
+      return await this.#signIn(request.headers.authorization, address);
     } catch (error) {
       if (!(error instanceof SignInError)) throw error;
       const { reason, message, cause } = error;
       if (reason === 'unavailable') {
         throw new Refusal(503, 'unavailable', message, { headers: { 'retry-after': '5' }, cause });
       }
-      const fault =
-        reason === 'invalid' ? `error="invalid_token", error_description="${message}", ` : '';
-      const challenge = `Bearer ${fault}resource_metadata="${this.#metadataUrl(request)}"`;
-      throw new Refusal(401, 'unauthorized', message, {
-        headers: { 'www-authenticate': challenge },
-      });
+      if (reason === 'role') throw new Refusal(403, 'forbidden', message);
+      const headers = { 'www-authenticate': this.#challenge(error, request) };
+      if (reason === 'scope') throw new Refusal(403, 'forbidden', message, { headers });
+      throw new Refusal(401, 'unauthorized', message, { headers });
     }
   }
 
-  /** The metadata, where `path` asks for it. */
+  /** The metadata, where `path` asks for it. MCP allows none that names no authorization server. */
   metadataAt(path: string, request: IncomingMessage): object | undefined {
-    if (!this.access || !path.startsWith(METADATA_PATH)) return undefined;
+    if (this.#issuers.length === 0 || !path.startsWith(METADATA_PATH)) return undefined;
     const paths = [
       METADATA_PATH,
       METADATA_PATH + this.endpoint.path,
       this.#metadataUrl(request).pathname,
     ];
     if (!paths.includes(path)) return undefined;
-    const { jwt } = this.access;
     return {
-      resource: this.#resourceUrl(request).href,
-      authorization_servers: jwt && [jwt.issuer],
+      resource: this.#resource(request),
+      authorization_servers: [...new Set(this.#issuers.map(({ issuer }) => issuer))],
+      scopes_supported: this.#scopes.length > 0 ? this.#scopes : undefined,
       bearer_methods_supported: ['header'],
     };
   }
@@ -62,13 +66,32 @@ export class Authentication {
     return this.#http.close();
   }
 
-  #resourceUrl({ headers }: IncomingMessage): URL {
-    return new URL(this.endpoint.publicUrl || `http://${headers.host}${this.endpoint.path}`);
+  /** By RFC 6750, which wants no `error` for a request that has no token. */
+  #challenge({ reason, message, details }: SignInError, request: IncomingMessage): string {
+    const fields = {
+      ...(reason !== 'missing' && {
+        error: reason === 'scope' ? 'insufficient_scope' : 'invalid_token',
+        error_description: message,
+      }),
+      scope: (details.scopes ?? this.#scopes).join(' '),
+      ...(this.#issuers.length > 0
+        ? { resource_metadata: this.#metadataUrl(request).href }
+        : { realm: 'openapi-mcp' }),
+    };
+    const given = Object.entries(fields).filter(([, value]) => value);
+    return `Bearer ${given.map(([name, value]) => `${name}="${value}"`).join(', ')}`;
+  }
+
+  /** As it is written, since clients and providers compare it letter by letter. */
+  #resource({ headers }: IncomingMessage): string {
+    const { publicUrl, path, trustProxy } = this.endpoint;
+    const scheme = trustProxy && headers['x-forwarded-proto'] === 'https' ? 'https' : 'http';
+    return publicUrl || `${scheme}://${headers.host}${path}`;
   }
 
   #metadataUrl(request: IncomingMessage): URL {
-    const { origin, pathname } = this.#resourceUrl(request);
-    return new URL(origin + METADATA_PATH + pathname.replace(/^\/$/, ''));
+    const { origin, pathname, search } = new URL(this.#resource(request));
+    return new URL(origin + METADATA_PATH + pathname.replace(/^\/$/, '') + search);
   }
 
   async #fetchJson({ origin, pathname, search }: URL): Promise<unknown> {

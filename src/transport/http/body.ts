@@ -13,7 +13,11 @@ export async function readJsonBody(request: IncomingMessage, maxBytes: number): 
   if (!isJsonContentType(request.headers['content-type'] ?? null)) {
     throw new Refusal(415, 'invalid', 'The Content-Type must be application/json.');
   }
-  const body = parseMessage((await readBytes(request, maxBytes)).toString());
+  if (request.readableEnded && Number(request.headers['content-length']) > maxBytes)
+    throw tooLarge(maxBytes);
+  const body = request.readableEnded
+    ? parsedEarlier(request)
+    : parseMessage((await readBytes(request, maxBytes)).toString());
   if (body === undefined) {
     throw new Refusal(400, 'invalid', 'Parse error: the body is not JSON.', { code: PARSE_ERROR });
   }
@@ -22,18 +26,18 @@ export async function readJsonBody(request: IncomingMessage, maxBytes: number): 
   throw new Refusal(400, 'invalid', message, { code: INVALID_REQUEST, id: asObject(body).id });
 }
 
+/** In the user's own server, a framework such as Express may have read the body. */
+function parsedEarlier(request: IncomingMessage): unknown {
+  const body: unknown = Reflect.get(request, 'body');
+  return typeof body === 'string' || Buffer.isBuffer(body) ? parseMessage(body.toString()) : body;
+}
+
 /** The rest of a refused body is read and dropped: hanging up would lose the refusal on its way. */
 function readBytes(request: IncomingMessage, maxBytes: number): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     const refuse = () => {
       request.removeAllListeners('data').resume();
-      reject(
-        new Refusal(
-          413,
-          'too-large',
-          `The request is larger than ${formatBytes(maxBytes)} (limits.requestBytes).`,
-        ),
-      );
+      reject(tooLarge(maxBytes));
     };
     if (Number(request.headers['content-length']) > maxBytes) return refuse();
     const chunks: Buffer[] = [];
@@ -46,4 +50,9 @@ function readBytes(request: IncomingMessage, maxBytes: number): Promise<Buffer> 
     request.on('end', () => resolve(Buffer.concat(chunks)));
     request.on('error', () => reject(new Refusal(400, 'cancelled', 'The request broke off.')));
   });
+}
+
+function tooLarge(maxBytes: number): Refusal {
+  const message = `The request is larger than ${formatBytes(maxBytes)} (limits.requestBytes).`;
+  return new Refusal(413, 'too-large', message);
 }

@@ -50,6 +50,16 @@ export function createGuard({
   };
 }
 
+/** The user's own server may listen anywhere, and with no `access` every caller would be trusted. */
+export function refuseBeyondLoopback({ socket: { localAddress } }: IncomingMessage): void {
+  if (localAddress === undefined || isLoopback(localAddress.replace(/^::ffff:/, ''))) return;
+  throw new Refusal(
+    403,
+    'forbidden',
+    'This server has no sign-in, so it answers on loopback only. Set "access".',
+  );
+}
+
 function hostnameOf(host: string): string {
   return isIP(host) ? host : host.toLowerCase().replace(/:\d+$/, '');
 }

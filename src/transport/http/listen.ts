@@ -13,10 +13,7 @@ const SWEEP_MS = 20;
 export async function listen(service: Service, options: HttpOptions): Promise<Endpoint> {
   const { host, port, path } = options.transport;
   const router = new Router(service, options);
-  const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS }, (request, response) => {
-    if (!server.listening) response.setHeader('connection', 'close');
-    void router.handle(request, response);
-  });
+  const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS }, router.handle);
   await bind(server, host, port);
   const name = { '0.0.0.0': '127.0.0.1', '::': '::1' }[host] ?? host;
   const authority = `${name.includes(':') ? `[${name}]` : name}:${(server.address() as AddressInfo).port}`;
@@ -24,9 +21,9 @@ export async function listen(service: Service, options: HttpOptions): Promise<En
   return {
     url: `http://${authority}${path}`,
     async close(graceMs) {
+      // It goes on listening meanwhile, for probes and for the answers that running calls wait for.
+      await router.close(graceMs);
       const closed = new Promise((resolve) => server.close(resolve));
-      await service.pipeline.drain(graceMs);
-      await router.close();
       // The last answers are still on their way out.
       const sweep = setInterval(() => server.closeIdleConnections(), SWEEP_MS);
       const cutOff = setTimeout(() => server.closeAllConnections(), FLUSH_MS);

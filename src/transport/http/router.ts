@@ -1,14 +1,19 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Caller } from '../../access/caller.js';
 import { messageOf } from '../../base/errors.js';
+import { asObject } from '../../base/json.js';
+import { Pending } from '../../base/pending.js';
 import { traceOf } from '../../base/trace.js';
 import type { Settings } from '../../config/config.generated.js';
 import type { DEFAULTS, Limits } from '../../config/defaults.js';
+import { LISTEN } from '../notices.js';
 import { authInfoFor } from '../origin.js';
-import type { Service } from '../service.js';
+import type { Endpoint, Service } from '../service.js';
+import { addressOf } from './address.js';
 import { Authentication } from './authentication.js';
+import { Backlog } from './backlog.js';
 import { readJsonBody } from './body.js';
-import { createGuard } from './guards.js';
+import { createGuard, refuseBeyondLoopback } from './guards.js';
 import { Refusal, sendJson } from './refusal.js';
 import { Sessions } from './sessions.js';
 import { type Admitted, Streamable } from './streamable.js';
@@ -20,11 +25,15 @@ export interface HttpOptions {
 }
 
 const HEALTH_PATH = '/health';
+const READY_PATH = '/ready';
 const SSE_PATH = '/sse';
 const MESSAGES_PATH = '/messages';
 
 /** Takes each request through the guards and sign-in to its transport. */
-export class Router {
+export class Router implements Endpoint {
+  readonly #accepted = new Pending();
+  readonly #backlog = new Backlog();
+  #isDraining = false;
   readonly #guard: ReturnType<typeof createGuard>;
   readonly #authentication: Authentication;
   readonly #sessions: Sessions;
@@ -45,19 +54,63 @@ export class Router {
     );
   }
 
-  async handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
+  readonly handle = (request: IncomingMessage, response: ServerResponse): void => {
+    const isLate = this.#isDraining;
+    if (isLate) response.setHeader('connection', 'close');
+    let markEndless = () => {};
+    const answered = new Promise<void>((resolve) => {
+      markEndless = resolve;
+      response.once('close', resolve);
+    });
+    if (!isLate) void this.#accepted.add(answered);
+    void this.#serve(request, response, isLate, markEndless);
+  };
+
+  /** Refuses new work, and waits for every request that was accepted, but for no stream of notices. */
+  async close(graceMs: number): Promise<void> {
+    const end = Date.now() + graceMs;
+    this.#isDraining = true;
+    await this.#accepted.drain(graceMs);
+    await this.service.pipeline.drain(end - Date.now());
+    this.#backlog.close();
+    await Promise.all([
+      this.#sessions.close(),
+      this.#streamable.close(),
+      this.#authentication.close(),
+    ]);
+  }
+
+  async #serve(
+    request: IncomingMessage,
+    response: ServerResponse,
+    isLate: boolean,
+    markEndless: () => void,
+  ) {
     let caller: Caller | undefined;
     try {
-      const [path = ''] = (request.url ?? '').split('?', 1);
+      const path = this.#pathOf(request);
       if (this.#answerOpenly(path, request, response)) return;
       const serve = this.#routeFor(request.method, path);
       caller = await this.#authentication.admit(request);
-      const body =
-        request.method === 'POST'
-          ? await readJsonBody(request, this.options.limits.requestBytes)
-          : undefined;
+      const isPost = request.method === 'POST';
+      const body = isPost
+        ? await readJsonBody(request, this.options.limits.requestBytes)
+        : undefined;
+      const { method, id } = asObject(body);
+      // What a client answers or cancels belongs to a call that is running.
+      if (
+        isLate &&
+        (request.method === 'GET' || Array.isArray(body) || (method && id !== undefined))
+      ) {
+        throw new Refusal(503, 'unavailable', 'The server is shutting down. Try again.', {
+          headers: { 'retry-after': '1' },
+          id,
+        });
+      }
+      if (request.method === 'GET' || method === LISTEN) markEndless();
+      this.#backlog.watch(caller, response);
       await serve({
-        request: Object.assign(request, { auth: authInfoFor(caller) }),
+        request: Object.assign(request, { auth: authInfoFor(caller, response) }),
         response,
         caller,
         body,
@@ -73,12 +126,14 @@ export class Router {
     }
   }
 
-  async close(): Promise<void> {
-    await Promise.all([
-      this.#sessions.close(),
-      this.#streamable.close(),
-      this.#authentication.close(),
-    ]);
+  /** Express cuts the path at which a listener is mounted out of `url`. Either may be the endpoint's. */
+  #pathOf(request: IncomingMessage): string {
+    const [path = '', whole] = [request.url, Reflect.get(request, 'originalUrl')].map(
+      (url: string | undefined) => url?.split('?', 1)[0],
+    );
+    return whole === this.options.transport.path || whole?.startsWith('/.well-known/')
+      ? whole
+      : path;
   }
 
   /** What needs no sign-in. A load balancer's probe also comes with a Host of its own choice. */
@@ -87,7 +142,14 @@ export class Router {
       sendJson(response, 200, { status: 'ok' });
       return true;
     }
+    if (path === READY_PATH && path !== this.options.transport.path) {
+      sendJson(response, this.#isDraining ? 503 : 200, {
+        status: this.#isDraining ? 'draining' : 'ready',
+      });
+      return true;
+    }
     this.#guard(request, response);
+    if (!this.options.access) refuseBeyondLoopback(request);
     const metadata = this.#authentication.metadataAt(path, request);
     if (request.method === 'OPTIONS') response.writeHead(204).end();
     else if (metadata) sendJson(response, 200, metadata);
@@ -116,7 +178,7 @@ export class Router {
   ): void {
     const line = {
       caller: caller?.id ?? 'unknown',
-      address: request.socket.remoteAddress,
+      address: addressOf(request, this.options.transport.trustProxy),
       outcome,
       status,
       reason: message,

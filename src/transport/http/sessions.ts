@@ -1,17 +1,18 @@
 import type { ServerResponse } from 'node:http';
 import type { Transport } from '@modelcontextprotocol/server';
 import type { Caller } from '../../access/caller.js';
-import { cached } from '../../base/once.js';
 import type { Limits } from '../../config/defaults.js';
 import { McpConnection } from '../mcp-connection.js';
-import { relayEvents } from '../relay.js';
 import type { Service } from '../service.js';
+import { type Holding, noPlaceLeft, placeToTake } from './fair-share.js';
 import { Refusal } from './refusal.js';
 
 interface Session {
   connection: McpConnection;
   transport: Transport;
   openRequests: number;
+  /** Of those, the ones that wait for an answer. */
+  openPosts: number;
   expiry: NodeJS.Timeout;
 }
 
@@ -39,12 +40,12 @@ export class Sessions {
     const expiry = setTimeout(() => {
       if (session.openRequests === 0) void connection.close();
     }, this.limits.sessionIdleMs).unref();
-    const session = { connection, transport, openRequests: 0, expiry };
+    const session = { connection, transport, openRequests: 0, openPosts: 0, expiry };
     connection.onclose = () => {
       clearTimeout(expiry);
       this.#sessions.delete(id);
     };
-    relayEvents(this.service, connection);
+    connection.relayNotices();
     this.#hold(id, session, response);
     await connection.connect(transport);
     return transport;
@@ -82,29 +83,35 @@ export class Sessions {
   #hold(id: string, session: Session, response: ServerResponse): void {
     this.#sessions.delete(id);
     this.#sessions.set(id, session);
+    const { peer } = session.connection;
+    const isPost = response.req.method === 'POST';
     session.openRequests++;
+    if (isPost) session.openPosts++;
+    if (response.req.method === 'GET' && (peer.stream?.closed ?? true)) peer.stream = response;
     const release = () => {
+      if (isPost) session.openPosts--;
       if (--session.openRequests === 0 && this.#sessions.has(id)) session.expiry.refresh();
     };
     if (response.closed) release();
     else response.once('close', release);
   }
 
-  /** When all are taken, the caller who holds the most gives one up to a caller who holds fewer. */
   #makeRoom({ identity }: Caller): void {
     if (this.#sessions.size < this.limits.sessions) return;
-    const held = new Map<string, [string, Session][]>();
-    for (const entry of this.#sessions) {
-      cached(held, entry[1].connection.peer.caller.identity, () => []).push(entry);
-    }
-    const [most = []] = [...held.values()].sort((a, b) => b.length - a.length);
-    const [oldest] = most;
-    if (!oldest || most.length <= (held.get(identity)?.length ?? 0) + 1) {
-      const message = `Too many open sessions: the limit is ${this.limits.sessions} (limits.sessions). Close one, or try again later.`;
-      throw new Refusal(503, 'limited', message, { headers: { 'retry-after': '30' } });
-    }
-    const [id, { connection }] = oldest;
-    this.#sessions.delete(id);
-    void connection.close();
+    const holdings = Array.from(this.#sessions, ([id, session]) => ({
+      id,
+      connection: session.connection,
+      identity: session.connection.peer.caller.identity,
+      use: useOf(session),
+    }));
+    const taken = placeToTake(holdings, identity);
+    if (!taken) throw noPlaceLeft('sessions', this.limits.sessions);
+    this.#sessions.delete(taken.id);
+    void taken.connection.close();
   }
+}
+
+function useOf({ connection, openPosts, openRequests }: Session): Holding['use'] {
+  if (openPosts > 0 || connection.isBusy) return 'busy';
+  return openRequests > 0 ? 'listening' : 'idle';
 }

@@ -5,13 +5,16 @@ import {
   classifyInboundRequest,
   createMcpHandler,
   type McpHttpHandler,
+  type ServerEventBus,
 } from '@modelcontextprotocol/server';
 import type { Caller } from '../../access/caller.js';
 import { asObject } from '../../base/json.js';
 import type { Limits } from '../../config/defaults.js';
 import { McpConnection } from '../mcp-connection.js';
-import { callerOf } from '../origin.js';
+import { LISTEN, Notices } from '../notices.js';
+import { peerOf } from '../origin.js';
 import type { Service } from '../service.js';
+import { type Holding, noPlaceLeft, placeToTake } from './fair-share.js';
 import { Refusal } from './refusal.js';
 import type { Sessions } from './sessions.js';
 
@@ -27,44 +30,59 @@ export interface Admitted {
 /** Streamable HTTP: 2026 requests each on their own, and 2025 clients in `sessions` if given. */
 export class Streamable {
   readonly #handler: McpHttpHandler;
+  readonly #streams = new Set<Holding & { close(): Promise<void> }>();
   readonly #serveStateless: ReturnType<typeof toNodeHandler>;
 
   constructor(
     private readonly service: Service,
     private readonly sessions: Sessions | undefined,
-    limits: Limits,
+    private readonly limits: Limits,
   ) {
-    const sizes = { maxRequestBodySize: limits.requestBytes };
-    this.#handler = createMcpHandler(
-      ({ authInfo }) => {
-        const caller = callerOf(authInfo);
-        if (!caller) throw new Error('A request reached MCP without a caller.');
-        return new McpConnection(service, { caller });
-      },
-      { bus: service.events, maxSubscriptions: limits.sessions, ...sizes },
-    );
-    this.#serveStateless = toNodeHandler(this.#handler, sizes);
+    [this.#handler, this.#serveStateless] = this.#createHandler();
   }
 
   async serve(admitted: Admitted): Promise<void> {
-    const { request, response, body, caller } = admitted;
+    const { request, response, body } = admitted;
     if (this.sessions && isLegacy(admitted)) return serveInSession(this.sessions, admitted);
-    this.#dropForbiddenSubscriptions(body, caller);
+    if (asObject(body).method === LISTEN) return this.#listen(admitted);
     await this.#serveStateless(request, response, body);
   }
 
-  close(): Promise<void> {
-    return this.#handler.close();
+  async close(): Promise<void> {
+    await Promise.all([this.#handler, ...this.#streams].map((one) => one.close()));
   }
 
-  /** The SDK answers `subscriptions/listen` itself, and knows nothing of roles. */
-  #dropForbiddenSubscriptions(body: unknown, caller: Caller): void {
-    const { method, params } = asObject(body);
-    const filter = asObject(asObject(params).notifications);
-    if (method !== 'subscriptions/listen' || !Array.isArray(filter.resourceSubscriptions)) return;
-    filter.resourceSubscriptions = filter.resourceSubscriptions.filter(
-      (uri) => typeof uri !== 'string' || this.service.registry.resourceAt(uri, caller),
+  #createHandler(bus?: ServerEventBus) {
+    const sizes = { maxRequestBodySize: this.limits.requestBytes };
+    const handler = createMcpHandler(
+      ({ authInfo }) => {
+        const peer = peerOf(authInfo);
+        if (!peer) throw new Error('A request reached MCP without a caller.');
+        return new McpConnection(this.service, peer);
+      },
+      { bus, ...sizes },
     );
+    return [handler, toNodeHandler(handler, sizes)] as const;
+  }
+
+  /** The SDK answers this itself, and knows nothing of roles or of fairness. So each stream gets a handler. */
+  async #listen({ request, response, body, caller }: Admitted): Promise<void> {
+    if (this.#streams.size >= this.limits.sessions) {
+      const taken = placeToTake([...this.#streams], caller.identity);
+      if (!taken) throw noPlaceLeft('listening streams', this.limits.sessions, asObject(body).id);
+      this.#streams.delete(taken);
+      void taken.close();
+    }
+    const notices = new Notices(this.service, { caller, stream: response });
+    notices.subscribeAsAsked(body);
+    const [handler, serve] = this.#createHandler(notices);
+    const stream = {
+      identity: caller.identity,
+      use: 'listening' as const,
+      close: () => handler.close(),
+    };
+    this.#streams.add(stream);
+    await serve(request, response, body).finally(() => this.#streams.delete(stream));
   }
 }
 
