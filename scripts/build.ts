@@ -62,7 +62,11 @@ function update(folder: string, files: ReadonlyMap<string, string>): void {
 }
 
 const { metafile, outputFiles } = await build({
-  entryPoints: { index: 'src/index.ts', cli: 'src/cli/main.ts' },
+  entryPoints: {
+    index: 'src/index.ts',
+    cli: 'src/cli/main.ts',
+    bookshop: 'examples/bookshop/serve.ts',
+  },
   outdir: 'dist',
   bundle: true,
   splitting: true,

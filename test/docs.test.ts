@@ -6,8 +6,10 @@ import schema from '../schemas/config.schema.json' with { type: 'json' };
 import { configReference } from '../scripts/config-reference.js';
 import { configTypes } from '../scripts/config-types.js';
 import { loadConfig } from '../src/config/load.js';
+import { documentOf, parameter } from './support/api.js';
 import { ROOT } from './support/command.js';
 import { folderWith } from './support/folder.js';
+import { loadTools } from './support/load.js';
 
 afterEach(() => vi.unstubAllEnvs());
 
@@ -30,17 +32,35 @@ test('what is generated from the schema is up to date', async () => {
   expect(read('src/config/config.generated.ts')).toBe(await configTypes(schema));
 });
 
-test.each(blocksOf('yaml'))('a config in %s loads', async (_page, text) => {
-  for (const [, name] of text.matchAll(/\$\{([A-Z_]+)\}/g))
-    vi.stubEnv(name, name === 'REDIS_URL' ? 'redis://127.0.0.1' : 'x'.repeat(32));
-  const path = join(folderWith({ 'mcp.config.yaml': text }), 'mcp.config.yaml');
-  const { config } = await loadConfig(
-    path,
-    (value) => ({ value, overrides: [] }),
-    expect.unreachable,
-  );
-  expect(config).not.toEqual({});
+const isOverlay = ([, text]) => text.startsWith('overlay:');
+
+test("the recipes' overlay mends what it says", async () => {
+  const [[, text]] = blocksOf('yaml').filter(isOverlay);
+  const parameters = [parameter('limit', 'query', { maximum: 10 })];
+  const { tools, warnings } = await loadTools({
+    spec: documentOf({ '/books': { get: { parameters } }, '/legacy': { get: {} } }),
+    overlays: [join(folderWith({ 'mend.yaml': text }), 'mend.yaml')],
+  });
+  expect([warnings, tools.map((tool) => tool.describe().inputSchema.properties.limit)]).toEqual([
+    [],
+    [{ maximum: 100 }],
+  ]);
 });
+
+test.each(blocksOf('yaml').filter((block) => !isOverlay(block)))(
+  'a config in %s loads',
+  async (_page, text) => {
+    for (const [, name] of text.matchAll(/\$\{([A-Z_]+)\}/g))
+      vi.stubEnv(name, name === 'REDIS_URL' ? 'redis://127.0.0.1' : 'x'.repeat(32));
+    const path = join(folderWith({ 'mcp.config.yaml': text }), 'mcp.config.yaml');
+    const { config } = await loadConfig(
+      path,
+      (value) => ({ value, overrides: [] }),
+      expect.unreachable,
+    );
+    expect(config).not.toEqual({});
+  },
+);
 
 test('the TypeScript in the docs compiles against the built types', () => {
   const files = Object.fromEntries(

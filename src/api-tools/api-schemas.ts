@@ -1,19 +1,23 @@
 import type { Warn } from '../base/errors.js';
 import type { JsonObject } from '../base/json.js';
 import type { OpenApiDocument } from '../openapi/document.js';
+import { subtypeFinder } from '../openapi/subtypes.js';
 import { SchemaReader } from '../schema/reader.js';
 import type { Shape } from '../schema/shape.js';
-import { fileShape } from '../upstream/file-value.js';
+import { base64Shape, fileShape } from '../upstream/file-value.js';
 
-/** The schemas of one document, in the three ways that tools read them. */
+/** The schemas of one document, in each of the ways that tools read them. */
 export class ApiSchemas {
   readonly file: Shape;
-  readonly requests: SchemaReader;
+  readonly base64: Shape;
+  readonly parameters: SchemaReader;
+  readonly bodies: SchemaReader;
   /** For multipart bodies, where a binary string is a file. In JSON it is only a string. */
   readonly uploads: SchemaReader;
   readonly answers: SchemaReader;
 
-  constructor({ references, place, isBefore31 }: OpenApiDocument, offersPath: boolean, warn: Warn) {
+  constructor(document: OpenApiDocument, offersPath: boolean, warn: Warn) {
+    const { references, place, isBefore31 } = document;
     const reported = new Set<string>();
     const resolve = (referrer: JsonObject) => {
       const reference = references.referenceOf(referrer);
@@ -25,8 +29,14 @@ export class ApiSchemas {
       return target;
     };
     this.file = fileShape(offersPath);
-    const dialect = { resolve, ignoresReferenceSiblings: isBefore31 };
-    this.requests = new SchemaReader({ ...dialect, forRequests: true });
+    const dialect = {
+      resolve,
+      ignoresReferenceSiblings: isBefore31,
+      subtypesOf: subtypeFinder(document),
+    };
+    this.base64 = base64Shape(offersPath);
+    this.parameters = new SchemaReader({ ...dialect, forRequests: true });
+    this.bodies = new SchemaReader({ ...dialect, forRequests: true, base64: this.base64 });
     this.uploads = new SchemaReader({ ...dialect, forRequests: true, binary: this.file });
     this.answers = new SchemaReader(dialect);
   }

@@ -9,6 +9,7 @@ import { didYouMean } from '../base/wording.js';
 import type { ApiEntry } from '../config/api-entries.js';
 import { DEFAULTS } from '../config/defaults.js';
 import { ApiCredentials } from '../credentials/api-credentials.js';
+import { documentLogin } from '../credentials/document-login.js';
 import { loadDocument, type OpenApiDocument } from '../openapi/document.js';
 import type { Operation } from '../openapi/operation.js';
 import { readOperations } from '../openapi/operations.js';
@@ -26,6 +27,8 @@ export interface ApiEnvironment {
   responseBytes: number;
   warn: Warn;
   onDownload?: (bytes: number) => void;
+  /** Gets the configured headers with a download, in place of the origin of `baseUrl`. */
+  trustedOrigin?: string;
 }
 
 /** One loaded API: all that its tools share. */
@@ -52,7 +55,12 @@ export async function loadApi(entry: ApiEntry, environment: ApiEnvironment): Pro
   if (config.forwardHeaders) secrets.expectMore();
   const baseUrl = parseBaseUrl(entry);
 
-  const trusted = baseUrl && { origin: baseUrl.origin, headers };
+  const settings = config.credentials ?? {};
+  const context = { key: [...key, 'credentials'], baseUrl, timeoutMs, http, secrets };
+  const origin = environment.trustedOrigin ?? baseUrl?.origin;
+  const trusted = origin
+    ? { origin, headers, signIn: documentLogin(settings, context) }
+    : undefined;
   const onProgress = environment.onDownload;
   const document = await loadDocument({
     spec:
@@ -79,12 +87,9 @@ export async function loadApi(entry: ApiEntry, environment: ApiEnvironment): Pro
     cached(chosen, servers, () =>
       chooseServer(servers, config.serverVariables ?? {}, document.url),
     );
-  const credentials = new ApiCredentials(readSecuritySchemes(document), config.credentials ?? {}, {
-    key: [...key, 'credentials'],
+  const credentials = new ApiCredentials(readSecuritySchemes(document), settings, {
+    ...context,
     baseUrl: operations[0] ? baseUrlOf(operations[0]) : baseUrl,
-    timeoutMs,
-    http,
-    secrets,
   });
   const uploadDir = config.uploadDir ? resolve(directory, config.uploadDir) : undefined;
   const schemas = new ApiSchemas(document, uploadDir !== undefined, warn);

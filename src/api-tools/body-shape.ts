@@ -1,41 +1,125 @@
-import { essenceOf } from '../base/media-type.js';
+import { essenceOf, isXmlType } from '../base/media-type.js';
 import { once } from '../base/once.js';
 import type { RequestBody } from '../openapi/operation.js';
+import { fileFieldsOf } from '../openapi/request-body.js';
 import { outlineOf } from '../schema/outline.js';
 import {
   allowsType,
+  alsoSaying,
   describedAs,
+  objectShape,
   type Shape,
   scalarShape,
   withAlternatives,
 } from '../schema/shape.js';
 import { isJsonLines } from '../upstream/media.js';
+import type { Api } from './api.js';
 import type { ApiSchemas } from './api-schemas.js';
 
 const OUTLINE_LENGTH = 1500;
 
 /** What the `body` argument looks like. */
-export function bodyShapeOf(body: RequestBody, schemas: ApiSchemas): Shape {
+export function bodyShapeOf(body: RequestBody, { schemas, document }: Api): Shape {
   if (body.kind === 'binary') {
     const type = body.isRange ? '' : ` (${essenceOf(body.mediaType)})`;
     return describedAs(schemas.file, body.description ?? `A file${type}.`);
   }
-  const declared = (body.kind === 'multipart' ? schemas.uploads : schemas.requests).read(
-    body.schema,
-  );
-  const shape = describedAs(declared, body.description);
-  if (body.kind === 'json') return shape;
+  const readers = {
+    multipart: schemas.uploads,
+    text: schemas.parameters,
+    json: schemas.bodies,
+    form: schemas.bodies,
+  };
+  let shape = describedAs(readers[body.kind].read(body.schema), body.description);
+  if (body.kind === 'json')
+    return body.multipart ? withFileFields(shape, body.multipart, schemas) : shape;
   if (body.kind === 'text') return textShape(body, shape);
+  if (body.kind === 'multipart')
+    shape = withTypelessFiles(shape, fileFieldsOf(body, document.references), schemas.file);
   if (body.kind === 'form' && shape.types) return shape;
   return allowsType(shape, 'object')
     ? { ...shape, types: ['object'] }
     : { ...shape, types: ['object'], keywords: {}, parts: () => ({}) };
 }
 
-/** XML and the like are written by the model. The schema then only tells it what goes in. */
+function withFields(body: Shape, fields: [name: string, shape: Shape][]): Shape {
+  if (fields.length === 0) return body;
+  const parts = once(() => ({
+    ...body.parts(),
+    properties: new Map([...(body.parts().properties ?? []), ...fields]),
+  }));
+  return { ...body, keywords: { ...body.keywords }, parts };
+}
+
+/** A JSON body whose file fields, as the multipart form has them, also take a file. */
+function withFileFields(
+  body: Shape,
+  { schema, fileFields }: NonNullable<RequestBody['multipart']>,
+  schemas: ApiSchemas,
+): Shape {
+  const fileOrText: Shape = { ...schemas.file, types: ['object', 'string'], keywords: {} };
+  const fields = fileFields.map((name): [string, Shape] => {
+    const upload = fieldOf(schemas.uploads.read(schema), name) ?? schemas.file;
+    const own = describedAs(fileOrText, upload.description);
+    return [
+      name,
+      upload.parts().items
+        ? { ...upload, keywords: {}, parts: () => ({ items: fileOrText }) }
+        : own,
+    ];
+  });
+  return withFields(body, fields);
+}
+
+function withTypelessFiles(body: Shape, names: readonly string[], file: Shape): Shape {
+  const fields = names.flatMap((name): [string, Shape][] => {
+    const field = body.parts().properties?.get(name);
+    const isTypeless = field && !field.types && !field.parts().anyOf;
+    return isTypeless
+      ? [[name, { ...describedAs(file, field.description), types: undefined, keywords: {} }]]
+      : [];
+  });
+  return withFields(body, fields);
+}
+
+const PATCH_STEP = objectShape({
+  properties: new Map([
+    [
+      'op',
+      {
+        ...scalarShape('string'),
+        keywords: { enum: ['add', 'remove', 'replace', 'move', 'copy', 'test'] },
+      },
+    ],
+    ['path', scalarShape('string')],
+  ]),
+  required: ['op', 'path'],
+});
+
+/** A body that may also be a JSON Patch. */
+export function orPatchSteps(body: Shape): Shape {
+  const parts = once(() => {
+    const { anyOf, ...others } = body.parts();
+    return { ...others, items: PATCH_STEP, anyOf: anyOf && [...anyOf, scalarShape('array')] };
+  });
+  const types = body.types && [...body.types, 'array' as const];
+  const sentence = 'An object of the changes, or a list of JSON Patch steps.';
+  return { ...alsoSaying(body, sentence), types, keywords: { ...body.keywords }, parts };
+}
+
+/** XML is written from the fields. Any other text is written by the model, whom the schema tells what goes in. */
 function textShape(body: RequestBody, shape: Shape): Shape {
   const isStructured = allowsType(shape, 'object') || allowsType(shape, 'array');
   if (!isStructured || (isJsonLines(body) && shape.types?.includes('array'))) return shape;
+  const { properties, items, anyOf } = shape.parts();
+  if (isXmlType(body.mediaType) && shape.types && !anyOf && (properties?.size || items)) {
+    const types = [...shape.types, 'string' as const];
+    return {
+      ...alsoSaying(shape, 'It is sent as XML. A string goes as it is.'),
+      types,
+      keywords: { ...shape.keywords },
+    };
+  }
   const outline = outlineOf(shape, OUTLINE_LENGTH);
   const root = shape.name ? `${shape.name} ` : '';
   const structure = /\w:/.test(outline) ? `Its structure: ${root}${outline}` : undefined;

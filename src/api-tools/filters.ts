@@ -1,12 +1,15 @@
 import type { KeyPath, Warn } from '../base/errors.js';
+import { isEmpty } from '../base/json.js';
 import { didYouMean, escapeRegExp } from '../base/wording.js';
 import type { ApiEntry } from '../config/api-entries.js';
 import type { FilterConfig } from '../config/config.generated.js';
-import { isSafeMethod, type Operation, routeOf } from '../openapi/operation.js';
+import { type Operation, routeOf } from '../openapi/operation.js';
+import { textOf } from '../upstream/styles.js';
 
 export interface NamedOperation {
   operation: Operation;
   name: string;
+  isRead: boolean;
 }
 
 interface Criterion {
@@ -18,7 +21,7 @@ interface Criterion {
 const inAnyCase = (wanted: string) => (value: string) =>
   value.toLowerCase() === wanted.toLowerCase();
 
-const CRITERIA: Record<keyof FilterConfig, Criterion> = {
+const CRITERIA: Record<Exclude<keyof FilterConfig, 'extensions'>, Criterion> = {
   tags: { valuesOf: ({ operation }) => operation.tags, matcherFor: inAnyCase },
   methods: { valuesOf: ({ operation }) => [operation.method], matcherFor: inAnyCase },
   paths: { valuesOf: ({ operation }) => [operation.path], matcherFor: globMatcher },
@@ -49,9 +52,11 @@ export function applyFilters<Named extends NamedOperation>(
 ): Named[] {
   const included = matchesOf(all, config.include, [...key, 'include'], warn);
   // An empty list includes nothing, but must not keep the other keys from excluding.
-  const excluding = Object.entries(config.exclude ?? {}).filter(([, values]) => values?.length);
+  const excluding = Object.entries(config.exclude ?? {}).filter(
+    ([, values]) => !isEmpty(values ?? {}),
+  );
   const excluded = matchesOf(all, Object.fromEntries(excluding), [...key, 'exclude'], warn);
-  const isAllowed = ({ operation }: Named) => !config.readOnly || isSafeMethod(operation.method);
+  const isAllowed = ({ isRead }: Named) => !config.readOnly || isRead;
   const kept = all.filter(
     (one) => (included?.has(one) ?? true) && !excluded?.has(one) && isAllowed(one),
   );
@@ -69,9 +74,17 @@ function matchesOf(
   key: KeyPath,
   warn: Warn,
 ) {
-  let matches: Set<NamedOperation> | undefined;
+  const marked =
+    filter.extensions &&
+    Object.entries(filter.extensions).flatMap(([name, wanted]) => {
+      const hits = all.filter(({ operation }) => hasValue(operation.extension(name), wanted));
+      if (hits.length === 0)
+        warn({ key: [...key, 'extensions', name], message: `"${name}" matches no operation.` });
+      return hits;
+    });
+  let matches = marked && new Set(marked);
   for (const [name, { valuesOf, matcherFor }] of Object.entries(CRITERIA)) {
-    const found = filter[name as keyof FilterConfig]?.flatMap((wanted, index) => {
+    const found = filter[name as keyof typeof CRITERIA]?.flatMap((wanted, index) => {
       const isWanted = matcherFor(wanted);
       const hits = all.filter((one) => valuesOf(one).some(isWanted));
       if (hits.length > 0) return hits;
@@ -83,6 +96,12 @@ function matchesOf(
     if (found) matches = new Set(found.filter((one) => earlier?.has(one) ?? true));
   }
   return matches;
+}
+
+/** Either side may be a list, of which one value has to match. */
+function hasValue(present: unknown, wanted: unknown): boolean {
+  const texts = [wanted].flat().map(textOf);
+  return present !== undefined && [present].flat().some((value) => texts.includes(textOf(value)));
 }
 
 /** `/books/**` takes in `/books` itself. */

@@ -5,15 +5,19 @@ import { previewAuthorized, sendAuthorized } from '../credentials/authorize.js';
 import type { Credential } from '../credentials/credential.js';
 import type { Operation } from '../openapi/operation.js';
 import type { Answer } from '../openapi/responses.js';
+import { chooseServer } from '../openapi/servers.js';
 import type { Call } from '../registry/call.js';
 import type { CallToolResult } from '../registry/primitives.js';
 import { resultOf } from '../results/response.js';
 import { buildRequest } from '../upstream/build-request.js';
 import { describeRequest } from '../upstream/describe-request.js';
+import { isTurnedDown } from '../upstream/faults.js';
 import { headerValue } from '../upstream/http-request.js';
 import type { Api } from './api.js';
 import { SELECT } from './argument-names.js';
+import { withFilesEncoded } from './base64-fields.js';
 import { mayHoldFile } from './body-shape.js';
+import { refusalAdvice } from './refusal-advice.js';
 import type { OperationSettings } from './settings.js';
 import { bindArguments, type Signature } from './signature.js';
 
@@ -33,19 +37,27 @@ export async function runOperation(
   args: JsonObject,
   call: Call,
 ): Promise<CallToolResult> {
-  const { api, settings } = tool;
+  const { api, operation, settings } = tool;
   const { request, credentials, forwarded } = await requestFor(tool, args, call);
   const { timeoutMs, retries, maxBytes } = api.limits;
+  const isListed = (origin: string) =>
+    operation.servers.some(
+      (one) =>
+        chooseServer([one], api.config.serverVariables ?? {}, api.document.url)?.origin === origin,
+    );
   const response = await api.http.exchange(
-    { timeoutMs, retries, maxBytes, signal: call.signal },
+    { timeoutMs, retries, maxBytes, signal: call.signal, isListed },
     (send) => sendAuthorized(request, credentials, send),
   );
-  if (response.status === 401) call.notes.push(...adviceFor401(api, tool, forwarded));
+  const advice =
+    isTurnedDown(response) &&
+    refusalAdvice(api, operation, { credentials, forwarded }, response.status);
+  if (advice) call.notes.push(advice);
 
   if (response.body.length > 0 && !response.unfollowed) {
     call.selections = [settings?.select, args[SELECT]].filter(Boolean).map(String);
   }
-  return resultOf(response, call);
+  return resultOf(response, call, [...tool.answer.headers, ...(api.config.responseHeaders ?? [])]);
 }
 
 export async function previewOperation(tool: CallableOperation, args: JsonObject, call: Call) {
@@ -70,22 +82,29 @@ async function requestFor(tool: CallableOperation, args: JsonObject, call: Call)
   const { given, body } = bindArguments(signature, args);
   const request = await buildRequest({
     operation,
+    references: api.document.references,
     baseUrl,
     accept: tool.answer.accept,
     given,
-    body,
+    body:
+      signature.body && typeof body === 'object'
+        ? await withFilesEncoded(body, signature.body.shape, api)
+        : body,
     reservedNames: tool.reservedNames,
     uploadDir: api.uploadDir,
     mayBeFile: (field) =>
-      signature.body !== undefined && mayHoldFile(signature.body.shape, field, api.schemas.file),
+      operation.body?.multipart?.fileFields.includes(field) ??
+      (signature.body !== undefined && mayHoldFile(signature.body.shape, field, api.schemas.file)),
   });
   const { headers } = request;
   const cookie = [api.headers.cookie, headers.cookie].filter(Boolean).join('; ');
-  // The boundary of a multipart body is in its content type, so a configured one cannot replace it.
-  const withBoundary = operation.body?.kind === 'multipart' ? headers['content-type'] : undefined;
+  // A configured content type cannot replace one that has a boundary, or that the value has chosen.
+  const isChosen = headers['content-type'] !== operation.body?.mediaType;
+  const chosenType =
+    isChosen && operation.body?.kind !== 'binary' ? headers['content-type'] : undefined;
   Object.assign(headers, call.origin.trace.headers, api.headers);
   if (cookie) headers.cookie = cookie;
-  if (withBoundary) headers['content-type'] = withBoundary;
+  if (chosenType) headers['content-type'] = chosenType;
   Object.assign(headers, forwarded);
   return { request, credentials, forwarded };
 }
@@ -100,19 +119,4 @@ function forwardedHeaders({ config }: Api, { origin, secrets }: Call): Record<st
     if (namesSecret(to) || namesSecret(from)) secrets.addHeader(value);
   }
   return forwarded;
-}
-
-function adviceFor401(
-  { config, credentials, headers }: Api,
-  { operation }: CallableOperation,
-  forwarded: Record<string, string>,
-): string[] {
-  const missing = Object.entries(config.forwardHeaders ?? {}).filter(
-    ([, to]) => !forwarded[to.toLowerCase()],
-  );
-  if (missing.length > 0) {
-    return [`The MCP client did not send the header ${missing.map(([from]) => from).join(', ')}.`];
-  }
-  const hasOwnHeader = Object.keys({ ...headers, ...forwarded }).some(namesSecret);
-  return hasOwnHeader ? [] : [credentials.adviceFor(operation) ?? []].flat();
 }

@@ -3,13 +3,14 @@ import { CallError } from '../base/errors.js';
 import type { JsonObject } from '../base/json.js';
 import { didYouMean, oneLine, shorten } from '../base/wording.js';
 import type { Credential } from '../credentials/credential.js';
-import { type Operation, routeOf } from '../openapi/operation.js';
+import { isSafeMethod, type Operation, routeOf } from '../openapi/operation.js';
 import { type Answer, readAnswer } from '../openapi/responses.js';
 import { methodAnnotations, ownAnnotations } from '../registry/annotations.js';
 import { invalidArguments } from '../registry/arguments.js';
 import type { Call } from '../registry/call.js';
 import type { CallToolResult, ListedTool, RunnableTool } from '../registry/primitives.js';
 import { selectorFor } from '../results/select.js';
+import { withPortablePatterns } from '../schema/portable.js';
 import { renderSchema } from '../schema/render.js';
 import { repairArguments } from '../schema/repair.js';
 import { allowingNulls, compileValidator, type Validator } from '../schema/validate.js';
@@ -29,6 +30,8 @@ const FRAME_LENGTH = 250;
 
 interface Described {
   listing: ListedTool;
+  /** What arguments are validated by. */
+  schema: JsonObject;
   length: number;
 }
 
@@ -52,6 +55,11 @@ export class OperationTool implements RunnableTool {
 
   get route(): Operation {
     return this.operation;
+  }
+
+  /** By its method, or because the config says so. */
+  get isRead(): boolean {
+    return isSafeMethod(this.operation.method) || this.settings?.annotations?.readOnlyHint === true;
   }
 
   get fixed(): JsonObject {
@@ -110,7 +118,9 @@ export class OperationTool implements RunnableTool {
     const { summary, description, deprecated } = this.operation;
     const isRepeated = summary && description?.startsWith(summary);
     const text = [!isRepeated && summary, description].filter(Boolean).join('\n\n');
-    return shorten(`${deprecated ? 'Deprecated. ' : ''}${text || routeOf(this.operation)}`, length);
+    const clue = clueTo(this.operation, text);
+    const whole = `${deprecated ? 'Deprecated. ' : ''}${text || routeOf(this.operation)}`;
+    return shorten(whole, length - clue.length) + clue;
   }
 
   describe(): ListedTool {
@@ -123,7 +133,7 @@ export class OperationTool implements RunnableTool {
 
   /** Nulls are dealt with before validation, and inside the body any field may be cleared. */
   compile(): Promise<Validator> {
-    this.#validator ??= compileValidator(allowingNulls(this.describe().inputSchema), {
+    this.#validator ??= compileValidator(allowingNulls(this.#described().schema), {
       skipsSlowPatterns: true,
     });
     return this.#validator;
@@ -137,7 +147,7 @@ export class OperationTool implements RunnableTool {
       bodyName: BODY,
       refusesEmpty: this.operation.method === 'DELETE',
     });
-    if (this.api.config.validateArguments !== false) {
+    if (this.settings?.validateArguments ?? this.api.config.validateArguments ?? true) {
       const faults = (await this.compile())(args);
       if (faults.length > 0) throw invalidArguments(this.name, faults);
     }
@@ -157,15 +167,17 @@ export class OperationTool implements RunnableTool {
     if (this.#description) return this.#description;
     const { name, annotations } = this;
     const description = this.description(LONGEST_DESCRIPTION);
-    const { schema, length } = renderSchema(this.signature.shape, SCHEMA_BYTES);
+    const { schema, length, isPortable } = renderSchema(this.signature.shape, SCHEMA_BYTES);
     const listing = {
       name,
       description,
-      inputSchema: schema as ListedTool['inputSchema'],
+      inputSchema: (isPortable
+        ? schema
+        : withPortablePatterns(schema)) as ListedTool['inputSchema'],
       annotations,
       _meta: this.settings && ownAnnotations(annotations),
     };
-    this.#description = { listing, length: length + description.length + FRAME_LENGTH };
+    this.#description = { listing, schema, length: length + description.length + FRAME_LENGTH };
     return this.#description;
   }
 
@@ -183,4 +195,14 @@ export class OperationTool implements RunnableTool {
         `It accepts: ${accepted.join(', ')}.`,
     );
   }
+}
+
+/** What tells a tool from the others where its name cannot: the id is a digest, or has letters that a name may not. */
+function clueTo(operation: Operation, text: string): string {
+  const { operationId = '' } = operation;
+  if (/(?![a-z])\p{L}/iu.test(operationId) && !text.includes(operationId))
+    return `\n\n${shorten(operationId, 100)}`;
+  return text && /^[\da-f-]{16,}$/i.test(operationId)
+    ? `\n\n${shorten(routeOf(operation), 200)}`
+    : '';
 }

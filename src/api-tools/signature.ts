@@ -1,12 +1,21 @@
 // How a tool's arguments map to an operation's parameters and body.
-import { asObject, type JsonObject, own } from '../base/json.js';
+
+import { CallError } from '../base/errors.js';
+import { asObject, isObject, type JsonObject, own } from '../base/json.js';
 import type { Operation, Parameter, RequestBody } from '../openapi/operation.js';
 import { repairArguments } from '../schema/repair.js';
-import { allowsType, describedAs, objectShape, type Shape, scalarShape } from '../schema/shape.js';
+import {
+  allowsType,
+  alsoSaying,
+  describedAs,
+  objectShape,
+  type Shape,
+  scalarShape,
+} from '../schema/shape.js';
 import type { Argument } from '../upstream/path.js';
 import type { Api } from './api.js';
 import { BODY, nameArguments, SELECT, SELECT_DESCRIPTION } from './argument-names.js';
-import { bodyShapeOf, fieldOf, mayBeEmpty, withoutFields } from './body-shape.js';
+import { bodyShapeOf, fieldOf, mayBeEmpty, orPatchSteps, withoutFields } from './body-shape.js';
 
 export interface Signature {
   /** The shape of the arguments. */
@@ -43,7 +52,7 @@ export function signatureOf(operation: Operation, api: Api, values: JsonObject =
 
   const properties = new Map(open.map(({ name, shape }) => [name, shape]));
   const required = open
-    .filter((one) => one.parameter.required && one.fallback === undefined)
+    .filter((one) => one.parameter.required && one.fallback === undefined && !spellsNothing(one))
     .map(({ name }) => name);
   if (body) properties.set(BODY, body.shape);
   if (body?.isRequired) required.push(BODY);
@@ -54,6 +63,17 @@ export function signatureOf(operation: Operation, api: Api, values: JsonObject =
     additionalProperties: false,
   });
   return { shape, open, fixed, body };
+}
+
+/** springdoc marks `pageable` as required, though it stands for fields that all are optional. */
+function spellsNothing({ parameter, shape }: OpenParameter): boolean {
+  return (
+    parameter.in === 'query' &&
+    parameter.explode &&
+    !parameter.content &&
+    shape.types?.[0] === 'object' &&
+    mayBeEmpty(shape)
+  );
 }
 
 /** The parameters that have a value, and the body. */
@@ -68,7 +88,13 @@ export function bindArguments({ open, fixed, body }: Signature, args: JsonObject
 }
 
 function bodyValue({ fixedFields, takesNull, isImplied }: Body, value: unknown): unknown {
-  if (fixedFields) return { ...asObject(value), ...fixedFields };
+  if (fixedFields && (isObject(value) || (value ?? null) === null))
+    return { ...asObject(value), ...fixedFields };
+  if (fixedFields)
+    throw new CallError(
+      'invalid',
+      "body must be an object, since the server's config sets fields of it.",
+    );
   if (value === null && takesNull) return null;
   return value ?? (isImplied ? {} : undefined);
 }
@@ -81,7 +107,7 @@ function splitParameters(operation: Operation, api: Api, values: JsonObject) {
   for (const parameter of parameters) {
     const name = names.get(parameter) ?? parameter.name;
     const fixedName = Object.hasOwn(values, name) ? name : parameter.name;
-    const declared = api.schemas.requests.read(parameter.schema);
+    const declared = api.schemas.parameters.readNamed(parameter.schema, parameter.name);
     if (Object.hasOwn(values, fixedName)) {
       fixed.push({
         parameter,
@@ -91,7 +117,12 @@ function splitParameters(operation: Operation, api: Api, values: JsonObject) {
       });
       continue;
     }
-    const shape = describedAs(declared, parameter.description);
+    const described = describedAs(declared, parameter.description);
+    const { segments } = parameter;
+    const isNews = segments && !declared.keywords.pattern;
+    const shape = isNews
+      ? alsoSaying(described, segments === '**' ? 'It may hold slashes.' : `As ${segments}.`)
+      : described;
     open.push({
       parameter,
       name,
@@ -114,7 +145,7 @@ function isConfigured(parameter: Parameter, operation: Operation, api: Api): boo
 
 /** A free-form body takes the fixed values that no parameter has `taken`. */
 function bodyOf(media: RequestBody, api: Api, values: JsonObject, taken: string[]): Body {
-  const whole = bodyShapeOf(media, api.schemas);
+  const whole = bodyShapeOf(media, api);
   const hasFields = media.kind !== 'binary' && media.kind !== 'text' && allowsType(whole, 'object');
   const isFreeForm = !whole.parts().properties && !whole.parts().anyOf;
   const fields = Object.entries(values).filter(
@@ -129,7 +160,8 @@ function bodyOf(media: RequestBody, api: Api, values: JsonObject, taken: string[
       : whole;
   const isImplied = media.required && hasFields && mayBeEmpty(shape);
   return {
-    shape,
+    // Patch steps could undo a fixed field.
+    shape: media.jsonPatch && fields.length === 0 ? orPatchSteps(shape) : shape,
     fixedFields:
       fields.length > 0
         ? asObject(asConfigured(Object.fromEntries(fields), whole, BODY))

@@ -1,5 +1,5 @@
 import { hash } from 'node:crypto';
-import { isSafeMethod, type Operation, routeOf } from '../openapi/operation.js';
+import { type Operation, routeOf } from '../openapi/operation.js';
 
 export const SEARCH_TOOLS = {
   search: 'search_operations',
@@ -8,9 +8,9 @@ export const SEARCH_TOOLS = {
   write: 'write_operation',
 } as const;
 
-/** The search-mode tool that calls operations of this method. */
-export function callingToolFor(method: string): string {
-  return isSafeMethod(method) ? SEARCH_TOOLS.read : SEARCH_TOOLS.write;
+/** The search-mode tool that calls an operation. */
+export function callingToolFor({ isRead }: { isRead: boolean }): string {
+  return isRead ? SEARCH_TOOLS.read : SEARCH_TOOLS.write;
 }
 
 const LONGEST_NAME = 64;
@@ -37,9 +37,17 @@ export function nameOperations(
   const counts = new Map<string, number>(Object.values(SEARCH_TOOLS).map((name) => [name, 1]));
   for (const { name } of wishes) counts.set(name, (counts.get(name) ?? 0) + 1);
 
+  // An overload gives way to an operation of `paths`.
+  const overloads = new Map<string, number>();
+  for (const { operation, name } of wishes) {
+    if (operation.isOverload) overloads.set(name, (overloads.get(name) ?? 0) + 1);
+  }
+  const rivalsOf = (operation: Operation, name: string) =>
+    (counts.get(name) ?? 0) - 1 - (operation.isOverload ? 0 : (overloads.get(name) ?? 0));
+
   const hashed = new Set<string>();
   return wishes.map(({ operation, isChosen, name }) => {
-    if (name.length <= LONGEST_NAME && (isChosen || counts.get(name) === 1)) return name;
+    if (name.length <= LONGEST_NAME && (isChosen || rivalsOf(operation, name) === 0)) return name;
     // Only a route that is written twice, as `get` and as `GET`, needs a second round.
     for (let route = routeOf(operation); ; route += ' ') {
       const unique = withHash(name, route);

@@ -54,8 +54,17 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
-export function stackOf(error: unknown): string {
-  return (error instanceof Error && error.stack) || messageOf(error);
+/** An error with the line of the user's code that threw it. The frames of the bundle tell nobody anything. */
+export function errorWithPlace(error: unknown): string {
+  const frames =
+    (error instanceof Error &&
+      error.stack?.match(/(?<=^ +at .*?)(file:\/\/|\/|\b[A-Z]:\\).*:\d+:\d+/gm)) ||
+    [];
+  const ours = new URL('.', import.meta.url).href;
+  const place = frames.find(
+    (frame) => !frame.startsWith(ours) && !/^\/(process|modules|timers)|node_modules/.test(frame),
+  );
+  return place ? `${messageOf(error)} (${place})` : messageOf(error);
 }
 
 /** The `code` of a system or library error, such as `ENOENT`. */

@@ -12,6 +12,17 @@ export function isJsonType(mediaType: string): boolean {
   return /[/+]json$|\/x-json$|\/x-amz-json-[\d.]+$|^json$/.test(essenceOf(mediaType));
 }
 
+/** An answer that comes an event or a line at a time. */
+export function isStreamType(mediaType: string): boolean {
+  return /event-stream|ndjson|jsonl|json-seq|stream\+json|json-stream|stream=watch/i.test(
+    mediaType,
+  );
+}
+
+export function isXmlType(mediaType: string): boolean {
+  return /[/+]xml$/.test(essenceOf(mediaType));
+}
+
 const TEXTUAL =
   /^text\/|[/+-](xml|yaml|ndjson|jsonl|json-seq|javascript|graphql|sql|csv|toml|jwt|urlencoded)$/;
 
@@ -28,12 +39,14 @@ const TYPES_BY_EXTENSION = new Map(
     jpeg: 'image/jpeg',
     jpg: 'image/jpeg',
     json: 'application/json',
+    log: 'text/plain',
     md: 'text/markdown',
     mp3: 'audio/mpeg',
     pdf: 'application/pdf',
     png: 'image/png',
     sql: 'application/sql',
     svg: 'image/svg+xml',
+    tsv: 'text/tab-separated-values',
     txt: 'text/plain',
     wav: 'audio/wav',
     webp: 'image/webp',

@@ -1,9 +1,8 @@
 import { createInterface } from 'node:readline/promises';
 import type { ContentBlock } from '@modelcontextprotocol/server';
 import { isApprovalKey } from '../access/approval.js';
-import { CallError, messageOf, SetupError } from '../base/errors.js';
-import { parseExact } from '../base/exact-json.js';
-import { asObject, isObject, type JsonObject } from '../base/json.js';
+import { CallError, SetupError } from '../base/errors.js';
+import { asObject, type JsonObject } from '../base/json.js';
 import { traceOf } from '../base/trace.js';
 import { formatBytes } from '../base/wording.js';
 import { Questions } from '../pipeline/exchange.js';
@@ -11,16 +10,20 @@ import type { Pipeline } from '../pipeline/pipeline.js';
 import { toolCall } from '../pipeline/tool-call.js';
 import type { Origin } from '../registry/call.js';
 import { type CallToolResult, errorResult } from '../registry/primitives.js';
+import { parseArguments, withPairs } from './call-arguments.js';
 import type { Flags } from './flags.js';
 import { withServer } from './open-server.js';
 import { EXIT, print, printError } from './terminal.js';
 
 export function call(
   name: string,
+  pairs: readonly string[],
   flags: Flags & { args?: string; dryRun?: boolean },
 ): Promise<number> {
-  const args = parseArguments(flags.args ?? '{}');
+  const given = parseArguments(flags.args ?? '{}');
   return withServer(flags, async ({ assembly, service }) => {
+    const known = assembly.registry.anyTool(name)?.describe(assembly.caller).inputSchema.properties;
+    const args = withPairs(given, pairs, Object.keys(known ?? {}));
     const origin: Origin = {
       caller: assembly.caller,
       signal: new AbortController().signal,
@@ -34,17 +37,6 @@ export function call(
     (result.isError ? printError : print)(result.content.map(textOf).join('\n'));
     return result.isError ? EXIT.failed : EXIT.fine;
   });
-}
-
-function parseArguments(text: string): JsonObject {
-  let reason = 'It is not an object.';
-  try {
-    const args = parseExact(text);
-    if (isObject(args)) return args;
-  } catch (error) {
-    reason = `It is not valid JSON: ${messageOf(error)}.`;
-  }
-  throw new SetupError({ place: '--args', message: `${reason} Write it like '{"id": 1}'.` });
 }
 
 /** At a terminal, the user can give an approval. Any other question needs an MCP client. */

@@ -1,10 +1,10 @@
-import { existsSync } from 'node:fs';
+import { appendFileSync, existsSync, readFileSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { loadApi } from '../api-tools/api.js';
+import { type Api, loadApi } from '../api-tools/api.js';
 import { operationTools } from '../api-tools/api-tools.js';
 import { mapProblems, SetupError } from '../base/errors.js';
-import { isHttpUrl, writeUserFile } from '../base/files.js';
+import { isHttpUrl, parseHttpUrl, writeUserFile } from '../base/files.js';
 import { packageFile } from '../base/package-files.js';
 import { Secrets } from '../base/secrets.js';
 import { plural } from '../base/wording.js';
@@ -12,14 +12,20 @@ import { apiEntriesOf } from '../config/api-entries.js';
 import { DEFAULTS } from '../config/defaults.js';
 import { findConfig } from '../config/find.js';
 import { loadConfig } from '../config/load.js';
+import { chooseServer } from '../openapi/servers.js';
+import { placeOf } from '../openapi/source.js';
+import { downloaderFor } from '../upstream/download.js';
+import { HttpClient } from '../upstream/http-client.js';
+import { headerValue } from '../upstream/http-request.js';
 import type { Flags } from './flags.js';
 import { overridesFor } from './overrides.js';
+import { findDocument } from './setup/find-document.js';
 import { type Starter, starterConfig } from './setup/starter-config.js';
 import { EXIT, print, printWarning, withProgress } from './terminal.js';
 
 const SCHEMA = 'schemas/config.schema.json';
 
-export async function init(spec: string, flags: Flags): Promise<number> {
+export async function init(given: string, flags: Flags): Promise<number> {
   const path = resolve(flags.config ?? 'mcp.config.yaml');
   const directory = dirname(path);
   // A new mcp.config.yaml would also hide a config of another format.
@@ -30,12 +36,17 @@ export async function init(spec: string, flags: Flags): Promise<number> {
     });
   }
 
+  const spec = await locateDocument(given, flags);
+  if (spec !== given) print(`Found the document at ${placeOf(new URL(spec))}.`);
   const api = await loadSpec({ ...flags, spec });
-  const tools = operationTools(api, printWarning).filter(({ operation }) => !operation.fault);
+  const tools = operationTools(api, printWarning).filter(
+    ({ operation }) => !operation.fault && operation.extension('x-mcp') !== false,
+  );
   await api.http.close();
   const isInstalledHere = existsSync(join(directory, 'node_modules/openapi-mcp', SCHEMA));
   const starter = starterConfig({
     ...flags,
+    baseUrl: flags.baseUrl && withBasePath(flags.baseUrl, api),
     api,
     tools,
     spec: isHttpUrl(spec) || spec.startsWith('file:') ? spec : pathFrom(directory, spec),
@@ -47,8 +58,60 @@ export async function init(spec: string, flags: Flags): Promise<number> {
   writeUserFile(path, starter.config, 'wx');
   print(`Wrote ${relative('.', path)}, for ${plural(tools.length, 'operation')}.`);
   writeEnvExample(join(directory, '.env.example'), starter.variables);
+  keepValues(join(directory, '.env'), starter.values);
   print(nextSteps(starter, flags.config).join('\n'));
   return EXIT.fine;
+}
+
+async function locateDocument(given: string, { header = [] }: Flags): Promise<string> {
+  const isBareHost = /^(localhost|[\d.]+):\d+(\/|$)/.test(given) && !existsSync(given);
+  const url = parseHttpUrl(isBareHost ? `http://${given}` : given);
+  if (!url) return given;
+  const http = new HttpClient(new Secrets());
+  const headers = Object.fromEntries(
+    header.map(([name, text]) => [name.toLowerCase(), headerValue(text, name)]),
+  );
+  const options = {
+    timeoutMs: DEFAULTS.timeoutMs,
+    retries: 0,
+    trusted: { origin: url.origin, headers },
+  };
+  const found = await findDocument(url, downloaderFor(http, options)).finally(() => http.close());
+  return found === url && !isBareHost ? given : found.href;
+}
+
+/** `baseUrl` replaces the document's path too, which whoever gives a bare origin does not mean. */
+function withBasePath(baseUrl: string, { operations, document }: Api): string {
+  const [first] = operations;
+  const path =
+    first &&
+    chooseServer(
+      first.servers,
+      {},
+      new URL(document.url.protocol === 'file:' ? baseUrl : document.url),
+    )?.pathname;
+  if (!path || path === '/' || new URL(baseUrl).pathname !== '/') return baseUrl;
+  const whole = new URL(path.replace(/\/$/, ''), baseUrl).href;
+  print(`The document puts its operations under ${path}, so baseUrl is ${whole}.`);
+  return whole;
+}
+
+/** Secrets from the command line go to .env, where the config finds them. */
+function keepValues(path: string, values: Record<string, string>): void {
+  const present = statSync(path, { throwIfNoEntry: false });
+  for (const [name, value] of Object.entries(values)) {
+    const quote = ["'", '`'].find((mark) => !value.includes(mark));
+    const isFree = !present || (present.isFile() && !readFileSync(path, 'utf8').includes(name));
+    if (quote && isFree)
+      appendFileSync(path, `${present ? '\n' : ''}${name}=${quote}${value}${quote}\n`, {
+        mode: 0o600,
+      });
+    print(
+      quote && isFree
+        ? `Put ${name} in ${relative('.', path)}. Keep that file out of version control.`
+        : `Set ${name} in ${relative('.', path)}: it is not saved.`,
+    );
+  }
 }
 
 async function loadSpec(flags: Flags) {
@@ -65,6 +128,7 @@ async function loadSpec(flags: Flags) {
       directory,
       responseBytes,
       onDownload,
+      trustedOrigin: parseHttpUrl(flags.spec ?? '')?.origin,
       secrets: new Secrets(),
       warn: printWarning,
     }),
@@ -93,13 +157,16 @@ function writeEnvExample(path: string, variables: string[]): void {
   print(`Wrote ${relative('.', path)}.`);
 }
 
-function nextSteps({ variables, lacksBaseUrl }: Starter, config: string | undefined): string[] {
+function nextSteps(
+  { variables, values, lacksBaseUrl }: Starter,
+  config: string | undefined,
+): string[] {
   const run = (command: string) =>
     `npx openapi-mcp ${command}${config ? ` --config ${JSON.stringify(config)}` : ''}`;
   const steps = [
     ...(lacksBaseUrl ? ['Set baseUrl in the config: the document names no server.'] : []),
-    ...(variables.length > 0
-      ? ['Copy .env.example to .env, and fill in the secrets that you have.']
+    ...(variables.some((name) => !(name in values))
+      ? ['In .env, set the secrets that you have. .env.example has their names.']
       : []),
     `See the tools:    ${run('list')}`,
     `Try the API:      ${run('test')}`,

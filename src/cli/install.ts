@@ -44,8 +44,13 @@ export async function install(hostName: HostName, flags: InstallFlags): Promise<
     return EXIT.fine;
   }
   const file = resolve(flags.file ?? host.file);
-  const { verb, backup } = writeEntry(file, host.serversKey, name, entry);
+  const { verb, backup, displaced } = writeEntry(file, host.serversKey, name, entry);
   print(`${verb} "${name}" in ${file}.`);
+  if (displaced) {
+    printWarning({
+      message: `"${name}" served ${displaced} before. To have both, install that again with another --name.`,
+    });
+  }
   if (backup) print(`The earlier file is at ${backup}.`);
   print(`Restart ${host.title} to use it.`);
   return EXIT.fine;

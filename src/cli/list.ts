@@ -12,7 +12,7 @@ const LONGEST_DESCRIPTION = 60;
 
 const DESCRIPTION: Column = { title: 'DESCRIPTION', shrinks: { rank: 1, least: 0 } };
 const TOOL_COLUMNS: Column[] = [
-  { title: 'TOOL', shrinks: { rank: 3, least: 8 } },
+  { title: 'TOOL' },
   { title: 'METHOD' },
   { title: 'PATH', shrinks: { rank: 2, least: 20 } },
   { title: '~TOKENS', isNumber: true },
@@ -49,9 +49,7 @@ function surfaceOf(registry: Registry, caller: Caller) {
       .flatMap(({ isTemplate, listing }) => (isTemplate ? [] : listing)),
     resourceTemplates: registry.resourceTemplates(caller),
     prompts: registry.prompts(caller).map(({ listing }) => listing),
-    unlistedOperations: registry
-      .usableTools(caller)
-      .filter((tool) => tool.route && !tool.isListed?.(caller)).length,
+    unlistedOperations: registry.unlistedOperations(caller).length,
     size: { bytes, tokens: tokensOf(bytes) },
   };
 }

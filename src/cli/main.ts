@@ -1,5 +1,5 @@
 import { Argument, Command, CommanderError, Option } from 'commander';
-import { formatProblem, SetupError } from '../base/errors.js';
+import { errorWithPlace, formatProblem, SetupError } from '../base/errors.js';
 import { VERSION } from '../base/version.js';
 import { apiOptions, configOptions, parsePort } from './flags.js';
 import { serve } from './serve.js';
@@ -9,6 +9,9 @@ import { EXIT, flush, paint, printError } from './terminal.js';
 /** Runs the command line and ends the process, whatever a handler has left open. */
 export async function main(argv: string[]): Promise<never> {
   let code: number = EXIT.fine;
+  // A reader such as `head` may hang up early.
+  for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
+  process.on('uncaughtException', crash);
   try {
     await program((exitCode) => {
       code = exitCode;
@@ -18,12 +21,19 @@ export async function main(argv: string[]): Promise<never> {
       const label = paint('red', 'error:', process.stderr);
       for (const problem of error.problems) printError(`${label} ${formatProblem(problem)}`);
     } else if (!(error instanceof CommanderError)) {
-      throw error;
+      crash(error);
     }
     code = error instanceof CommanderError && error.exitCode === 0 ? EXIT.fine : EXIT.usage;
   }
   await flush();
   process.exit(code);
+}
+
+/** `serve` has a listener of its own, and goes on. */
+function crash(error: unknown): void {
+  if (process.listenerCount('uncaughtException') > 1) return;
+  printError(`${paint('red', 'error:', process.stderr)} ${errorWithPlace(error)}`);
+  process.exit(EXIT.usage);
 }
 
 const commands = () => import('./commands.js');
@@ -76,12 +86,19 @@ function program(exitWith: (code: number) => void): Command {
     'call',
     'Call one tool and print its result.',
     configOptions(),
-    `call getBook --args '{"id": 1}' --dry-run`,
+    'call getBook id=1',
+    `call addBook body.title=Dune 'body.tags:=["classic"]' --dry-run`,
   )
     .argument('<tool>', "the tool's name")
+    .argument(
+      '[name=value...]',
+      'an argument. Dots lead into an object, and name:=value takes JSON',
+    )
     .option('--args <json>', 'the arguments, as a JSON object')
     .option('--dry-run', 'print the request, and send nothing')
-    .action(async (tool, flags) => exitWith(await (await commands()).call(tool, flags)));
+    .action(async (tool, pairs, flags) =>
+      exitWith(await (await commands()).call(tool, pairs, flags)),
+    );
 
   command(
     'test',
@@ -101,7 +118,7 @@ function program(exitWith: (code: number) => void): Command {
     apiOptions(),
     'init https://api.example.com/openapi.json',
   )
-    .argument('<spec>', "the document's path or URL")
+    .argument('<spec>', "the document's path or URL, or the URL of the API or of its docs page")
     .option('-c, --config <file>', 'the file to write (default: mcp.config.yaml)')
     .action(async (spec, flags) => exitWith(await (await commands()).init(spec, flags)));
 

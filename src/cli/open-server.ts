@@ -23,8 +23,7 @@ export async function configPathOf({ config, spec }: Flags): Promise<string | un
 export function readConfig(path: string | undefined, adjust: Adjust): Promise<LoadedConfig> {
   // From here on the user's code may run, and what it prints must not mix with the output.
   claimStdout();
-  // A reader such as `head` may hang up early.
-  process.stdout.on('error', () => {});
+
   return loadConfig(path, adjust, printWarning);
 }
 

@@ -1,4 +1,4 @@
-import { stackOf } from '../base/errors.js';
+import { errorWithPlace } from '../base/errors.js';
 import { OpenAPIServer } from '../server.js';
 import type { Flags } from './flags.js';
 import { configPathOf, readConfig } from './open-server.js';
@@ -18,7 +18,7 @@ export async function serve(flags: Flags): Promise<number> {
   const { log, url, registry, caller } = assembly;
 
   // What a handler leaves running behind its call must not take every other caller down.
-  const report = (error: unknown) => log.error({ error: stackOf(error) }, 'uncaught');
+  const report = (error: unknown) => log.error({ error: errorWithPlace(error) }, 'uncaught');
   process.on('unhandledRejection', report).on('uncaughtException', report);
   // A second signal finds no listener, and ends the process at once.
   for (const signal of ['SIGTERM', 'SIGINT']) process.once(signal, () => void assembly.close());

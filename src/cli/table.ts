@@ -10,7 +10,7 @@ export interface Column {
 
 const GAP = '  ';
 
-/** Lines of at most `width` characters. A document's text cannot move the cursor or break a row. */
+/** Lines of `width` characters, as far as the columns give way. A document's text cannot move the cursor or break a row. */
 export function tableLines(
   columns: readonly Column[],
   rows: readonly (readonly string[])[],
@@ -35,7 +35,7 @@ export function tableLines(
       const text = shorten(row[index] ?? '', room);
       return room === 0 ? [] : isNumber ? text.padStart(room) : text.padEnd(room);
     });
-    return shorten(shown.join(GAP).trimEnd(), width);
+    return shown.join(GAP).trimEnd();
   });
   return [paint('bold', head), ...body];
 }

@@ -1,5 +1,8 @@
+import type { Caller } from '../access/caller.js';
 import { messageOf, type Problem, SetupError } from '../base/errors.js';
-import { plural } from '../base/wording.js';
+import { didYouMean, plural } from '../base/wording.js';
+import type { TestConfig } from '../config/config.generated.js';
+import type { Registry } from '../registry/registry.js';
 import { checkExposure } from '../transport/exposure.js';
 import type { Flags } from './flags.js';
 import { withServer } from './open-server.js';
@@ -21,26 +24,49 @@ export function validate(flags: Flags): Promise<number> {
         });
       });
     }
+    if (tools.length === 0 && !registry.hasResources && !registry.hasPrompts) {
+      const fix = config.openapi
+        ? 'Check the document and the filters.'
+        : 'Add "openapi" or "extraTools" to the config.';
+      problems.push({ message: `There is nothing to serve. ${fix}` });
+    }
+    problems.push(...testProblems(config.tests ?? [], registry, caller));
     if (problems.length > 0) throw new SetupError(problems);
 
-    if (tools.length === 0 && !registry.hasResources && !registry.hasPrompts) {
-      assembly.warn({
-        message: 'There is nothing to serve. Add "openapi" or "extraTools" to the config.',
-      });
-    }
     for (const key of assembly.secrets.ordinaryKeys) {
       const message =
         "This credential is too plain to be told from ordinary data, so it is not hidden in an API's answers. A long random one is.";
       assembly.warn({ key, message });
     }
     const listed = registry.listedTools(caller).length;
+    const unlisted = registry.unlistedOperations(caller).length;
+    const hidden = tools.length - registry.usableTools(caller).length;
     const counts = [
-      plural(tools.length, 'tool') + (listed < tools.length ? ` (${listed} listed)` : ''),
+      plural(listed, 'tool') +
+        (hidden > 0 ? ` (and ${hidden} that are internal or for other roles)` : ''),
+      ...(unlisted > 0 ? [`${plural(unlisted, 'operation')} behind search`] : []),
       plural(registry.resources(caller).length, 'resource'),
       plural(registry.prompts(caller).length, 'prompt'),
       ...(warnings.length > 0 ? [plural(warnings.length, 'warning')] : []),
     ];
     print(`${paint('green', 'Valid:')} ${counts.join(', ')}.`);
     return EXIT.fine;
+  });
+}
+
+/** A test may be meant for a deployed server and its roles, so any caller's tool will do. */
+function testProblems(tests: readonly TestConfig[], registry: Registry, caller: Caller): Problem[] {
+  const names = registry.allTools().map(({ name }) => name);
+  const prompts = registry
+    .prompts({ ...caller, isTrusted: true })
+    .map(({ listing }) => listing.name);
+  return tests.flatMap(({ tool, prompt, expect }, index) => {
+    const [kind, name, known] =
+      tool === undefined ? ['prompt', prompt, prompts] : ['tool', tool, names];
+    if (name === undefined || known.includes(name) || (prompt && expect?.isError)) return [];
+    return {
+      key: ['tests', index, kind],
+      message: `There is no ${kind} "${name}".${didYouMean(name, known)}`,
+    };
   });
 }

@@ -261,7 +261,7 @@ export interface ApiConfig {
    */
   exclude?: FilterConfig;
   /**
-   * Serve only the safe methods: GET, HEAD, OPTIONS, TRACE and QUERY.
+   * Serve only the safe methods (GET, HEAD, OPTIONS, TRACE and QUERY), and operations whose settings have `readOnlyHint: true`.
    */
   readOnly?: boolean;
   /**
@@ -294,6 +294,10 @@ export interface ApiConfig {
    * A folder whose files the model may upload by `path`.
    */
   uploadDir?: string;
+  /**
+   * Further response headers that the model is shown. Never `Set-Cookie`.
+   */
+  responseHeaders?: string[];
 }
 /**
  * A user name and password, or an OAuth client.
@@ -354,6 +358,12 @@ export interface FilterConfig {
    * An operationId, a tool's name, or `GET /books`.
    */
   operations?: string[];
+  /**
+   * Extensions of the operation or its path, with their values, as in `{ x-internal: true }`.
+   */
+  extensions?: {
+    [k: string]: unknown;
+  };
 }
 /**
  * Settings for one operation.
@@ -392,6 +402,10 @@ export interface OperationSettingsConfig {
    * A JMESPath expression for each JSON answer. `_select` then picks from what it leaves.
    */
   select?: string;
+  /**
+   * Replaces the API's `validateArguments`.
+   */
+  validateArguments?: boolean;
 }
 /**
  * MCP tool annotations. Keys of your own reach the client too.

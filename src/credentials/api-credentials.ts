@@ -63,7 +63,15 @@ export class ApiCredentials {
     return false;
   }
 
-  /** What to tell of a 401, where the config lacks what the operation asks for. */
+  /** Where the config has these credentials. */
+  keysOf(credentials: readonly Credential[]): string[] {
+    const named = [...this.#credentials].filter(([, credential]) =>
+      credentials.includes(credential),
+    );
+    return named.map(([name]) => formatKey([...this.#key, name]));
+  }
+
+  /** What to tell of a refusal, where the config lacks what the operation asks for. */
   adviceFor({ security }: Operation): string | undefined {
     const everyScheme = [...this.schemes.keys()].map((name) => [name]);
     const alternatives = (security?.length ? security : everyScheme).filter(

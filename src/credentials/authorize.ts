@@ -17,8 +17,7 @@ export async function sendAuthorized(
     );
   const values = await current();
   const response = await send(attach(request, credentials, values));
-  // A 401 at the end of a redirect is not about this request, which may have been carried out.
-  const isTurnedDown = response.status === 401 && !response.isRedirected;
+  const isTurnedDown = response.status === 401 && !response.isForeign;
   if (!isTurnedDown || credentials.every(({ secret }) => typeof secret === 'string')) {
     return response;
   }

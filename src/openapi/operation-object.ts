@@ -1,9 +1,13 @@
-import { asArray, asObject, asText, type JsonObject } from '../base/json.js';
+import { asArray, asObject, asText, type JsonObject, own } from '../base/json.js';
 import type { OpenApiDocument } from './document.js';
 import type { Operation, Parameter, RequestBody } from './operation.js';
 import { ParameterReader } from './parameters.js';
+import { parsePathTemplate, withBraces } from './path-template.js';
 import { readRequestBody } from './request-body.js';
 import { swaggerBody, swaggerServers } from './swagger.js';
+
+/** Where Azure puts operations that share a method and a path with another. */
+export const OVERLOADS = 'x-ms-paths';
 
 /** What the operations of one document share. */
 export interface Reading {
@@ -18,11 +22,11 @@ interface Written {
   object: JsonObject;
   /** The Path Item Object that it stands in. */
   item: JsonObject;
-  /** The way to it from `paths`. */
+  /** The way to it from the root. */
   steps: readonly string[];
 }
 
-type Inputs = Pick<Operation, 'parameters' | 'body' | 'fault'>;
+type Inputs = Pick<Operation, 'template' | 'parameters' | 'body' | 'fault'>;
 
 export function readingOf(document: OpenApiDocument, report: Reading['report']): Reading {
   const { root, isSwagger, url } = document;
@@ -63,6 +67,18 @@ export class DocumentOperation implements Operation {
 
   get deprecated(): boolean {
     return this.#written.object.deprecated === true;
+  }
+
+  get isOverload(): boolean {
+    return this.#written.steps[0] === OVERLOADS;
+  }
+
+  get template(): string {
+    return this.#read().template;
+  }
+
+  extension(name: string): unknown {
+    return own(this.#written.object, name) ?? own(this.#written.item, name);
   }
 
   get parameters(): readonly Parameter[] {
@@ -121,15 +137,37 @@ export class DocumentOperation implements Operation {
       const body =
         references.follow(object.requestBody) ??
         swaggerBody(declared, object.consumes ?? root.consumes);
+      const isInPath = (name: string) =>
+        declared.some((one) => one.in === 'path' && one.name === name);
+      const template = withBraces(
+        this.isOverload ? withoutMarkers(this.path) : this.path,
+        isInPath,
+      );
+      const inKey = this.isOverload
+        ? new URLSearchParams(parsePathTemplate(template).query)
+        : undefined;
+      const open = inKey
+        ? declared.filter(
+            (one) => !(one.in === 'query' && /^[^{]+$/.test(inKey.get(String(one.name)) ?? '')),
+          )
+        : declared;
       this.#inputs = {
-        parameters: parameters.read(this.path, declared),
+        template,
+        parameters: parameters.read(template, open),
         body: readRequestBody(body, references),
       };
     } catch (error) {
-      this.#inputs = { parameters: [], fault: report(error, steps) };
+      this.#inputs = { template: this.path, parameters: [], fault: report(error, steps) };
     }
     return this.#inputs;
   }
+}
+
+/** Azure's keys may have a word in their query that only tells them apart, as in `?BlockBlob`. */
+function withoutMarkers(key: string): string {
+  const { path, query = '' } = parsePathTemplate(key);
+  const pairs = query.split('&').filter((pair) => pair.includes('=') && !/^_?overload=/.test(pair));
+  return pairs.length > 0 ? `${path}?${pairs.join('&')}` : path;
 }
 
 function isFilledList(value: unknown): value is unknown[] {

@@ -4,6 +4,10 @@ export interface Operation {
   method: string;
   /** As the document writes it. */
   path: string;
+  /** The path as it is filled and sent, with each variable in braces. */
+  template: string;
+  /** It stands under Azure's `x-ms-paths`. */
+  isOverload?: boolean;
   operationId?: string;
   summary?: string;
   description?: string;
@@ -21,6 +25,8 @@ export interface Operation {
   responses: unknown;
   /** The media types that a Swagger 2.0 operation produces. */
   produces?: readonly string[];
+  /** The value of an `x-…` field of the operation, or else of its path. */
+  extension(name: string): unknown;
 }
 
 export type Location = 'path' | 'query' | 'querystring' | 'header' | 'cookie';
@@ -40,6 +46,8 @@ export interface Parameter extends Serialization {
   schema: unknown;
   /** Set where `content` takes the place of a style. */
   content?: Media;
+  /** Set where a path variable spans segments: `**`, or a pattern such as `shelves/*`. */
+  segments?: string;
 }
 
 export interface Media {
@@ -59,6 +67,10 @@ export interface FieldEncoding {
 export interface RequestBody extends Media {
   required: boolean;
   description?: string;
+  /** Beside JSON, what a value with a file in it is sent as. */
+  multipart?: Media & { fileFields: readonly string[] };
+  /** Beside another JSON type, what a list of patch steps is sent as. */
+  jsonPatch?: Media;
 }
 
 const SAFE_METHODS = new Set(['GET', 'HEAD', 'OPTIONS', 'TRACE', 'QUERY']);

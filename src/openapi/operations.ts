@@ -3,7 +3,7 @@ import { asObject, isObject, type JsonObject } from '../base/json.js';
 import { pointerStep } from '../base/pointer.js';
 import type { OpenApiDocument } from './document.js';
 import type { Operation } from './operation.js';
-import { DocumentOperation, readingOf } from './operation-object.js';
+import { DocumentOperation, OVERLOADS, readingOf } from './operation-object.js';
 import { HTTP_TOKEN } from './parameters.js';
 import { DocumentFault } from './references.js';
 
@@ -15,7 +15,7 @@ export function readOperations(document: OpenApiDocument, warn: Warn): Operation
   const leaveOut = (error: unknown, subject: string, steps: readonly string[]): string => {
     if (!(error instanceof DocumentFault)) throw error;
     const message = `This ${subject} is left out: ${error.message}`;
-    warn({ place: `${place}#${['paths', ...steps].map(pointerStep).join('')}`, message });
+    warn({ place: `${place}#${steps.map(pointerStep).join('')}`, message });
     return message;
   };
   const objectAt = (value: unknown, subject: string, steps: readonly string[]) => {
@@ -45,17 +45,20 @@ export function readOperations(document: OpenApiDocument, warn: Warn): Operation
     }
   };
 
-  const paths = objectAt(root.paths, 'list of paths', []) ?? {};
-  for (const path of Object.keys(paths)) {
-    const item = path.startsWith('x-') ? undefined : objectAt(paths[path], 'path', [path]);
-    if (!item) continue;
+  const addPath = (path: string, value: unknown, steps: string[]) => {
+    const item = path.startsWith('x-') ? undefined : objectAt(value, 'path', steps);
+    if (!item) return;
     for (const key in item) {
-      if (METHOD.test(key)) add(item, path, key.toUpperCase(), item[key], [path, key]);
+      if (METHOD.test(key)) add(item, path, key.toUpperCase(), item[key], [...steps, key]);
     }
     const others = asObject(item.additionalOperations);
     for (const key in others) {
-      add(item, path, key.toUpperCase(), others[key], [path, 'additionalOperations', key]);
+      add(item, path, key.toUpperCase(), others[key], [...steps, 'additionalOperations', key]);
     }
+  };
+  for (const list of ['paths', OVERLOADS]) {
+    const paths = objectAt(root[list], 'list of paths', [list]) ?? {};
+    for (const path of Object.keys(paths)) addPath(path, paths[path], [list, path]);
   }
   return operations;
 }

@@ -2,7 +2,7 @@ import { asArray, asText, isEmpty, isObject, type JsonObject } from '../base/jso
 import { cached } from '../base/once.js';
 import type { OpenApiDocument } from './document.js';
 import { isSameSlot, type Location, type Parameter } from './operation.js';
-import { templateVariables } from './path-template.js';
+import { declaredSegments, type PathVariable, templateVariables } from './path-template.js';
 import { DocumentFault } from './references.js';
 import { chooseMedia } from './request-body.js';
 import { readSerialization } from './serialization.js';
@@ -19,7 +19,7 @@ export const HTTP_TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
 
 /** Reads Parameter Objects, each once however many operations refer to it. */
 export class ParameterReader {
-  readonly #variables = new Map<string, string[]>();
+  readonly #variables = new Map<string, PathVariable[]>();
   readonly #read = new Map<JsonObject, Parameter>();
 
   constructor(private readonly document: OpenApiDocument) {}
@@ -39,7 +39,8 @@ export class ParameterReader {
 
   /** `declared` has the path's parameters, then the operation's, which override them. */
   read(path: string, declared: readonly JsonObject[]): Parameter[] {
-    const variables = cached(this.#variables, path, () => templateVariables(path));
+    const inPath = cached(this.#variables, path, () => templateVariables(path));
+    const variables = inPath.map(({ name }) => name);
     const parameters: Parameter[] = [];
     for (const object of declared) {
       if (isBodyParameter(object)) continue;
@@ -51,14 +52,22 @@ export class ParameterReader {
       const overridden = parameters.findIndex((other) => isSameSlot(other, parameter));
       parameters[overridden < 0 ? parameters.length : overridden] = parameter;
     }
-    for (const name of variables) {
-      if (parameters.some((one) => one.name === name && one.in === 'path')) continue;
+    for (const { name, declaredName, segments } of inPath) {
+      const index = parameters.findIndex((one) => one.name === name && one.in === 'path');
+      const present = parameters[index];
+      if (present && segments) parameters[index] = { ...present, segments };
+      if (present) continue;
+      const object = declared.findLast((one) => one.in === 'path' && one.name === declaredName);
       // A variable that is declared in the wrong place, or nowhere, still has to be filled.
       const misplaced = parameters.findIndex((one) => one.name === name && one.in === 'query');
       const [known] =
         misplaced >= 0 && path.includes(`={${name}}`) ? parameters.splice(misplaced, 1) : [];
       const { schema = { type: 'string' }, description } = known ?? {};
-      parameters.push(this.#convert({ name, in: 'path', schema, description }, variables));
+      const parameter = this.#convert(
+        { ...(object ?? { schema, description }), name, in: 'path' },
+        variables,
+      );
+      parameters.push({ ...parameter, segments: segments ?? parameter.segments });
     }
     return parameters;
   }
@@ -80,6 +89,7 @@ export class ParameterReader {
       description: asText(object.description),
       schema: content?.schema ?? (isSwaggerStyle ? swaggerSchema(object) : object.schema),
       content,
+      segments: location === 'path' ? declaredSegments(object) : undefined,
       style: styleName,
       explode,
       allowReserved,

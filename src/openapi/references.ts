@@ -1,6 +1,6 @@
 import { decodePercent } from '../base/decode.js';
 import { messageOf } from '../base/errors.js';
-import { isObject, type JsonObject } from '../base/json.js';
+import { asObject, isObject, type JsonObject } from '../base/json.js';
 import { cached } from '../base/once.js';
 import { pointerSteps, valueAt } from '../base/pointer.js';
 import { findReferenceObjects, type ReferenceObject } from './reference-objects.js';
@@ -87,6 +87,16 @@ export class References {
     return siblings && isObject(node) ? { ...node, ...siblings } : node;
   }
 
+  /** Like `follow`, where a broken reference is no reason to fail. */
+  objectAt(value: unknown): JsonObject {
+    try {
+      return asObject(this.follow(value));
+    } catch (error) {
+      if (error instanceof DocumentFault) return {};
+      throw error;
+    }
+  }
+
   #lookUp(reference: string, hops = 0): unknown {
     const [href, fragment] = splitReference(reference);
     let node = this.#resources.get(href);
@@ -109,7 +119,10 @@ export class References {
   #adopt(source: Source, found: ReferenceObject[]): void {
     const file = withoutFragment(source.url);
     if (!this.#resources.has(file)) this.#resources.set(file, source.value);
-    const based = found.map(({ node, scopes }) => ({ node, base: baseOf(scopes, file) }));
+    const { $self } = asObject(source.value);
+    const self = typeof $self === 'string' ? resolveHref($self, file) : undefined;
+    if (self && !this.#resources.has(self)) this.#resources.set(self, source.value);
+    const based = found.map(({ node, scopes }) => ({ node, base: baseOf(scopes, self ?? file) }));
     for (const { node, base } of based) {
       if (typeof node.$id === 'string' && !this.#resources.has(base)) {
         this.#resources.set(base, node);
@@ -122,7 +135,7 @@ export class References {
     }
   }
 
-  /** By `$id` where that finds the target. Older documents set `$id` and still mean the file. */
+  /** By `$self` or `$id` where that finds the target. Older documents set `$id` and still mean the file. */
   #absolute(written: string, base: string, file: URL): string {
     const [path, fragment] = splitReference(
       written.replace(/^[^#]*/, (p) => p.replaceAll('\\', '/')),

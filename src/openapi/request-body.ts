@@ -1,4 +1,4 @@
-import { asObject, asText, isObject, type JsonObject } from '../base/json.js';
+import { asArray, asObject, asText, isObject, type JsonObject, own } from '../base/json.js';
 import { essenceOf, isJsonType, isTextType } from '../base/media-type.js';
 import type { FieldEncoding, Media, RequestBody } from './operation.js';
 import type { References } from './references.js';
@@ -12,38 +12,61 @@ const PREFERENCE: readonly Media['kind'][] = ['json', 'form', 'multipart', 'text
 export function readRequestBody(value: unknown, references: References): RequestBody | undefined {
   if (!isObject(value)) return undefined;
   const content = value.content ?? (value.schema && { 'application/json': value });
-  const media = chooseMedia(content, references);
+  const [media, ...others] = offersOf(content, references);
   if (!media) return undefined;
+  const isJson = media.kind === 'json';
+  const multipart = isJson ? others.find(({ kind }) => kind === 'multipart') : undefined;
+  const fileFields = multipart ? fileFieldsOf(multipart, references) : [];
+  // ASP.NET offers JSON Patch on every operation, with the schema of its plain JSON.
+  const isPatch = (one: Media) =>
+    essenceOf(one.mediaType) === JSON_PATCH &&
+    (media.mediaType.includes('merge-patch') || references.objectAt(one.schema).type === 'array');
   return Object.assign(media, {
     required: value.required === true,
     description: asText(value.description),
+    multipart: multipart && fileFields.length > 0 ? { ...multipart, fileFields } : undefined,
+    jsonPatch:
+      isJson && references.objectAt(media.schema).type !== 'array'
+        ? others.find(isPatch)
+        : undefined,
   });
 }
 
 /** Of the media types that a `content` map offers, the one that will be sent. */
 export function chooseMedia(content: unknown, references: References): Media | undefined {
-  if (!isObject(content)) return undefined;
-  let best: { media: Media; rank: number } | undefined;
-  for (const written in content) {
-    const media = readMedia(written, asObject(references.follow(content[written])), references);
-    const rank = rankOf(media, written, references);
-    if (!best || rank < best.rank) best = { media, rank };
-  }
-  return best?.media;
+  return offersOf(content, references)[0];
 }
+
+/** The best first. */
+function offersOf(content: unknown, references: References): Media[] {
+  if (!isObject(content)) return [];
+  const offers = Object.keys(content).map((written) => {
+    const media = readMedia(written, asObject(references.follow(content[written])), references);
+    return { media, rank: rankOf(media, written, references) };
+  });
+  return offers.sort((a, b) => a.rank - b.rank).map(({ media }) => media);
+}
+
+const JSON_PATCH = 'application/json-patch+json';
+const JSON_RANKS: Record<string, number> = {
+  'application/json': -0.5,
+  'application/merge-patch+json': -0.2,
+  [JSON_PATCH]: 0.2,
+};
 
 function rankOf(media: Media, written: string, references: References): number {
   // A form that has a file must go as multipart, where that is on offer.
-  const carriesFile = media.kind === 'multipart' && hasBinaryField(media.schema, references);
-  const rank = carriesFile ? 0.9 : PREFERENCE.indexOf(media.kind);
-  return essenceOf(written) === 'application/json' ? rank - 0.5 : rank;
+  const carriesFile = media.kind === 'multipart' && fileFieldsOf(media, references).length > 0;
+  return carriesFile
+    ? 0.9
+    : (own(JSON_RANKS, essenceOf(written)) ?? PREFERENCE.indexOf(media.kind));
 }
 
 function readMedia(written: string, object: JsonObject, references: References): Media {
   const { itemSchema } = object;
   const schema = object.schema ?? (itemSchema && { type: 'array', items: itemSchema });
-  const mediaType = concreteType(written, () => topOf(schema, references));
-  const kind = kindOf(mediaType, () => topOf(schema, references));
+  const mediaType = concreteType(written, () => references.objectAt(schema));
+  const kind = kindOf(mediaType, () => references.objectAt(schema));
   const isRange = written.includes('*');
   return { mediaType, isRange, kind, schema, encoding: readEncoding(object.encoding) };
 }
@@ -83,22 +106,32 @@ function readEncoding(encoding: unknown): ReadonlyMap<string, FieldEncoding> {
   return new Map(fields);
 }
 
-/** A schema's own keywords. A broken reference is reported when the schema is read in full. */
-function topOf(schema: unknown, references: References): JsonObject {
-  try {
-    return asObject(references.follow(schema));
-  } catch {
-    return {};
-  }
-}
-
 function isBinary(schema: JsonObject): boolean {
   return schema.format === 'binary' || schema.type === 'file';
 }
 
-function hasBinaryField(schema: unknown, references: References): boolean {
-  return Object.values(asObject(topOf(schema, references).properties)).some((value) => {
-    const field = topOf(value, references);
-    return isBinary(field) || isBinary(topOf(field.items, references));
+/** Since 3.1 a file has no type, and is known by its media type. */
+export function fileFieldsOf({ schema, encoding }: Media, references: References): string[] {
+  const top = references.objectAt(schema);
+  const members = [top, ...asArray(top.allOf).map((member) => references.objectAt(member))];
+  const fields = members.flatMap(({ properties }) => Object.entries(asObject(properties)));
+  const isFile = (name: string, field: JsonObject) => {
+    const isTypeless = !(
+      field.type ??
+      field.properties ??
+      field.allOf ??
+      field.anyOf ??
+      field.oneOf
+    );
+    const type = encoding.get(name)?.contentType;
+    const isRaw = field.contentMediaType !== undefined && field.contentEncoding === undefined;
+    return isBinary(field) || isRaw || (isTypeless && type !== undefined && !isJsonType(type));
+  };
+  return fields.flatMap(([name, value]) => {
+    const field = references.objectAt(value);
+    const inner = [field.items, ...asArray(field.anyOf)]
+      .filter(isObject)
+      .map((one) => references.objectAt(one));
+    return [field, ...inner].some((one) => isFile(name, one)) ? [name] : [];
   });
 }

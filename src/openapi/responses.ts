@@ -8,6 +8,8 @@ export interface Answer {
   accept: string;
   /** Its schema, where it is JSON. */
   schema?: unknown;
+  /** The names of the headers that any of its responses declares. */
+  headers: string[];
 }
 
 /** What an operation answers when it succeeds. JSON is asked for wherever it is on offer. */
@@ -18,9 +20,17 @@ export function readAnswer(operation: Operation, references: References): Answer
   const json =
     offers.find(([type]) => type === 'application/json') ??
     offers.find(([type]) => isJsonType(type) && !type.includes('*'));
-  if (json) return { accept: json[0], schema: json[1] };
+  const headers = declaredHeaders(operation, references);
+  if (json) return { accept: json[0], schema: json[1], headers };
   const accept = [...new Set(offers.map(([type]) => type))].join(', ') || '*/*';
-  return { accept, schema: offers.find(([type]) => type === '*/*')?.[1] };
+  return { accept, schema: offers.find(([type]) => type === '*/*')?.[1], headers };
+}
+
+function declaredHeaders({ responses }: Operation, references: References): string[] {
+  const all = Object.values(references.objectAt(responses));
+  return [
+    ...new Set(all.flatMap((one) => Object.keys(asObject(references.objectAt(one).headers)))),
+  ];
 }
 
 function offersOf(operation: Operation, references: References): [type: string, schema: unknown][] {

@@ -1,8 +1,9 @@
-import { asObject, asText, type JsonObject } from '../base/json.js';
+import { asObject, asText, type JsonObject, mapValues } from '../base/json.js';
 import type { OpenApiDocument } from './document.js';
-import { DocumentFault } from './references.js';
 
-export type SecurityScheme =
+export type SecurityScheme = SchemeKind & { description?: string };
+
+type SchemeKind =
   | { type: 'apiKey'; in: 'header' | 'query' | 'cookie'; name: string }
   | { type: 'basic' }
   /** Any other `Authorization: <prefix> <token>`. */
@@ -11,17 +12,16 @@ export type SecurityScheme =
   | { type: 'mutualTLS' };
 
 export function readSecuritySchemes(document: OpenApiDocument): Map<string, SecurityScheme> {
-  const follow = (value: unknown) => {
-    try {
-      return asObject(document.references.follow(value));
-    } catch (error) {
-      if (error instanceof DocumentFault) return {};
-      throw error;
-    }
-  };
+  const follow = (value: unknown) => document.references.objectAt(value);
   const { components, securityDefinitions } = document.root;
   const declared = follow(follow(components).securitySchemes ?? securityDefinitions);
-  return new Map(Object.keys(declared).map((name) => [name, readScheme(follow(declared[name]))]));
+  const schemes = mapValues(declared, follow);
+  return new Map(
+    Object.entries(schemes).map(([name, scheme]) => [
+      name,
+      { ...readScheme(scheme), description: asText(scheme.description) },
+    ]),
+  );
 }
 
 function readScheme(scheme: JsonObject): SecurityScheme {

@@ -2,7 +2,7 @@ import { closeSync, openSync, read, readFileSync, statSync } from 'node:fs';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { decodeText } from '../base/decode.js';
-import { SetupError, type Warn } from '../base/errors.js';
+import { messageOf, SetupError, type Warn } from '../base/errors.js';
 import { decodeFile, fileError } from '../base/files.js';
 import { formatBytes } from '../base/wording.js';
 import { DOCUMENT_LIMITS } from './limits.js';
@@ -64,13 +64,15 @@ export class SourceReader {
     const maxBytes = DOCUMENT_LIMITS.bytes - this.#bytes;
     const isFile = url.protocol === 'file:';
     const {
-      bytes,
+      bytes: stored,
       charset,
       url: end,
     }: Download = isFile
       ? { bytes: await this.#readFile(place), url }
       : await this.download(url, { maxBytes, mayRedirectTo });
-    if (!isFile) this.#count(bytes.length, place);
+    const bytes =
+      stored[0] === 0x1f && stored[1] === 0x8b ? gunzip(stored, maxBytes, place) : stored;
+    this.#count(bytes.length - (isFile ? stored.length : 0), place);
     const text = charset ? decodeText(bytes, charset) : decodeFile(bytes, place, this.warn);
     return { value: await parseDocument(text, placeOf(end)), url: end, length: bytes.length };
   }
@@ -92,6 +94,15 @@ export class SourceReader {
     this.#bytes += bytes;
     if (this.#bytes <= DOCUMENT_LIMITS.bytes) return;
     const message = `The document is larger than ${formatBytes(DOCUMENT_LIMITS.bytes)}, which is the limit.`;
+    throw new SetupError({ place, message });
+  }
+}
+
+function gunzip(bytes: Buffer, maxOutputLength: number, place: string): Buffer {
+  try {
+    return process.getBuiltinModule('node:zlib').gunzipSync(bytes, { maxOutputLength });
+  } catch (error) {
+    const message = `It is gzip, but cannot be unpacked to at most ${formatBytes(DOCUMENT_LIMITS.bytes)}: ${messageOf(error)}.`;
     throw new SetupError({ place, message });
   }
 }

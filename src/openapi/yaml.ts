@@ -1,12 +1,14 @@
 import {
   boolCoreTag,
   CORE_SCHEMA,
+  constructFromEvents,
+  defineScalarTag,
   floatCoreTag,
   intCoreTag,
-  loadAll,
   mapTag,
   mergeTag,
   NOT_RESOLVED,
+  parseEvents,
   type ScalarTagDefinition,
   YAMLException,
 } from 'js-yaml';
@@ -31,13 +33,14 @@ export function parseYaml(text: string, place: string): unknown {
   });
   // The core schema keeps dates as text. Merge keys are YAML 1.1, but documents use them.
   const tags = ([boolCoreTag, intCoreTag, floatCoreTag] as ScalarTagDefinition[]).map(keepingText);
-  const schema = CORE_SCHEMA.withTags(mergeTag, tags, keyedByText);
+  const schema = CORE_SCHEMA.withTags(mergeTag, tags, keyedByText, TEXT_TAGS);
   let documents: unknown[];
   try {
-    documents = loadAll(text, {
+    const { source, events } = parseLeniently(text);
+    documents = constructFromEvents(events, {
+      source,
       schema,
       json: true,
-      maxDepth: DOCUMENT_LIMITS.nesting,
       maxTotalMergeKeys: DOCUMENT_LIMITS.aliasedValues,
     }).filter((document) => document !== null);
   } catch (error) {
@@ -55,6 +58,40 @@ export function parseYaml(text: string, place: string): unknown {
   }
   return hasUnquoted ? settleUnquoted(documents[0]) : documents[0];
 }
+
+/** How much text may be parsed again, a few seconds' worth. */
+const MOST_REPARSED = 300_000_000;
+
+/**
+ * YAML wants the lines inside brackets and quotes indented, but PyYAML and Go's parser do not, and
+ * documents are written for those. There a line's indentation means nothing, so it can be added.
+ */
+function parseLeniently(text: string) {
+  let source = text;
+  let firstError: unknown;
+  for (let reparsed = 0, last = -1; ; ) {
+    try {
+      return { source, events: parseEvents(source, { maxDepth: DOCUMENT_LIMITS.nesting }) };
+    } catch (error) {
+      firstError ??= error;
+      const isIndentation =
+        error instanceof YAMLException && error.reason === 'deficient indentation';
+      const position = (isIndentation && error.mark?.position) || 0;
+      const start = source.lastIndexOf('\n', position - 1) + 1;
+      reparsed += position;
+      if (!isIndentation || start <= last || reparsed > MOST_REPARSED) throw firstError;
+      last = start;
+      source = source.slice(0, start) + ' '.repeat(DOCUMENT_LIMITS.nesting) + source.slice(start);
+    }
+  }
+}
+
+const TEXT_TAGS = ['timestamp', 'binary'].map((name) =>
+  defineScalarTag(`tag:yaml.org,2002:${name}`, {
+    resolve: (source) => source,
+    identify: () => false,
+  }),
+);
 
 const asKey = (key: unknown) => (key instanceof Unquoted ? key.text : key);
 

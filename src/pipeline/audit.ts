@@ -1,4 +1,4 @@
-import { CallError, stackOf } from '../base/errors.js';
+import { CallError, errorWithPlace } from '../base/errors.js';
 import { InputNeeded } from '../registry/call.js';
 import { isErrorResult } from '../registry/primitives.js';
 import { type Exchange, type Next, Questions } from './exchange.js';
@@ -16,7 +16,7 @@ export async function writeLogLine({ request, call, parts }: Exchange, next: Nex
       durationMs,
       traceId: trace.id,
     });
-    if (fault !== undefined) parts.log.error({ ...line, error: stackOf(fault) }, 'call');
+    if (fault !== undefined) parts.log.error({ ...line, error: errorWithPlace(fault) }, 'call');
     else parts.log['method' in line && outcome === 'ok' ? 'debug' : 'info'](line, 'call');
   };
   try {

@@ -76,6 +76,11 @@ export class Registry {
     return this.usableTools(caller).filter((tool) => tool.isListed?.(caller) ?? true);
   }
 
+  /** Those that only search finds. */
+  unlistedOperations(caller: Caller): Tool[] {
+    return this.usableTools(caller).filter((tool) => tool.route && !tool.isListed?.(caller));
+  }
+
   resources(caller: Caller): Resource[] {
     return [...this.#resources.values()].filter((resource) => mayUse(caller, resource));
   }

@@ -1,6 +1,7 @@
 // An HTTP response as a tool's result.
-import { decodeText, looksLikeText } from '../base/decode.js';
-import { charsetOf, essenceOf, isTextType } from '../base/media-type.js';
+import { decodePercent, decodeText, looksLikeText } from '../base/decode.js';
+import { own } from '../base/json.js';
+import { charsetOf, essenceOf, isTextType, mediaTypeOfFile } from '../base/media-type.js';
 import { formatBytes } from '../base/wording.js';
 import { isSafeMethod } from '../openapi/operation.js';
 import type { Call } from '../registry/call.js';
@@ -14,14 +15,23 @@ const LONGEST_ERROR_PAGE = 2000;
 // A model API refuses the whole request over an image of any other type.
 const IMAGE_TYPE = /^image\/(png|jpeg|gif|webp)$/;
 const BINARY_TYPE = /^(image|audio|video|font)\/|[/+-](octet-stream|pdf|g?zip|tar|protobuf|wasm)$/;
-const HEAD_HEADERS = ['content-type', 'content-length', 'etag', 'last-modified'];
+const ALWAYS_SHOWN = ['ETag', 'Last-Modified', 'Content-Range'];
+const TOTAL =
+  /(^|-)(total|(result|record|item|page)s?-?count|totalpages|totalcount)(-|$)|^x-pagination$/;
+/** These have a note of their own, or would hand the model a session. */
+const NEVER_SHOWN = /^(location|retry-after|set-cookie2?)$/;
+const LONGEST_HEADER = 4000;
 
 /** The body is passed on as it came. What else there is to say goes to the call's notes. */
-export function resultOf(response: HttpResponse, call: Call): CallToolResult {
+export function resultOf(
+  response: HttpResponse,
+  call: Call,
+  shownHeaders: readonly string[] = [],
+): CallToolResult {
   const { body, headers, request } = response;
   const contentType = headers['content-type'] ?? '';
-  call.notes.push(...notesOn(response));
-  const text = isText(contentType, body) ? decodeText(body, charsetOf(contentType)) : undefined;
+  call.notes.push(...notesOn(response), ...headerLines(response, shownHeaders));
+  const text = isText(contentType, response) ? decodeText(body, charsetOf(contentType)) : undefined;
 
   if (hasFailed(response)) {
     if (essenceOf(contentType) === 'text/html') call.resultChars = LONGEST_ERROR_PAGE;
@@ -44,10 +54,33 @@ export function resultOf(response: HttpResponse, call: Call): CallToolResult {
   return { content: [{ type: 'resource', resource: { uri, mimeType, blob: data } }] };
 }
 
-function isText(contentType: string, body: Buffer): boolean {
+function isText(contentType: string, response: HttpResponse): boolean {
   if (isTextType(contentType)) return true;
-  if (BINARY_TYPE.test(essenceOf(contentType))) return false;
-  return looksLikeText(body);
+  const essence = essenceOf(contentType);
+  const isTextFile =
+    essence.endsWith('octet-stream') &&
+    isTextType(mediaTypeOfFile(fileNameOf(response) ?? '') ?? '');
+  return (isTextFile || !BINARY_TYPE.test(essence)) && looksLikeText(response.body);
+}
+
+export function fileNameOf({ headers }: HttpResponse): string | undefined {
+  const disposition = headers['content-disposition'] ?? '';
+  const encoded = /filename\*\s*=\s*[\w-]*'[^']*'([^;\s]+)/i.exec(disposition)?.[1];
+  const [, quoted, bare] = /filename\s*=\s*(?:"([^"]*)"|([^;\s]+))/i.exec(disposition) ?? [];
+  return encoded ? decodePercent(encoded) : (quoted ?? bare);
+}
+
+function headerLines({ headers, request }: HttpResponse, wanted: readonly string[]): string[] {
+  const ofHead = request.method === 'HEAD' ? ['Content-Type', 'Content-Length'] : [];
+  const totals = Object.keys(headers).filter((name) => TOTAL.test(name));
+  const lines = new Map<string, string>();
+  for (const name of [...ofHead, ...ALWAYS_SHOWN, ...wanted, ...totals]) {
+    const key = name.toLowerCase();
+    const value = own(headers, key);
+    if (!value || lines.has(key) || NEVER_SHOWN.test(key)) continue;
+    lines.set(key, `${name}: ${value.length > LONGEST_HEADER ? '(too long to show)' : value}`);
+  }
+  return [...lines.values()];
 }
 
 /** After a write, 302 and 303 mean that it is done. Any other redirect that is left means not. */
@@ -70,11 +103,7 @@ function notesOn({ status, headers, request, unfollowed }: HttpResponse): string
   if (headers.location) notes.push(`Location: ${headers.location}`);
   if (next) notes.push(`Next page: ${next}`);
   if (headers['retry-after']) notes.push(`Retry-After: ${headers['retry-after']}`);
-  if (request.method === 'HEAD') {
-    notes.push(
-      ...HEAD_HEADERS.flatMap((name) => (headers[name] ? `${name}: ${headers[name]}` : [])),
-    );
-  }
+
   // A gateway's error says nothing of what the API behind it did.
   if ([502, 504].includes(status) && !isSafeMethod(request.method)) notes.push(MAY_HAVE_HAPPENED);
   return notes;

@@ -16,9 +16,19 @@ export async function selectorFor(expression: unknown, name = '_select'): Promis
     const reason = shorten(messageOf(error), 300);
     throw new CallError(
       'invalid',
-      `${name} is not valid JMESPath: ${reason}. An example: items[].{id: id, name: name}`,
+      `${name} is not valid JMESPath: ${reason}. ${hintFor(String(expression))}`,
     );
   }
+}
+
+/** Models know jq and JSONPath better. */
+function hintFor(expression: string): string {
+  const filter = 'A filter is written items[?total > `10`].id';
+  if (/^\s*\$|\?\(/.test(expression))
+    return `It looks like JSONPath. Leave out "$." and "@.". ${filter}`;
+  if (/^\s*\[?\.|\b(select|map)\(\./.test(expression))
+    return `It looks like jq. Leave out each leading dot, as in items[].id. ${filter}`;
+  return 'An example: items[].{id: id, name: name}';
 }
 
 /** The request has been made by now, so where picking fails the whole answer goes back. */

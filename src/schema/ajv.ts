@@ -1,6 +1,7 @@
 import { Ajv2020 } from 'ajv/dist/2020.js';
 import { changesAsDouble, ExactNumber } from '../base/exact-json.js';
 import { isObject } from '../base/json.js';
+import { ALTERNATIVE } from './faults.js';
 import { isMultipleOf } from './numbers.js';
 import type { Patterns } from './patterns.js';
 
@@ -47,7 +48,7 @@ export function createAjv(
     validate: (isWanted: boolean, items: unknown[]) =>
       !isWanted || new Set(Object.values(originalOf(items)).map(canonical)).size === items.length,
   });
-  return ajv;
+  return ajv.addKeyword({ keyword: ALTERNATIVE, code: (context) => context.fail() });
 }
 
 interface Place {

@@ -17,6 +17,8 @@ export interface Draft {
   prefixItems?: unknown[];
   items?: unknown;
   anyOf?: unknown[];
+  /** The schema itself, where it has a discriminator and so stands for its subtypes. Those do not inherit this. */
+  base?: JsonObject;
 }
 
 /**
@@ -44,6 +46,7 @@ export function draftOf(schema: JsonObject): Draft {
     prefixItems: Array.isArray(schema.prefixItems) ? schema.prefixItems : tuple,
     items: tuple ? itemsAfter(tuple, schema.additionalItems) : schema.items,
     anyOf: alternatives.length > 0 ? alternatives : undefined,
+    base: schema.discriminator && alternatives.length === 0 ? schema : undefined,
   };
 }
 
@@ -88,6 +91,7 @@ export function mergeDrafts(first: Draft, second: Draft): Draft {
     additionalProperties: second.additionalProperties ?? inheritedOpenness(first, second),
     prefixItems: second.prefixItems ?? first.prefixItems,
     items: both(first.items, second.items),
+
     anyOf: alternatives.size > 0 ? [...alternatives] : undefined,
   };
 }

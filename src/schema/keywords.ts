@@ -44,7 +44,8 @@ const readCount: Reader = (value, keywords, name) => {
 
 const readBound: Reader = (value, keywords, name, schema) => {
   const bound = asNumber(value);
-  if (bound === undefined) return;
+  // Model APIs refuse such a bound, and generators write one for every int64.
+  if (bound === undefined || Math.abs(bound) > Number.MAX_SAFE_INTEGER) return;
   // Before 2019-09, `exclusiveMinimum: true` qualified `minimum`.
   const exclusive = name === 'minimum' ? 'exclusiveMinimum' : 'exclusiveMaximum';
   const isExclusive = !name.startsWith('exclusive') && schema[exclusive] === true;
@@ -116,6 +117,15 @@ export function isUsablePattern(pattern: unknown): boolean {
   } catch {
     return false;
   }
+}
+
+/** The words in the `enum` of a number or a boolean. */
+export function misfitsOf(keywords: JsonObject, types: readonly JsonType[] | undefined): unknown[] {
+  if (!keywords.enum || !types?.every((type) => /^(integer|number|boolean|null)$/.test(type)))
+    return [];
+  return asArray(keywords.enum).filter(
+    (value) => typeof value === 'string' && fitValue(value, types) === undefined,
+  );
 }
 
 /** Makes `enum` and `default` agree with the type, as in `type: string, enum: [1, 2]`. */

@@ -1,10 +1,10 @@
-import { asArray, asObject, isObject, type JsonObject, mapValues } from '../base/json.js';
+import { isObject, type JsonObject, mapValues } from '../base/json.js';
 
 const HOLD_ONE = ['items', 'additionalProperties'];
-const HOLD_LIST = ['anyOf', 'prefixItems'];
-const HOLD_MAP = ['properties', 'patternProperties', '$defs'];
+const HOLD_LIST = ['anyOf', 'oneOf', 'allOf', 'prefixItems'];
+const HOLD_MAP = ['properties', 'patternProperties', '$defs', 'definitions'];
 
-/** A copy of a rendered schema. `change` gets a copy of each schema in it, the inner ones first. */
+/** A copy of a schema. `change` gets a copy of each schema in it, the inner ones first. */
 export function mapSchemas(
   schema: JsonObject,
   change: (copy: JsonObject) => JsonObject,
@@ -12,8 +12,8 @@ export function mapSchemas(
   const inner = (value: unknown) => (isObject(value) ? mapSchemas(value, change) : value);
   const copy = mapValues(schema, (value, keyword) => {
     if (HOLD_ONE.includes(keyword)) return inner(value);
-    if (HOLD_LIST.includes(keyword)) return asArray(value).map(inner);
-    return HOLD_MAP.includes(keyword) ? mapValues(asObject(value), inner) : value;
+    if (HOLD_LIST.includes(keyword) && Array.isArray(value)) return value.map(inner);
+    return HOLD_MAP.includes(keyword) && isObject(value) ? mapValues(value, inner) : value;
   });
   return change(copy);
 }

@@ -1,5 +1,5 @@
 import { decodePercent } from '../base/decode.js';
-import { asArray, isObject, type JsonObject } from '../base/json.js';
+import { asArray, asObject, isObject, type JsonObject } from '../base/json.js';
 import { once } from '../base/once.js';
 import { pointerSteps, valueAt } from '../base/pointer.js';
 import {
@@ -11,8 +11,9 @@ import {
   withoutConstraints,
   withTighterBounds,
 } from './draft.js';
-import { fitValuesToTypes } from './keywords.js';
+import { fitValuesToTypes, misfitsOf } from './keywords.js';
 import { ANYTHING, describedAs, type JsonType, noParts, type Parts, type Shape } from './shape.js';
+import { withSubtypeFields } from './subtype-fields.js';
 
 export interface ReaderOptions {
   /** The target of a schema's `$ref`, or undefined where there is none. */
@@ -23,6 +24,9 @@ export interface ReaderOptions {
   forRequests?: boolean;
   /** Stands in for each binary string. */
   binary?: Shape;
+  /** Stands in for each string in base64. */
+  base64?: Shape;
+  subtypesOf?(base: JsonObject): [value: string, schema: unknown][];
 }
 
 interface Reading {
@@ -43,6 +47,15 @@ export class SchemaReader {
 
   read(schema: unknown): Shape {
     return this.#reading(schema).shape;
+  }
+
+  /** Generators give `user_id` the title "User Id", which tells nothing. */
+  readNamed(schema: unknown, name: string): Shape {
+    const { draft, shape } = this.#reading(schema);
+    const letters = (text: string) => text.toLowerCase().replace(/[\s_-]/g, '');
+    const isEcho =
+      draft.title === shape.description && draft.title && letters(draft.title) === letters(name);
+    return isEcho ? { ...shape, description: undefined } : shape;
   }
 
   #reading(schema: unknown): Reading {
@@ -90,6 +103,11 @@ export class SchemaReader {
       };
     }
     const draft = only ? [...members.map((member) => member.draft), own].reduce(mergeDrafts) : own;
+    draft.base =
+      own.base ??
+      members.find(
+        (member, index) => member.draft.base && !asObject(asArray(schema.allOf)[index]).$ref,
+      )?.draft.base;
     return { draft, shape: this.#finish(draft) };
   }
 
@@ -100,13 +118,26 @@ export class SchemaReader {
   }
 
   #finish(draft: Draft): Shape {
-    const { description = draft.title, readOnly } = draft;
-    const { binary } = this.options;
-    if (binary && isBinary(draft.keywords)) {
-      return describedAs(binary, description, readOnly);
+    const { readOnly } = draft;
+    let { description = draft.title } = draft;
+    const { binary, base64 } = this.options;
+    if (binary && isBinary(draft.keywords)) return describedAs(binary, description, readOnly);
+    if (base64 && isBase64(draft)) {
+      return describedAs(
+        base64,
+        [description, base64.description].filter(Boolean).join(' '),
+        readOnly,
+      );
     }
-    const types = typesOf(draft);
     const keywords = Object.assign({}, draft.keywords);
+    const declared = typesOf(draft);
+    const misfits = misfitsOf(keywords, declared);
+    const types = misfits.length > 0 && declared ? [...declared, 'string' as const] : declared;
+    // As where .NET lists the names of an integer enum. The API then takes numbers too.
+    if (misfits.length > 0 && misfits.length === asArray(keywords.enum).length) {
+      description = `${description ?? ''} One of: ${misfits.join(', ')}.`.trim();
+      delete keywords.enum;
+    }
     fitValuesToTypes(keywords, types);
     const parts = hasSubschemas(draft) ? once(() => this.#partsOf(draft)) : noParts;
     return {
@@ -125,8 +156,19 @@ export class SchemaReader {
     const { properties, required, isWhole } = this.#fieldsOf(draft);
     // Only a list of fields that is complete can close the object.
     const isClosed = others === false && isWhole && !draft.anyOf;
+    const subtypes = draft.base ? (this.options.subtypesOf?.(draft.base) ?? []) : [];
     return {
-      properties,
+      properties:
+        draft.base && subtypes.length > 0
+          ? withSubtypeFields(
+              properties ?? new Map(),
+              draft.base,
+              subtypes.map(([value, schema]) => [
+                value,
+                this.#fieldsOf(this.#reading(schema).draft),
+              ]),
+            )
+          : properties,
       required: required.length > 0 ? required : undefined,
       patternProperties: this.#readEach(draft.patternProperties),
       additionalProperties: isObject(others) ? this.read(others) : isClosed ? false : undefined,
@@ -156,7 +198,7 @@ export class SchemaReader {
   #readEach(schemas: Map<string, unknown> | undefined): Map<string, Shape> | undefined {
     if (!schemas) return undefined;
     const shapes = new Map<string, Shape>();
-    for (const [name, schema] of schemas) shapes.set(name, this.read(schema));
+    for (const [name, schema] of schemas) shapes.set(name, this.readNamed(schema, name));
     return shapes;
   }
 
@@ -190,6 +232,10 @@ export function shapeOf(schema: JsonObject): Shape {
 
 function isBinary({ format, contentMediaType, contentEncoding }: JsonObject): boolean {
   return format === 'binary' || (contentMediaType !== undefined && contentEncoding === undefined);
+}
+
+function isBase64({ types, keywords: { format, contentEncoding } }: Draft): boolean {
+  return types?.includes('string') === true && (format === 'byte' || contentEncoding === 'base64');
 }
 
 function typesOf(draft: Draft): readonly JsonType[] | undefined {

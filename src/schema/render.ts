@@ -1,6 +1,7 @@
 import { isEmpty, type JsonObject } from '../base/json.js';
 import { pointerStep } from '../base/pointer.js';
 import { shorten } from '../base/wording.js';
+import { isPortablePattern } from './portable.js';
 import { NO_PARTS, type Shape } from './shape.js';
 import { isSmall, levelBytes, outlineBytes } from './size.js';
 
@@ -13,6 +14,8 @@ export interface Rendering {
   definitions: Map<string, Shape>;
   /** About how long it is as JSON. */
   length: number;
+  /** Whether it may be listed as it is. */
+  isPortable: boolean;
 }
 
 interface Attempt {
@@ -58,6 +61,7 @@ interface Slot {
 
 class Renderer {
   #bytes = 0;
+  #isPortable = true;
   readonly #queue: Slot[] = [];
   readonly #folded: string[] = [];
   /** By the shape's identity: the slot that spells it out, then those that repeat it. */
@@ -74,7 +78,13 @@ class Renderer {
     this.#queue.push({ shape: root, schema, level: 0 });
     for (const slot of this.#queue) this.#visit(slot);
     const definitions = this.#shareRepeats(schema);
-    return { schema, folded: this.#folded, definitions, length: this.#bytes };
+    return {
+      schema,
+      folded: this.#folded,
+      definitions,
+      length: this.#bytes,
+      isPortable: this.#isPortable,
+    };
   }
 
   #visit(slot: Slot): void {
@@ -96,6 +106,8 @@ class Renderer {
     this.#bytes += cost;
     if (!uses) this.#uses.set(shape.keywords, [slot]);
     Object.assign(slot.schema, shape.keywords);
+    this.#isPortable &&=
+      isPortablePattern(shape.keywords.pattern) && !shape.parts().patternProperties;
     if (!isLeaf) this.#fill(slot);
   }
 

@@ -65,6 +65,10 @@ export function describedAs(
   };
 }
 
+export function alsoSaying(shape: Shape, sentence: string): Shape {
+  return describedAs(shape, [shape.description, sentence].filter(Boolean).join(' '));
+}
+
 /** A shape with all that it offers as alternatives, at any depth. */
 export function withAlternatives(shape: Shape): Shape[] {
   const found = new Set([shape]);

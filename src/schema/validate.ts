@@ -1,10 +1,7 @@
-import type { ErrorObject } from 'ajv';
-import { formatKey } from '../base/errors.js';
 import { ExactNumber } from '../base/exact-json.js';
 import { asObject, hasScalar, isObject, type JsonObject, mapValues } from '../base/json.js';
 import { once } from '../base/once.js';
-import { keyPathOf } from '../base/pointer.js';
-import { didYouMean, shorten } from '../base/wording.js';
+import { faultsOf, withMarkedAlternatives } from './faults.js';
 import { mapSchemas } from './map-schemas.js';
 import { Patterns, SlowPattern } from './patterns.js';
 
@@ -21,8 +18,6 @@ export interface ValidatorOptions {
   skipsSlowPatterns?: boolean;
 }
 
-const MOST_FAULTS = 10;
-
 const loadAjv = once(() => import('./ajv.js'));
 
 export async function compileValidator(
@@ -34,19 +29,18 @@ export async function compileValidator(
   const compile = (current: JsonObject) => {
     const patterns = new Patterns();
     // An instance keeps all that it ever compiled, and is cheap to make.
-    const validate = createAjv(useDefaults, patterns, originalOf).compile(current);
-    const faultsOf = (value: unknown) => {
-      if (patterns.limit(value, () => validate(value))) return [];
-      const faults = (validate.errors ?? []).map((error) => describe(error, value));
-      return [...new Set(faults)].slice(0, MOST_FAULTS);
-    };
-    return { schema: current, faultsOf };
+    const validate = createAjv(useDefaults, patterns, originalOf).compile(
+      withMarkedAlternatives(current),
+    );
+    const run = (value: unknown) =>
+      patterns.limit(value, () => validate(value)) ? [] : faultsOf(validate.errors ?? [], value);
+    return { schema: current, run };
   };
   let compiled = compile(anonymous);
 
   const check = (value: unknown, timeouts = 0): string[] => {
     try {
-      return compiled.faultsOf(value);
+      return compiled.run(value);
     } catch (error) {
       if (!(error instanceof SlowPattern)) throw error;
       if (!skipsSlowPatterns) return [error.message];
@@ -90,37 +84,6 @@ function withoutPattern(schema: JsonObject, slow: string | undefined): JsonObjec
       ...(keepsFields && { patternProperties, additionalProperties }),
     };
   });
-}
-
-function describe(error: ErrorObject, root: unknown): string {
-  const path = keyPathOf(root, error.instancePath);
-  const place = formatKey(path) || 'the value';
-  const { params } = error;
-  switch (error.keyword) {
-    case 'required':
-      return `${formatKey([...path, params.missingProperty])} is required`;
-    case 'additionalProperties': {
-      const name = shorten(params.additionalProperty, 100);
-      const known = Object.keys(error.parentSchema?.properties ?? {});
-      return `${formatKey([...path, name])} is not accepted.${didYouMean(name, known)}`;
-    }
-    case 'type':
-      return `${place} must be ${withoutNull([params.type].flat()).join(' or ')}`;
-    case 'enum': {
-      const choices = withoutNull(params.allowedValues).map((choice) => JSON.stringify(choice));
-      return `${place} must be one of ${shorten(choices.join(', '), 500)}`;
-    }
-    case 'anyOf':
-    case 'oneOf':
-      return `${place} must fit one of its alternatives`;
-    default:
-      return `${place} ${error.message}`;
-  }
-}
-
-function withoutNull(values: unknown[]): unknown[] {
-  const others = values.filter((value) => value !== null && value !== 'null');
-  return others.length > 0 ? others : values;
 }
 
 /** A copy of a rendered schema in which every value may also be null. */

@@ -37,7 +37,7 @@ export function describeOperation(tool: OperationTool, written: string | undefin
     name,
     method: operation.method,
     path: operation.path,
-    callWith: callingToolFor(operation.method),
+    callWith: callingToolFor(tool),
     description: tool.description(LONGEST_DESCRIPTION),
     inputSchema: first.schema,
     ...foldedParts(first.folded, ''),

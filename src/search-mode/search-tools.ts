@@ -46,7 +46,7 @@ const CALL_ARGUMENTS = {
 
 export function searchTools(operations: readonly OperationTool[]): Tool[] {
   const catalogue = new Catalogue(operations);
-  const writes = (tool: OperationTool) => !isSafeMethod(tool.operation.method);
+  const writes = (tool: OperationTool) => !tool.isRead;
   const search: Tool = {
     ...declare(
       SEARCH_TOOLS.search,
@@ -123,8 +123,9 @@ function forwarder(
     forward(args, caller) {
       const tool = catalogue.find(String(args.name), caller);
       const { method } = tool.operation;
-      const right = callingToolFor(method);
-      if (right !== name) {
+      const right = callingToolFor(tool);
+      // A POST that the config marks as a read is still a POST.
+      if (right !== name && (isSafeMethod(method) || !tool.isRead)) {
         throw new CallError('invalid', `${tool.name} is a ${method}. Call it with ${right}.`);
       }
       const select = args[SELECT] ? { [SELECT]: args[SELECT] } : {};

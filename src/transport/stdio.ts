@@ -1,12 +1,16 @@
 import type { JSONRPCMessage, Transport } from '@modelcontextprotocol/server';
 import { Batch } from '../base/batch.js';
-import { isObject } from '../base/json.js';
+import { isObject, tryParse } from '../base/json.js';
 import type { Stdout } from '../base/stdout.js';
 import { formatBytes } from '../base/wording.js';
 import { parseMessage } from './parse-message.js';
 
 const INVALID_REQUEST = -32600;
 const LONGEST_LINE = 64 * 1024 * 1024;
+const KEPT_END = 500;
+const FIELD = String.raw`\s*"\w+"\s*:\s*"[^"]*"\s*`;
+const ID = String.raw`\s*"id"\s*:\s*(-?\d+|"[^"]*")\s*`;
+const ID_AT_AN_END = new RegExp(String.raw`^\s*\{(?:${FIELD},)*${ID}|,${ID}(?:,${FIELD})*\}\s*$`);
 
 /**
  * JSON-RPC lines on the standard streams. The SDK's own transport closes when its input ends or a
@@ -17,8 +21,9 @@ export class StdioTransport implements Transport {
   onerror: Transport['onerror'];
   onclose: Transport['onclose'];
   readonly #output: Batch;
-  /** The start of a line whose end has not come. Undefined while one that is too long is skipped. */
-  #partial: string | undefined = '';
+  /** The start of a line whose end has not come. Of one that is too long, only its two ends are kept. */
+  #partial = '';
+  #isTooLong = false;
 
   /** `onHangUp` is called when the process at the other end has gone. */
   constructor(
@@ -52,16 +57,24 @@ export class StdioTransport implements Transport {
     const lines = chunk.split('\n');
     const rest = lines.pop() ?? '';
     for (const line of lines) {
-      if (this.#partial !== undefined) this.#deliver(this.#partial + line);
+      if (this.#isTooLong) this.#refuse(this.#partial + line);
+      else this.#deliver(this.#partial + line);
       this.#partial = '';
+      this.#isTooLong = false;
     }
-    if (this.#partial === undefined) return;
     this.#partial += rest;
-    if (this.#partial.length <= LONGEST_LINE) return;
-    this.#partial = undefined;
-    const message = `The message is larger than ${formatBytes(LONGEST_LINE)}, which is the limit.`;
-    void this.send({ jsonrpc: '2.0', error: { code: INVALID_REQUEST, message } });
+    if (!this.#isTooLong && this.#partial.length <= LONGEST_LINE) return;
+    this.#isTooLong = true;
+    this.#partial = this.#partial.slice(0, KEPT_END) + this.#partial.slice(-KEPT_END);
   };
+
+  /** With its id, which clients write first or last, so that they do not wait for their own timeout. */
+  #refuse(ends: string): void {
+    const [, first, last] = ID_AT_AN_END.exec(ends) ?? [];
+    const id = tryParse(first ?? last ?? '') as string | number | undefined;
+    const message = `The message is larger than ${formatBytes(LONGEST_LINE)}, which is the limit.`;
+    void this.send({ jsonrpc: '2.0', id, error: { code: INVALID_REQUEST, message } });
+  }
 
   readonly #end = (): void => {
     this.#read('\n');

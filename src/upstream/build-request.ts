@@ -1,7 +1,10 @@
 import { decodePercent } from '../base/decode.js';
 import { CallError } from '../base/errors.js';
-import { isObject } from '../base/json.js';
-import type { Media, Operation } from '../openapi/operation.js';
+import { parseExact } from '../base/exact-json.js';
+import { asObject, isObject, tryParse } from '../base/json.js';
+import { isXmlType } from '../base/media-type.js';
+import type { Media, Operation, RequestBody } from '../openapi/operation.js';
+import type { References } from '../openapi/references.js';
 import { guessContentType, readFileValue } from './file-value.js';
 import { defaultHeaders, encodeLiteral, type HttpRequest, headerValue } from './http-request.js';
 import { contentText } from './media.js';
@@ -18,9 +21,11 @@ import {
   toText,
   verbatim,
 } from './styles.js';
+import { xmlText } from './xml.js';
 
 export interface RequestInput extends MultipartOptions {
   operation: Operation;
+  references: References;
   baseUrl: URL;
   accept: string;
   /** The parameters that have a value. */
@@ -34,7 +39,7 @@ export interface RequestInput extends MultipartOptions {
 /** The request that an operation and its arguments amount to, without credentials. */
 export async function buildRequest(input: RequestInput): Promise<HttpRequest> {
   const { operation, baseUrl, given } = input;
-  const { path, query: fixedQuery } = fillPath(operation.path, given);
+  const { path, query: fixedQuery } = fillPath(operation.template, given);
   const query = [baseUrl.search.slice(1), fixedQuery];
   const cookies: string[] = [];
   const headers = defaultHeaders(input.accept);
@@ -49,7 +54,8 @@ export async function buildRequest(input: RequestInput): Promise<HttpRequest> {
     } else if (parameter.in !== 'path') {
       const text = parameter.in === 'cookie' ? cookieText(argument) : queryText(argument);
       refuseReserved(argument, text, input.reservedNames);
-      (parameter.in === 'cookie' ? cookies : query).push(text);
+      if (parameter.in === 'cookie') cookies.push(text);
+      else if (!fixedQuery?.split('&').includes(text)) query.push(text);
     }
   }
   const cookie = [headers.cookie, ...cookies].filter(Boolean).join('; ');
@@ -59,7 +65,7 @@ export async function buildRequest(input: RequestInput): Promise<HttpRequest> {
   const target = `${baseUrl.pathname.replace(/\/+$/, '')}${path}${search && `?${search}`}`;
   const request = { method: operation.method, origin: baseUrl.origin, target, headers };
   if (!operation.body || input.body === undefined) return request;
-  const { contentType, body } = await encodeBody(operation.body, input);
+  const { contentType, body } = await encodeBody(mediaFor(operation.body, input.body), input);
   headers['content-type'] = contentType;
   return Object.assign(request, { body });
 }
@@ -100,12 +106,30 @@ function refuseReserved({ parameter, name }: Argument, text: string, reserved: r
   for (const pair of text.split(/&|; /)) {
     const key = decodePercent(pair.split('=', 1)[0] ?? '');
     if (key === parameter.name || key.startsWith(`${parameter.name}[`)) continue;
-    if (!reserved.includes(key) && !reserved.includes(key.split('[', 1)[0] ?? '')) continue;
+    if (!reserved.includes(key) && !reserved.includes(key.split(/[[.]/, 1)[0] ?? '')) continue;
     throw new CallError('invalid', `${name} cannot set "${key}": the server's config sets it.`);
   }
 }
 
+/** Of the types that the document offers, the one that this value needs. */
+function mediaFor(body: RequestBody, value: unknown): Media {
+  if (Array.isArray(value)) return body.jsonPatch ?? body;
+  const { multipart } = body;
+  const hasFile = (name: string) => [asObject(value)[name]].flat().some(isObject);
+  return multipart?.fileFields.some(hasFile) ? multipart : body;
+}
+
 async function encodeBody(media: Media, input: RequestInput) {
+  if (media.kind === 'text' && isXmlType(media.mediaType)) {
+    // Some hosts send an object as its JSON text.
+    const value =
+      typeof input.body === 'string' && /^\s*[{[]/.test(input.body)
+        ? tryParse(input.body, parseExact)
+        : input.body;
+    if (isObject(value) || Array.isArray(value)) {
+      return { contentType: media.mediaType, body: xmlText(value, media.schema, input.references) };
+    }
+  }
   if (media.kind === 'multipart') return encodeMultipart(media, input.body, input);
   if (media.kind !== 'binary') {
     return { contentType: media.mediaType, body: contentText(media, input.body) };

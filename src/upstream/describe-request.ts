@@ -8,7 +8,7 @@ export function describeRequest({ method, origin, target, headers, body }: HttpR
   const lines = [`${method} ${origin}${target}`];
   for (const [name, value] of Object.entries(headers)) {
     const isHidden = name.endsWith('authorization') && !value.includes(REDACTED);
-    lines.push(`${name}: ${isHidden ? REDACTED : value}`);
+    lines.push(`${name}: ${isHidden ? REDACTED : Buffer.from(value, 'latin1')}`);
   }
   if (body === undefined) return lines.join('\n');
   const isBinary = typeof body !== 'string' && !looksLikeText(body);

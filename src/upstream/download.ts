@@ -4,15 +4,20 @@ import { charsetOf } from '../base/media-type.js';
 import { formatBytes } from '../base/wording.js';
 import { DOCUMENT_LIMITS } from '../openapi/limits.js';
 import { type Downloader, placeOf } from '../openapi/source.js';
-import { TooLargeError } from './faults.js';
-import type { HttpClient } from './http-client.js';
-import { basicToken, defaultHeaders } from './http-request.js';
+import { isTurnedDown, TooLargeError } from './faults.js';
+import type { HttpClient, Send } from './http-client.js';
+import { basicToken, defaultHeaders, type HttpResponse } from './http-request.js';
 
 export interface DownloadOptions {
   timeoutMs: number;
   retries: number;
   /** Headers that go to this origin, and to no other. */
-  trusted?: { origin: string; headers: Record<string, string> };
+  trusted?: {
+    origin: string;
+    headers: Record<string, string>;
+    /** Tries again, with credentials, what was turned down without. */
+    signIn?(refused: HttpResponse, send: Send): Promise<HttpResponse>;
+  };
   onProgress?: (bytes: number) => void;
 }
 
@@ -33,7 +38,11 @@ export function downloaderFor(client: HttpClient, options: DownloadOptions): Dow
       headers,
     };
     const response = await client
-      .request(request, { ...limits, timeoutMs, retries, onProgress })
+      .exchange({ ...limits, timeoutMs, retries, onProgress }, async (send) => {
+        const first = await send(request);
+        const needsLogin = isTurnedDown(first) && first.request.origin === trusted?.origin;
+        return (needsLogin && trusted.signIn?.(first, send)) || first;
+      })
       .catch((error: unknown) => {
         if (error instanceof TooLargeError) {
           throw fail(
@@ -58,5 +67,5 @@ export function downloaderFor(client: HttpClient, options: DownloadOptions): Dow
 function adviceFor(status: number): string {
   if (status < 400) return 'It redirects to a place that is not allowed.';
   if (status !== 401 && status !== 403) return 'Check the URL.';
-  return 'Save it to a file, or set "baseUrl" on the same origin so that "headers" go with the download.';
+  return 'Save it to a file, or set "baseUrl" on the same origin so that "headers" and "credentials" go with the download.';
 }

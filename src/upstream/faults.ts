@@ -41,6 +41,10 @@ export function isPassingError(error: unknown): boolean {
   return !(error instanceof CallError) && !isFinal;
 }
 
+export function isTurnedDown({ status }: HttpResponse): boolean {
+  return status === 401 || status === 403;
+}
+
 export function isPassingStatus(status: number): boolean {
   return PASSING_STATUSES.has(status);
 }

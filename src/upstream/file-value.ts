@@ -4,7 +4,7 @@ import { CallError } from '../base/errors.js';
 import { isObject, type JsonObject } from '../base/json.js';
 import { mediaTypeOfFile } from '../base/media-type.js';
 import { formatBytes } from '../base/wording.js';
-import { objectShape, type Shape, scalarShape } from '../schema/shape.js';
+import { noParts, objectShape, type Shape, scalarShape } from '../schema/shape.js';
 import { headerValue } from './http-request.js';
 
 export interface Upload {
@@ -27,6 +27,12 @@ export function fileShape(offersPath: boolean): Shape {
   ]);
   if (offersPath) properties.set('path', scalarShape('string', 'Or a file in the upload folder.'));
   return { ...objectShape({ properties, additionalProperties: false }, 'A file.'), name: 'File' };
+}
+
+/** The schema of a string in base64. A model cannot be trusted to encode, so it may give the file. */
+export function base64Shape(offersPath: boolean): Shape {
+  const description = `In base64, or as {"text": …}${offersPath ? ' or {"path": …}' : ''} to be encoded.`;
+  return { types: ['string', 'object'], keywords: {}, description, parts: noParts };
 }
 
 export function isFileValue(value: unknown): value is JsonObject {

@@ -22,6 +22,8 @@ export interface ExchangeOptions extends SendOptions {
   retries: number;
   signal?: AbortSignal;
   mayRedirectTo?: (url: URL) => boolean;
+  /** Whether the document lists this origin as a server too. From HTTP, credentials follow to it over TLS. */
+  isListed?: (origin: string) => boolean;
 }
 
 export type Send = (request: HttpRequest) => Promise<HttpResponse>;
@@ -73,21 +75,26 @@ export class HttpClient {
   }
 
   async close(): Promise<void> {
-    const pools = await Promise.all(this.#pools.values());
+    const closing = Array.from(this.#pools.values(), async (pool) => (await pool).close());
     this.#pools.clear();
-    await Promise.all(pools.map((pool) => pool.close()));
+    await Promise.allSettled(closing);
   }
 
   async #follow(first: HttpRequest, exchange: Exchange): Promise<HttpResponse> {
+    const isHome = (origin: string) =>
+      origin === first.origin ||
+      (first.origin.startsWith('http:') &&
+        (origin === first.origin.replace('http:', 'https:') ||
+          exchange.options.isListed?.(origin) === true));
     let request = first;
     for (let redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
-      const response = await this.#retry(request, exchange, request.origin === first.origin);
-      const next = redirectOf(response, this.secrets);
+      const response = await this.#retry(request, exchange, isHome(request.origin));
+      const next = redirectOf(response, this.secrets, isHome);
       if (!next || exchange.options.mayRedirectTo?.(new URL(next.origin + next.target)) === false) {
         if (exchange.done && response.status >= 300) {
           return { ...exchange.done, unfollowed: `HTTP ${response.status}.` };
         }
-        return redirects === 0 ? response : { ...response, isRedirected: true };
+        return isHome(request.origin) ? response : { ...response, isForeign: true };
       }
       if (response.status === 303 && !isSafeMethod(request.method)) exchange.done = response;
       request = next;
@@ -105,7 +112,7 @@ export class HttpClient {
         if (exchange.stop.reason) throw exchange.stop.reason;
         exchange.mayHaveWritten ||= !isSafe;
         response = await pool.send(request, exchange.options, exchange.stop);
-        if (!isSafe && response.status === 401) exchange.mayHaveWritten = false;
+        if (!isSafe && [401, 307, 308].includes(response.status)) exchange.mayHaveWritten = false;
         if (!mayRetry || !isPassingStatus(response.status)) return response;
       } catch (error) {
         if (!isSafe && wasNeverSent(error)) exchange.mayHaveWritten = false;

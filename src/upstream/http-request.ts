@@ -20,7 +20,8 @@ export interface HttpResponse {
   body: Buffer;
   /** The request that was answered: after a redirect, the last one. */
   request: HttpRequest;
-  isRedirected?: boolean;
+  /** It comes from another origin than the request was made for. */
+  isForeign?: boolean;
   /** For a 303 after a write: why what it points at could not be had. */
   unfollowed?: string;
 }

@@ -1,6 +1,7 @@
 import { CallError } from '../base/errors.js';
+import { escapeRegExp } from '../base/wording.js';
 import type { Parameter } from '../openapi/operation.js';
-import { parsePathTemplate, VARIABLE } from '../openapi/path-template.js';
+import { parsePathTemplate, readVariable, VARIABLE } from '../openapi/path-template.js';
 import { encodeLiteral, leavesItsPlace, pathRefusal } from './http-request.js';
 import { contentText } from './media.js';
 import { encodeReservedInPath, encodeStrictly, toText } from './styles.js';
@@ -22,7 +23,7 @@ export function fillPath(
   given: readonly Argument[],
 ): { path: string; query?: string } {
   const template = parsePathTemplate(key);
-  const segments = template.path.split('/').map((segment) => {
+  const segments = template.path.split(/\/(?![^{]*\})/).map((segment) => {
     if (!segment.includes('{')) return encodeLiteral(segment);
     const { text, names } = fill(segment, given);
     const [name] = names;
@@ -35,21 +36,28 @@ export function fillPath(
 
 function fill(template: string, given: readonly Argument[]) {
   const names: string[] = [];
-  const text = template.replace(PIECE, (piece, plusBefore, variable, plusAfter) => {
-    if (!variable) return encodeLiteral(piece);
+  const text = template.replace(PIECE, (piece) => {
+    if (!/^\{.+\}$/s.test(piece)) return encodeLiteral(piece);
+    const { name: variable } = readVariable(piece);
     const argument = given.find(
       ({ parameter }) => parameter.in === 'path' && parameter.name === variable,
     );
     if (!argument) throw new CallError('invalid', `${variable} is required.`);
     names.push(argument.name);
-    return spell(argument, plusBefore === '+' || plusAfter === '+');
+    return spell(argument);
   });
   return { text, names };
 }
 
-function spell({ parameter, value }: Argument, spansSegments: boolean): string {
-  if (parameter.content) return encodeStrictly(contentText(parameter.content, value));
-  const encode = parameter.allowReserved && !spansSegments ? encodeReservedInPath : encodeStrictly;
+function spell({ parameter, name, value }: Argument): string {
+  const { content, segments, allowReserved } = parameter;
+  if (content) return encodeStrictly(contentText(content, value));
+  const encode = allowReserved && !segments ? encodeReservedInPath : encodeStrictly;
   const text = toText(parameter.name, value, parameter, encode);
-  return spansSegments ? text.replaceAll('%2F', '/') : text;
+  if (!segments) return text;
+  // Azure's scopes are written with their first slash.
+  const path = text.replaceAll('%2F', '/').replace(/^\//, '');
+  const wanted = escapeRegExp(segments).replaceAll('\\*\\*', '.*').replaceAll('\\*', '[^/]+');
+  if (new RegExp(`^${wanted}$`).test(path)) return path;
+  throw new CallError('invalid', `${name} must have the form ${segments}.`);
 }

@@ -1,6 +1,7 @@
 import { rootCertificates } from 'node:tls';
 import { Agent, type Dispatcher, EnvHttpProxyAgent } from 'undici';
 import type { Stop } from '../base/deadline.js';
+import { CallError } from '../base/errors.js';
 import { decompress } from './decompress.js';
 import { TooLargeError } from './faults.js';
 import type { HttpRequest, HttpResponse } from './http-request.js';
@@ -17,7 +18,13 @@ export interface SendOptions {
   onProgress?: (bytes: number) => void;
 }
 
-const PROXY_VARIABLES = ['HTTPS_PROXY', 'https_proxy', 'HTTP_PROXY', 'http_proxy'];
+/** As for curl, a bare `host:port` means HTTP. */
+function proxyFrom(name: string): string | undefined {
+  const text = (process.env[name.toLowerCase()] || process.env[name])?.trim();
+  const url = text && (text.includes('://') ? text : `http://${text}`);
+  if (!url || URL.canParse(url)) return url || undefined;
+  throw new CallError('error', `${name} is not a URL. Nothing was sent.`);
+}
 
 /** Connections, through the proxy that the environment names, if any. */
 export class Pool {
@@ -28,9 +35,17 @@ export class Pool {
     const tls = { cert, key, ca: ca && [...rootCertificates, ca] };
     // The call's own deadline is the only one.
     const options = { connect: tls, headersTimeout: 0, bodyTimeout: 0 };
-    this.#dispatcher = PROXY_VARIABLES.some((name) => process.env[name])
-      ? new EnvHttpProxyAgent({ ...options, requestTls: tls, proxyTunnel: false })
-      : new Agent(options);
+    const [httpProxy = '', httpsProxy = ''] = ['HTTP_PROXY', 'HTTPS_PROXY'].map(proxyFrom);
+    this.#dispatcher =
+      httpProxy || httpsProxy
+        ? new EnvHttpProxyAgent({
+            ...options,
+            httpProxy,
+            httpsProxy,
+            requestTls: tls,
+            proxyTunnel: false,
+          })
+        : new Agent(options);
   }
 
   /** Sends a request once, and gives up on its answer as soon as that is too large. */

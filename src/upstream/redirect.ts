@@ -8,7 +8,11 @@ const REDIRECTS = new Set([301, 302, 303, 307, 308]);
 const HARMLESS_HEADERS = ['accept', 'accept-encoding', 'user-agent', 'range'];
 
 /** The request that a response redirects to, or undefined where it is not to be followed. */
-export function redirectOf(response: HttpResponse, secrets: Secrets): HttpRequest | undefined {
+export function redirectOf(
+  response: HttpResponse,
+  secrets: Secrets,
+  isHome: (origin: string) => boolean,
+): HttpRequest | undefined {
   const { status, request } = response;
   const { location } = response.headers;
   const base = request.origin + request.target;
@@ -16,15 +20,19 @@ export function redirectOf(response: HttpResponse, secrets: Secrets): HttpReques
   const url = new URL(location, base);
   if (!/^https?:$/.test(url.protocol)) return undefined;
 
-  // 303 says "done, the result is there". Following any other would send a write a second time.
+  // 303 says "done, the result is there", and 307 and 308 say "not done". After any other, a write may have been.
   const becomesGet = status === 303 && request.method !== 'HEAD';
-  if (!becomesGet && !isSafeMethod(request.method)) return undefined;
+  const staysHome =
+    url.origin === request.origin ||
+    (isHome(request.origin) && isHome(url.origin) && url.protocol === 'https:');
+  if (!becomesGet && !isSafeMethod(request.method) && !(status >= 307 && staysHome))
+    return undefined;
   const next = { ...request, origin: url.origin, target: url.pathname + url.search };
   if (becomesGet) {
     const { 'content-type': _, ...headers } = request.headers;
     Object.assign(next, { method: 'GET', headers, body: undefined });
   }
-  if (url.origin === request.origin) return next;
+  if (staysHome) return next;
 
   // A server that redirects often carries the query over, API key and all.
   const query = url.search

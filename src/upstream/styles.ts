@@ -1,5 +1,5 @@
 // The styles of the OpenAPI specification, as pure functions from a value to text.
-import { stringifyExact } from '../base/exact-json.js';
+import { ExactNumber, stringifyExact } from '../base/exact-json.js';
 import { isObject } from '../base/json.js';
 import type { Serialization } from '../openapi/operation.js';
 
@@ -65,10 +65,22 @@ export function toPairs(
 ): Pair[] {
   const pair = ([key, item]: [string, unknown]): Pair => [encodeName(key), encode(textOf(item))];
   if (style === 'deepObject') return bracketed(name, value).map(pair);
-  if (explode && isObject(value)) return entriesOf(value).map(pair);
+  if (explode && isObject(value)) return entriesOf(value).flatMap(dotted).map(pair);
   const words = wordsOf(value);
   if (explode || words.length === 0) return words.map((word) => pair([name, word]));
   return [[encodeName(name), words.map(encode).join(delimiterOf(style, encode))]];
+}
+
+/** OpenAPI leaves open what is inside an exploded object. Spring and ASP.NET read `a.b=c`, and repeats for a list. */
+function dotted([name, value]: [string, unknown]): [string, unknown][] {
+  if (isObject(value))
+    return entriesOf(value).flatMap(([key, item]) => dotted([`${name}.${key}`, item]));
+  if (!Array.isArray(value)) return [[name, value]];
+  return value.flatMap((item, index) =>
+    typeof item === 'object' && !(item instanceof ExactNumber)
+      ? dotted([`${name}[${index}]`, item])
+      : [[name, item]],
+  );
 }
 
 /** `a[b][0]=c`. Null and an empty list go as an empty value, which is how Stripe clears a field. */

@@ -1,5 +1,5 @@
 // 200 clients for 60 s, each with its own key and forwarded header, half of them in sessions.
-// Then the same again, beside clients that never read and one that floods.
+// Then at a pace that the machine can keep, alone and beside clients that never read and one that floods.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { logLines, startHttp } from '../support/command.js';
 import { connectHttp } from './http-client.js';
@@ -8,6 +8,7 @@ import { itemAnswer, printHardware, scratchFile, startItemsApi } from './measure
 const CLIENTS = 200;
 const SECONDS = 60;
 const WARM_UP_SECONDS = 5;
+const PAUSE_MS = 1000;
 const IDLE_MS = 15_000;
 const CALLS_A_CONNECTION = 100;
 
@@ -25,7 +26,7 @@ const config = scratchFile('load.json', {
   access: {
     apiKeys: [...users, 'deaf', 'flood'].map((user) => ({ key: `key-of-${user}-only`, user })),
   },
-  limits: { sessionIdleMs: IDLE_MS, resultChars: LARGE.length + 2, callsPerMinute: 3000 },
+  limits: { sessionIdleMs: IDLE_MS, resultChars: LARGE.length + 2, callsPerMinute: 1200 },
 });
 const server = await startHttp(['--config', config], {
   nodeFlags: ['--expose-gc', '--import', `data:text/javascript,${PROBE}`],
@@ -34,7 +35,8 @@ const counts = { calls: 0, failed: 0, crossed: 0 };
 let latencies = [];
 
 /** Leaves each session open, as a client that crashes does. */
-async function work(user, index, until) {
+async function work(user, index, until, pauseMs) {
+  await sleep((pauseMs * index) / CLIENTS);
   while (Date.now() < until) {
     const client = await connectHttp(server.url, index % 2 ? 2025 : 2026, {
       authorization: `Bearer key-of-${user}-only`,
@@ -47,6 +49,7 @@ async function work(user, index, until) {
       latencies.push(performance.now() - started);
       if (!answer) counts.failed++;
       else if (answer.id !== id || answer.user !== user) counts.crossed++;
+      if (pauseMs > 0) await sleep(pauseMs);
     }
     await client.close();
   }
@@ -76,11 +79,11 @@ async function flood(until) {
 }
 
 /** Gives the well-behaved callers' figures and, once the sessions have expired, the memory in MB. */
-async function loadFor(seconds, ...nuisances) {
+async function loadFor(seconds, pauseMs = 0, nuisances = []) {
   const until = Date.now() + seconds * 1000;
   latencies = [];
   await Promise.all([
-    ...users.map((user, index) => work(user, index, until)),
+    ...users.map((user, index) => work(user, index, until, pauseMs)),
     ...nuisances.map((nuisance) => nuisance(until)),
   ]);
   const sorted = latencies.sort((a, b) => a - b);
@@ -99,10 +102,12 @@ printHardware();
 const before = await loadFor(WARM_UP_SECONDS);
 
 const after = await loadFor(SECONDS);
-const beside = await loadFor(SECONDS, flood, neverRead, neverRead);
+const paced = await loadFor(SECONDS / 2, PAUSE_MS);
+const beside = await loadFor(SECONDS / 2, PAUSE_MS, [flood, neverRead]);
 for (const [name, { calls, p50, p99, heap, rss }] of Object.entries({
   'warm-up': before,
-  alone: after,
+  'flat out': after,
+  paced,
   'beside nuisances': beside,
 })) {
   console.log(
@@ -114,4 +119,4 @@ await server.stop();
 api.close();
 const leaks = Math.max(after.heap, beside.heap) > before.heap * 1.25;
 process.exitCode =
-  counts.failed + counts.crossed > 0 || leaks || beside.p50 > after.p50 * 1.5 ? 1 : 0;
+  counts.failed + counts.crossed > 0 || leaks || beside.p50 > paced.p50 + 10 ? 1 : 0;

@@ -53,7 +53,7 @@ test('call prints the result, and exits 1 when the call fails', async () => {
   expect(await run(['call', 'addNote', ...flags])).toEqual({
     code: 1,
     stdout: '',
-    stderr: 'HTTP 403 Forbidden\nno\n',
+    stderr: expect.stringMatching(/^HTTP 403 Forbidden\nno\nNo credential/),
   });
 });
 

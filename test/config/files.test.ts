@@ -63,7 +63,11 @@ test("YAML's numbers, dates, anchors and merge keys, and GET for get, read as th
     name: '_404',
     inputSchema: { properties: { day: { enum: ['2024-01-31'] } } },
   });
-  expect(tool.answer).toEqual({ accept: 'application/json', schema: { type: 'integer' } });
+  expect(tool.answer).toEqual({
+    accept: 'application/json',
+    headers: [],
+    schema: { type: 'integer' },
+  });
   const config =
     'version: 1.0\nopenapi:\n  - &a { spec: a, headers: { V: 2024-01-31, N: 007 } }\n  - { <<: *a, prefix: b }';
   expect(await load(fileOf('c.yaml', config))).toMatchObject({

@@ -41,7 +41,7 @@ test("a handler's timer does not keep the process alive, and its stray rejection
   );
   const { child, output, ended } = start(['serve', ...flags]);
   child.stdin.write(lines(INITIALIZE, CALL));
-  await expect.poll(() => output.stderr).toMatch('Error: stray');
+  await expect.poll(() => output.stderr).toMatch('"error":"stray (file:');
   child.stdin.end(lines({ ...CALL, id: 3 }));
   expect(await ended).toMatchObject({ code: 0, stdout: expect.stringContaining('"id":3') });
 });
@@ -93,7 +93,7 @@ test('capabilities are declared for what is registered', async () => {
       log: { toClient: true },
     }),
   ).toEqual({
-    tools: { listChanged: true },
+    tools: { list: true, execute: true, listChanged: true },
     resources: { list: true, listChanged: true, subscribe: true },
     prompts: { list: true, listChanged: true },
     completions: {},

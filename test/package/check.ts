@@ -8,13 +8,63 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { Client } from '@modelcontextprotocol/client';
 import { StdioClientTransport } from '@modelcontextprotocol/client/stdio';
-import { createBookshop } from '../../examples/bookshop/api.js';
 import { cleanups } from '../support/cleanup.js';
 import { ROOT } from '../support/command.js';
 import { folderWith } from '../support/folder.js';
 
+const port = await freePort();
+const SHOP = `http://127.0.0.1:${port}`;
+
+/** Runs the README's quick start as it is written, but on a free port. The shop stays up until the end. */
+async function runQuickStart(source) {
+  const [, commands] = /## Quick start.*?```sh\n(.*?)```/s.exec(
+    readFileSync(join(ROOT, 'README.md'), 'utf8'),
+  );
+  const script = commands.replace(/\/path\/to\/\S+/, `'${source}'`).replaceAll('4010', port);
+  const shell = spawn('bash', ['-ec', script], {
+    cwd,
+    detached: true,
+    stdio: ['ignore', 'pipe', 'pipe'],
+  });
+  later(() => process.kill(-shell.pid));
+  let output = '';
+  for (const stream of [shell.stdout, shell.stderr])
+    stream.on('data', (text) => {
+      output += text;
+    });
+  assert.equal((await once(shell, 'exit'))[0], 0, output);
+  return output;
+}
+
 const TS_CONFIG = `
 import { defineConfig, defineTool } from 'openapi-mcp';
+import { freePort } from '../support/api.js';
+import { later } from '../support/cleanup.js';
+import { spawn } from 'node:child_process';
+import { freePort } from '../support/api.js';
+import { later } from '../support/cleanup.js';
+import { spawn } from 'node:child_process';
+import { freePort } from '../support/api.js';
+import { later } from '../support/cleanup.js';
+import { spawn } from 'node:child_process';
+import { freePort } from '../support/api.js';
+import { later } from '../support/cleanup.js';
+import { spawn } from 'node:child_process';
+import { freePort } from '../support/api.js';
+import { later } from '../support/cleanup.js';
+import { spawn } from 'node:child_process';
+import { freePort } from '../support/api.js';
+import { later } from '../support/cleanup.js';
+import { spawn } from 'node:child_process';
+import { freePort } from '../support/api.js';
+import { later } from '../support/cleanup.js';
+import { spawn } from 'node:child_process';
+import { freePort } from '../support/api.js';
+import { later } from '../support/cleanup.js';
+import { spawn } from 'node:child_process';
+import { freePort } from '../support/api.js';
+import { later } from '../support/cleanup.js';
+import { spawn } from 'node:child_process';
 
 const double = defineTool({
   name: 'double',
@@ -46,27 +96,16 @@ async function toolsOf(server) {
   return tools.map(({ name }) => name);
 }
 
-const shop = createBookshop();
-await once(shop.listen(0, '127.0.0.1'), 'listening');
-const document = readFileSync(join(ROOT, 'examples/bookshop/openapi.yaml'), 'utf8').replace(
-  ':4010',
-  `:${shop.address().port}`,
-);
 const cwd = folderWith({
-  'package.json': { private: true },
-  'openapi.yaml': document,
-  'typed.config.mts': TS_CONFIG,
+  'typed.config.mts': TS_CONFIG.replace('./openapi.yaml', `${SHOP}/openapi.yaml`),
 });
 const exec = async (command, ...args) => (await promisify(execFile)(command, args, { cwd })).stdout;
 const npx = (...args) => exec('npx', '--no-install', 'openapi-mcp', ...args);
 
 try {
-  await exec('npm', 'install', '--no-audit', '--no-fund', process.argv[2] ?? packed());
-  assert.match(await npx('init', './openapi.yaml'), /Wrote mcp\.config\.yaml/);
+  const output = await runQuickStart(process.argv[2] ?? packed());
+  assert.match(output, /Wrote mcp\.config\.yaml.*listBooks +GET.*Dune.*4 passed, 0 failed/s);
   assert.match(await npx('validate'), /Valid: 6 tools/);
-  assert.match(await npx('list'), /listBooks +GET/);
-  assert.match(await npx('call', 'getBook', '--args', '{"id": 1}'), /Dune/);
-  assert.match(await npx('test'), /4 passed, 0 failed/);
   assert.match(
     await npx('call', 'double', '--args', '{"n": 21}', '--config', 'typed.config.mts'),
     /"result":42/,
@@ -87,6 +126,5 @@ try {
   await exec(join(ROOT, 'node_modules/.bin/tsc'), ...compilerFlags, 'typed.config.mts');
   console.log('The installed package works.');
 } finally {
-  shop.close().closeAllConnections();
   for (const cleanup of cleanups) cleanup();
 }

@@ -112,9 +112,9 @@ describe('time and retries', () => {
     ['a 503', () => ({ status: 503 }), /503/],
     ['a 504', () => ({ status: 504 }), /504.*may have happened/s],
     [
-      'a 307',
-      () => ({ status: 307, headers: { location: '/elsewhere' } }),
-      /307.*Location: \/elsewhere/s,
+      'a 301',
+      () => ({ status: 301, headers: { location: '/elsewhere' } }),
+      /301.*Location: \/elsewhere/s,
     ],
   ])('a write is not sent again after %s', async (_name, answer, message) => {
     const { api, call } = await serveApi(NOTES, { answer });

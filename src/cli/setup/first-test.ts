@@ -1,35 +1,37 @@
 import type { OperationTool } from '../../api-tools/operation-tool.js';
 import { asArray, type JsonObject } from '../../base/json.js';
+import { isJsonType, isStreamType } from '../../base/media-type.js';
 import type { Shape } from '../../schema/shape.js';
 
 /** Documents have GETs that act, and a smoke test must not. */
 const ACTING =
   /log-?_?(out|in)|sign-?_?(out|in)|delete|remove|reset|revoke|send|cancel|restart|shutdown|watch|stream/i;
 
-/** A read that is likely to succeed as it is: one that needs the fewest values made up. */
+/** A plain read that is likely to succeed as it is. No value is made up for it. */
 export function firstTest(
   tools: readonly OperationTool[],
 ): { tool: string; args: JsonObject } | undefined {
   const reads = tools.filter(
-    ({ name, operation }) => operation.method === 'GET' && !ACTING.test(name + operation.path),
+    ({ name, operation, answer }) =>
+      operation.method === 'GET' &&
+      !ACTING.test(name + operation.path) &&
+      !isStreamType(answer.accept),
   );
-  const candidates = reads.map((tool) => {
-    const { required = [], properties } = tool.signature.shape.parts();
-    const args = Object.fromEntries(
-      required.map((name) => [name, exampleOf(properties?.get(name))]),
-    );
-    return { tool: tool.name, args, cost: required.length + (tool.operation.deprecated ? 0.5 : 0) };
+  const candidates = reads.flatMap(({ name, operation, signature, answer }) => {
+    const { required = [], properties } = signature.shape.parts();
+    const given = required.map((one) => [one, exampleOf(properties?.get(one))]);
+    if (given.some(([, value]) => value === undefined)) return [];
+    const needsLogin =
+      operation.security?.length && operation.security.every(({ length }) => length > 0);
+    const doubts = [needsLogin, operation.deprecated, !isJsonType(answer.accept)].filter(
+      Boolean,
+    ).length;
+    return { tool: name, args: Object.fromEntries(given), cost: required.length + doubts / 4 };
   });
   return candidates.sort((a, b) => a.cost - b.cost)[0];
 }
 
-function exampleOf(shape: Shape | undefined, isItem = false): unknown {
-  const { examples, enum: choices, minimum = 1 } = shape?.keywords ?? {};
-  const known = asArray(examples)[0] ?? asArray(choices)[0];
-  const [type] = shape?.types ?? [];
-  if (type === 'array') return isItem ? [] : [exampleOf(shape?.parts().items, true)];
-  if (known !== undefined) return type === 'string' ? String(known) : known;
-  if (type === 'integer' || type === 'number') return minimum;
-  if (type === 'object') return {};
-  return type === 'boolean' ? true : '1';
+function exampleOf(shape: Shape | undefined): unknown {
+  const { examples, enum: choices } = shape?.keywords ?? {};
+  return asArray(examples)[0] ?? asArray(choices)[0];
 }

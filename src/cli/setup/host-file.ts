@@ -15,11 +15,13 @@ import { applyEdits, modify, type ParseError, parse, printParseErrorCode } from 
 import { decodeText } from '../../base/decode.js';
 import { messageOf, SetupError } from '../../base/errors.js';
 import { readUserFile } from '../../base/files.js';
-import { asObject, isObject, type JsonObject, own } from '../../base/json.js';
+import { asArray, asObject, asText, isObject, type JsonObject, own } from '../../base/json.js';
 
 export interface Change {
   verb: 'Added' | 'Updated' | 'Kept';
   backup?: string;
+  /** The config or document that the entry served before, if that was another. */
+  displaced?: string;
 }
 
 /** Sets one server's entry. All else stays as it is written, also the entry's own `env`. */
@@ -51,12 +53,26 @@ export function writeEntry(
   try {
     const backup = exists ? backUp(path) : undefined;
     replaceFile(path, text, exists ? statSync(path).mode : 0o600);
-    return { verb: earlier === undefined ? 'Added' : 'Updated', backup };
+    return {
+      verb: earlier === undefined ? 'Added' : 'Updated',
+      backup,
+      displaced: displacedBy(entry, earlier),
+    };
   } catch (error) {
     throw new SetupError({
       message: `Cannot write ${path}: ${messageOf(error)}. Use --print, and add the entry yourself.`,
     });
   }
+}
+
+function displacedBy(entry: JsonObject, earlier: unknown): string | undefined {
+  const sourceOf = ({ args, command, url }: JsonObject) => {
+    const words = asArray(args).map(String);
+    const flag = words.findIndex((word) => word === '--config' || word === '--spec');
+    return flag >= 0 ? words[flag + 1] : asText(url ?? command);
+  };
+  const source = sourceOf(asObject(earlier));
+  return source === sourceOf(entry) ? undefined : source;
 }
 
 function readServers(text: string, serversKey: string, path: string): JsonObject {

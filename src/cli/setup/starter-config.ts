@@ -3,7 +3,7 @@ import { stringify } from 'yaml';
 import type { Api } from '../../api-tools/api.js';
 import type { OperationTool } from '../../api-tools/operation-tool.js';
 import { literal } from '../../base/placeholders.js';
-import { namesSecret } from '../../base/secret-signs.js';
+import { looksLikeKey, namesSecret } from '../../base/secret-signs.js';
 import { oneLine, shorten } from '../../base/wording.js';
 import { readSecuritySchemes, type SecurityScheme } from '../../openapi/security-schemes.js';
 import { firstTest } from './first-test.js';
@@ -24,6 +24,8 @@ export interface Starter {
   config: string;
   /** The secrets to set. */
   variables: string[];
+  /** Those of them that the command line has given a value. */
+  values: Record<string, string>;
   /** The document names no server, so the config has a stand-in. */
   lacksBaseUrl: boolean;
 }
@@ -54,13 +56,19 @@ export function starterConfig(input: StarterInput): Starter {
     input.baseUrl === undefined && urls.size > 1
       ? `# baseUrl: ${scalar(url ?? STAND_IN_URL)}  # would replace the servers, which differ by operation`
       : `baseUrl: ${scalar(input.baseUrl ?? url ?? STAND_IN_URL)}${lacksBaseUrl ? '  # the document names no server: put yours here' : ''}`;
-  const headers = input.headers.map(
-    ([header, value]) =>
-      `${scalar(header)}: ${namesSecret(header) ? variable(header) : scalar(value)}`,
-  );
-  const credentials = [...readSecuritySchemes(api.document)].flatMap(([scheme, kind]) =>
-    credentialLines(scheme, kind, variable),
-  );
+  const values: Record<string, string> = {};
+  const headers = input.headers.map(([header, value]) => {
+    if (!namesSecret(header) && !looksLikeKey(header, value))
+      return `${scalar(header)}: ${scalar(value)}`;
+    const line = `${scalar(header)}: ${variable(header)}`;
+    values[variables.at(-1) ?? ''] = value;
+    return line;
+  });
+  const hasMarks = api.operations.some((operation) => operation.extension('x-mcp') === false);
+  const credentials = [...readSecuritySchemes(api.document)].flatMap(([scheme, kind]) => [
+    ...comment(kind.description),
+    ...credentialLines(scheme, kind, variable),
+  ]);
 
   const lines = [
     `# yaml-language-server: $schema=${input.schemaLocation}`,
@@ -76,6 +84,9 @@ export function starterConfig(input: StarterInput): Starter {
       readOnly
         ? 'readOnly: true'
         : '# readOnly: true  # serve only the operations that change nothing',
+      ...(hasMarks
+        ? ['exclude: { extensions: { x-mcp: false } }  # what the document marks as not for MCP']
+        : []),
       ...block('headers:', headers),
       ...block(
         'credentials:  # from .env or the environment; an empty one is not sent',
@@ -86,7 +97,11 @@ export function starterConfig(input: StarterInput): Starter {
     '# What `openapi-mcp test` calls.',
     ...testLines(tools),
   ];
-  return { config: `${lines.join('\n')}\n`, variables, lacksBaseUrl };
+  return { config: `${lines.join('\n')}\n`, variables, values, lacksBaseUrl };
+}
+
+function comment(text: string | undefined): string[] {
+  return text ? [`# ${shorten(oneLine(text), 400)}`] : [];
 }
 
 function credentialLines(
@@ -112,7 +127,10 @@ function credentialLines(
 function testLines(tools: readonly OperationTool[]): string[] {
   const test = firstTest(tools);
   if (!test) {
-    return ['# No operation only reads, so there is none that is safe to start with.', 'tests: []'];
+    return [
+      '# No plain read can be called without values of yours. Add one, as { tool: NAME, args: { id: 1 } }.',
+      'tests: []',
+    ];
   }
   const args =
     Object.keys(test.args).length > 0 ? [`    args: ${literal(JSON.stringify(test.args))}`] : [];

@@ -1,9 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
+import { SCHEMA_BYTES } from '../../api-tools/operation-tool.js';
 import { asArray, type JsonObject } from '../../base/json.js';
 import { cached } from '../../base/once.js';
 import { shorten } from '../../base/wording.js';
 import { shapeOf } from '../../schema/reader.js';
 import { ANYTHING, type Shape } from '../../schema/shape.js';
+import { SUBTYPE_FIELD } from '../../schema/subtype-fields.js';
 
 export interface Change {
   text: string;
@@ -15,30 +17,50 @@ const LOWER_BOUNDS = ['minimum', 'exclusiveMinimum', 'minLength', 'minItems', 'm
 const UPPER_BOUNDS = ['maximum', 'exclusiveMaximum', 'maxLength', 'maxItems', 'maxProperties'];
 const CONSTRAINTS = ['pattern', 'multipleOf', 'uniqueItems'];
 
-/** How a schema changed. With `isOutput`, a field that only `before` has is no break. */
+/** How a schema changed. With `isOutput`, a field that only `before` has is no break. With
+ * `isOlder`, `before` is an older release's listing, and `after` may have been widened by this one. */
 export function schemaChanges(
   before: JsonObject,
   after: JsonObject,
-  { isOutput = false } = {},
+  { isOutput = false, isOlder = false } = {},
 ): Change[] {
+  // Near its size limit, which deep parts of a schema are spelt out depends on all the others.
+  const isFolded = isOlder && JSON.stringify(before).length > 0.8 * SCHEMA_BYTES;
   const compared = new Map<Shape, Map<Shape, Change[]>>();
 
   function compare(was: Shape, is: Shape, path: string): Change[] {
+    if (isFolded && /\..*[.[]/.test(path)) return [];
     const partners = cached(compared, was, () => new Map());
     const known = partners.get(is);
     if (known) return known;
     // A cycle finds this entry, and a shape that is used again reports the place of its first use.
     partners.set(is, []);
     const [old, now] = [was.parts(), is.parts()];
+    const own = valueChanges(was, is);
+    // As when a string also takes a file, or XML text also takes fields.
+    const hasMoreTypes = (is.types?.length ?? 0) > (was.types?.length ?? Number.POSITIVE_INFINITY);
+    const isNowFile = !was.types && !old.properties && now.properties?.has('base64');
+    if (
+      isOlder &&
+      (isNowFile ||
+        (hasMoreTypes && !old.properties && was.types?.every((type) => is.types?.includes(type))))
+    )
+      return [];
+    if (isOlder && now.prefixItems && !old.prefixItems) return [];
     const inner = (a: Shape | false | undefined, b: Shape | false | undefined, step: string) =>
       a || b ? compare(a || ANYTHING, b || ANYTHING, path + step) : [];
     const changes = [
-      ...valueChanges(was, is).map(({ text, breaks }) => ({
-        text: `${path || 'the input'} ${text}`,
-        breaks,
-      })),
+      ...own
+        .filter(
+          ({ text, breaks }) =>
+            !(isOlder && !breaks && (hasMoreTypes || text.endsWith(' to none'))),
+        )
+        .map(({ text, breaks }) => ({
+          text: `${path || 'the input'} ${text}`,
+          breaks,
+        })),
       ...fieldChanges(was, is, path),
-      ...inner(old.items, now.items, '[]'),
+      ...(isOlder && hasMoreTypes ? [] : inner(old.items, now.items, '[]')),
       ...inner(old.additionalProperties, now.additionalProperties, '.*'),
       ...alternativeChanges(old.anyOf, now.anyOf, path),
     ];
@@ -62,6 +84,9 @@ export function schemaChanges(
         ({ required }) => required?.includes(name) ?? false,
       );
       if (a && !b) return [{ text: `${field} was removed`, breaks: !isOutput }];
+      if (isOlder && !a && b?.description?.startsWith(SUBTYPE_FIELD)) return [];
+      const isPageable =
+        isOlder && !isRequired && b?.types?.[0] === 'object' && !b.parts().required;
       if (b && !a) {
         return [
           {
@@ -75,7 +100,7 @@ export function schemaChanges(
         breaks: isRequired === true,
       };
       return [
-        ...(wasRequired === isRequired ? [] : [need]),
+        ...(wasRequired === isRequired || isPageable ? [] : [need]),
         ...(a && b ? compare(a, b, field) : []),
       ];
     });

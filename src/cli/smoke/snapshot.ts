@@ -11,10 +11,15 @@ export interface SnapshotTool extends JsonObject {
 /** A server's tools, as a file keeps them. */
 export interface Snapshot {
   formatVersion: 1;
+  /** Of the rules by which operations are listed. It is 1 where it is absent. */
+  listingVersion?: number;
   tools: SnapshotTool[];
   /** In search mode, the tools that are not listed. A deployed server does not tell them. */
   operations?: SnapshotTool[];
 }
+
+/** Goes up when a release lists the same document in another way. */
+export const LISTING_VERSION = 2;
 
 export function snapshotOf(
   tools: readonly SnapshotTool[],
@@ -22,6 +27,7 @@ export function snapshotOf(
 ): Snapshot {
   return {
     formatVersion: 1,
+    listingVersion: LISTING_VERSION,
     tools: surfaceOf(tools),
     operations: operations && surfaceOf(operations),
   };

@@ -1,9 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
-import { OWN_ARGUMENTS } from '../../api-tools/argument-names.js';
+import { OWN_ARGUMENTS, SELECT } from '../../api-tools/argument-names.js';
 import { SEARCH_TOOLS } from '../../api-tools/tool-names.js';
 import { asObject } from '../../base/json.js';
 import { type Change, schemaChanges } from './schema-diff.js';
 import type { Snapshot, SnapshotTool } from './snapshot.js';
+import { LISTING_VERSION } from './snapshot.js';
 
 /** A line for each tool that was added, removed or changed. Those that break callers come first. */
 export function surfaceChanges(
@@ -13,18 +14,21 @@ export function surfaceChanges(
 ): string[] {
   const byName = ({ tools, operations = [] }: Snapshot) =>
     new Map([...tools, ...(knowsOperations ? operations : [])].map((tool) => [tool.name, tool]));
+  const isOlder = (before.listingVersion ?? 1) < LISTING_VERSION;
   const [earlier, now] = [byName(before), byName(after)];
   const changes = [...new Set([...earlier.keys(), ...now.keys()])].flatMap((name): Change[] => {
     const [was, is] = [earlier.get(name), now.get(name)];
     if (!was) return [{ text: `added ${name}`, breaks: false }];
     if (!is) return [{ text: `removed ${name}`, breaks: true }];
     if (isSearchTool(name, after)) return [];
-    return toolChanges(withoutOwnArguments(was), withoutOwnArguments(is)).map(
-      ({ text, breaks }) => ({
-        text: `changed ${name}: ${text}`,
-        breaks,
-      }),
-    );
+    return toolChanges(
+      withoutOwnArguments(was),
+      withoutOwnArguments(is),
+      isOlder && isOperation(is),
+    ).map(({ text, breaks }) => ({
+      text: `changed ${name}: ${text}`,
+      breaks,
+    }));
   });
   return changes
     .sort((a, b) => Number(b.breaks) - Number(a.breaks))
@@ -45,15 +49,26 @@ function withoutOwnArguments(tool: SnapshotTool): SnapshotTool {
   return { ...tool, inputSchema: { ...schema, properties: Object.fromEntries(theirs) } };
 }
 
-function toolChanges(was: SnapshotTool, is: SnapshotTool): Change[] {
+function isOperation({ inputSchema }: SnapshotTool): boolean {
+  return SELECT in asObject(asObject(inputSchema).properties);
+}
+
+/** With `isOlder`, what this release only tells or accepts in addition is no change of the user's. */
+function toolChanges(was: SnapshotTool, is: SnapshotTool, isOlder: boolean): Change[] {
+  const isOnlyLonger =
+    isOlder &&
+    String(is.description).startsWith(`${was.description}\n\n`) &&
+    !/\n/.test(String(is.description).slice(String(was.description).length + 2));
   const differs = (key: string) => !isDeepStrictEqual(was[key], is[key]);
   const changes = ['title', 'description', 'annotations']
-    .filter(differs)
+    .filter((key) => differs(key) && !(key === 'description' && isOnlyLonger))
     .map((key) => ({ text: `its ${key} changed`, breaks: false }));
   if (differs('inputSchema')) {
-    const found = schemaChanges(asObject(was.inputSchema), asObject(is.inputSchema));
+    const found = schemaChanges(asObject(was.inputSchema), asObject(is.inputSchema), { isOlder });
     changes.push(
-      ...(found.length > 0 ? found : [{ text: 'its inputSchema changed', breaks: false }]),
+      ...(found.length > 0 || isOlder
+        ? found
+        : [{ text: 'its inputSchema changed', breaks: false }]),
     );
   }
   if (differs('outputSchema')) {

@@ -20,6 +20,7 @@ const FIELDS: [weight: number, textOf: (operation: Searchable) => string][] = [
   [0.5, ({ tags }) => tags.join(' ')],
   [0.5, ({ description }) => description?.slice(0, DESCRIPTION_START) ?? ''],
   [0.25, ({ parameters }) => parameters.map(({ name }) => name).join(' ')],
+  [0.15, ({ bodyFields = [] }) => bodyFields.join(' ')],
 ];
 
 const FACTORS = {

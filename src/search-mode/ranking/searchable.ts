@@ -11,4 +11,4 @@ export type Searchable = Pick<
   | 'tags'
   | 'parameters'
   | 'deprecated'
->;
+> & { bodyFields?: readonly string[] };

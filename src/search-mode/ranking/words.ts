@@ -1,10 +1,32 @@
 import { stemmer } from 'stemmer';
 import { cached } from '../../base/once.js';
 
-const WORD =
-  /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}]+|\p{Lu}{2,}s(?!\p{Ll})|\p{Lu}+(?!\p{Ll})|\p{Lu}?\p{Ll}+|\p{Lo}[\p{Lo}\p{M}]*/gu;
+/** Scripts with no spaces, or whose words take particles at either end. */
+const PAIRED = [
+  'Han',
+  'Hiragana',
+  'Katakana',
+  'Hangul',
+  'Thai',
+  'Lao',
+  'Khmer',
+  'Myanmar',
+  'Arabic',
+  'Hebrew',
+]
+  .map((script) => `\\p{sc=${script}}`)
+  .join('');
+const WORD = new RegExp(
+  String.raw`[${PAIRED}ー]+|\p{Lu}{2,}s(?!\p{Ll})|\p{Lu}+(?!\p{Ll})|\p{Lu}?\p{Ll}+|\p{Lo}[\p{Lo}\p{M}]*`,
+  'gu',
+);
 const ASCII_WORD = /[A-Z]{2,}s(?![a-z])|[A-Z]+(?![a-z])|[A-Z]?[a-z]+/g;
-const UNSPACED = /^[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}]/u;
+const UNSPACED = new RegExp(`^[${PAIRED}]`, 'u');
+
+const INFLECTED = /^[\p{sc=Cyrillic}\p{sc=Greek}]/u;
+const CASE_ENDING =
+  /(?<=...)([ая]ми|[оеі]в|[аяыи]х|[аяоеыи]м|[ое]го|[аеиоуыэюяіь]+|[αεηιουω]+[ςσν]?)$/u;
+const LONGEST_STEM = 6;
 
 const STOP_WORDS = new Set(
   `a an and any are as at be been by can could do does for from given has have how i if in into is it
@@ -28,7 +50,7 @@ function wordsOf(text: string): string[] {
   );
 }
 
-/** A script that has no spaces is matched by each two characters in a row. */
+/** Such a script is matched by each two characters in a row. */
 function pairsOf(run: string): string[] {
   const characters = [...run];
   return characters.length === 1
@@ -39,5 +61,11 @@ function pairsOf(run: string): string[] {
 /** The stems of a text's words that carry meaning. `stems` saves work over many texts. */
 export function termsOf(text: string, stems = new Map<string, string>()): string[] {
   const words = wordsOf(text).filter((word) => !STOP_WORDS.has(word) && !/^[a-z]$/.test(word));
-  return words.map((word) => cached(stems, word, () => stemmer(word)));
+  return words.map((word) => cached(stems, word, () => stemOf(word)));
+}
+
+function stemOf(word: string): string {
+  return INFLECTED.test(word)
+    ? word.replace(CASE_ENDING, '').slice(0, LONGEST_STEM)
+    : stemmer(word);
 }

@@ -1,0 +1,102 @@
+// A value as XML, by the XML Objects of its schema.
+import { CallError } from '../base/errors.js';
+import { asArray, asObject, asText, isObject, type JsonObject, own } from '../base/json.js';
+import { escapeXml, shorten } from '../base/wording.js';
+import type { References } from '../openapi/references.js';
+import { textOf } from './styles.js';
+
+const NAME = /^[\p{L}_][\p{L}\p{N}_.:-]*$/u;
+
+/** A schema with its references followed and its `allOf` merged, as far as XML goes by it. */
+interface Layout {
+  xml: JsonObject;
+  properties: JsonObject;
+  items?: unknown;
+  others?: unknown;
+}
+
+export function xmlText(value: unknown, schema: unknown, references: References): string {
+  const layoutOf = (written: unknown, depth = 0): Layout => {
+    const {
+      xml,
+      properties,
+      items,
+      additionalProperties: others,
+      allOf,
+    } = references.objectAt(written);
+    const members = depth < 20 ? asArray(allOf).map((member) => layoutOf(member, depth + 1)) : [];
+    return {
+      xml: asObject(xml ?? (members.length === 1 ? members[0]?.xml : undefined)),
+      properties: Object.assign({}, ...members.map((member) => member.properties), properties),
+      items: items ?? members.find((member) => member.items)?.items,
+      others,
+    };
+  };
+
+  function nodesOf(key: string, item: unknown, layout: Layout, isRoot = false): string {
+    const { xml } = layout;
+    const name = asText(xml.name) ?? key;
+    if (xml.nodeType === 'text' || xml.nodeType === 'cdata' || xml['x-ms-text'])
+      return escaped(item);
+    if (Array.isArray(item)) {
+      const isWrapped = isRoot || xml.wrapped === true || xml.nodeType === 'element';
+      const inner = layoutOf(layout.items);
+      const children = item.map((one) => nodesOf(name, one, inner)).join('');
+      return isWrapped ? element(name, xml, '', children) : children;
+    }
+    if (!isObject(item)) return item === null ? '' : element(name, xml, '', escaped(item));
+    let attributes = '';
+    let children = '';
+    // In the schema's order, since an XML Schema wants its sequence.
+    for (const field of new Set([...Object.keys(layout.properties), ...Object.keys(item)])) {
+      const given = own(item, field) ?? null;
+      const inner = layoutOf(own(layout.properties, field) ?? layout.others);
+      if (given === null) continue;
+      if (inner.xml.attribute !== true && inner.xml.nodeType !== 'attribute') {
+        children += nodesOf(field, given, inner);
+      } else {
+        const declaration =
+          inner.xml.prefix &&
+          !attributes.includes(namespaceOf(inner.xml)) &&
+          namespaceOf(inner.xml) !== namespaceOf(xml)
+            ? namespaceOf(inner.xml)
+            : '';
+        attributes += `${declaration} ${qualified(asText(inner.xml.name) ?? field, inner.xml)}="${escaped(given).replace(/[\t\n]/g, characterReference)}"`;
+      }
+    }
+    return xml.nodeType === 'none' && !isRoot ? children : element(name, xml, attributes, children);
+  }
+
+  const rootName = /[^/]+$/.exec(asText(asObject(schema).$ref) ?? '')?.[0] ?? 'root';
+  return `<?xml version="1.0" encoding="UTF-8"?>${nodesOf(rootName, value, layoutOf(schema), true)}`;
+}
+
+function element(name: string, xml: JsonObject, attributes: string, children: string): string {
+  const tag = qualified(name, xml);
+  return `<${tag}${namespaceOf(xml)}${attributes}>${children}</${tag}>`;
+}
+
+function qualified(name: string, { prefix }: JsonObject): string {
+  const whole = prefix ? `${prefix}:${name}` : name;
+  if (NAME.test(whole)) return whole;
+  throw new CallError(
+    'invalid',
+    `body has a field "${shorten(name, 100)}", which is no name in XML.`,
+  );
+}
+
+function namespaceOf({ prefix, namespace }: JsonObject): string {
+  return namespace ? ` xmlns${prefix ? `:${prefix}` : ''}="${escaped(namespace)}"` : '';
+}
+
+function escaped(value: unknown): string {
+  const text = textOf(value);
+  if (/(?![\t\n\r])[\p{Cc}\uFFFE\uFFFF]/u.test(text)) {
+    throw new CallError('invalid', 'body has a control character, which XML cannot hold.');
+  }
+  return escapeXml(text).replace(/\r/g, characterReference);
+}
+
+function characterReference(character: string): string {
+  return `&#${character.charCodeAt(0)};`;
+}

@@ -1,0 +1,33 @@
+import { beforeAll, expect, test } from 'vitest';
+import { BYTES, etagIn, FILE, startApp } from '../support/app.js';
+
+let app;
+beforeAll(async () => {
+  app = await startApp('django_app.py');
+});
+
+const credentials = { basic: { username: 'ana', password: 'sunshine' } };
+
+test('with no credential, the refusal says what to set', async () => {
+  expect((await (await app.serve()).call('listNotes')).all).toMatch(
+    /403.*No credential is configured/s,
+  );
+});
+
+test('a note is made, read, written back unharmed with If-Match, given a file and deleted', async () => {
+  const { call } = await app.serve({ credentials });
+  const { id } = (await call('createNote', { body: { text: 'A week of sunshine' } })).json;
+  const read = await call('retrieveNote', { id });
+  const change = {
+    id,
+    'If-Match': etagIn(read),
+    body: { text: `${read.json.text} ahead`, scan: FILE },
+  };
+  await call('partialUpdateNote', change);
+  expect((await call('partialUpdateNote', change)).text).toContain('412');
+  expect((await app.state()).notes).toEqual([
+    { text: 'A week of sunshine ahead', scan: BYTES.toString('hex') },
+  ]);
+  await call('destroyNote', { id });
+  expect((await app.state()).notes).toEqual([]);
+});

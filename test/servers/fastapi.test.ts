@@ -1,0 +1,35 @@
+import { beforeAll, expect, test } from 'vitest';
+import { BYTES, etagIn, FILE, startApp } from '../support/app.js';
+
+let app;
+beforeAll(async () => {
+  app = await startApp('fastapi_app.py');
+});
+
+test('the test that init wrote passes', async () => {
+  expect((await app.run('test')).stdout).toContain('4 passed, 0 failed');
+});
+
+test('a task is made, found, changed with If-Match and deleted', async () => {
+  const { call } = await app.serve();
+  const { id } = (await call('addTask', { body: { title: 'Smörgås', tags: 'food' } })).json;
+  expect((await call('listTasks', { tag: 'food', limit: '' })).json).toMatchObject([{ id }]);
+  const change = {
+    task_id: id,
+    'if-match': etagIn(await call('getTask', { task_id: `${id}` })),
+    body: { title: 2027 },
+  };
+  await call('changeTask', change);
+  expect((await call('changeTask', change)).text).toContain('412');
+  expect((await app.state()).tasks).toEqual([{ id, version: 2, title: '2027', tags: [] }]);
+  await call('deleteTask', { task_id: id });
+  expect((await app.state()).tasks).toEqual([]);
+});
+
+test('a file arrives byte for byte', async () => {
+  const { call } = await app.serve();
+  await call('upload', { path: 'a/b c', body: { file: FILE, note: 'Hei' } });
+  expect((await app.state()).files).toEqual({
+    'a/b c': { name: FILE.filename, hex: BYTES.toString('hex'), note: 'Hei' },
+  });
+});
