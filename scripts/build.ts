@@ -37,6 +37,22 @@ const withoutSdkValidator: Plugin = {
   },
 };
 
+/**
+ * proper-lockfile would patch `fs`, and would end the process at a signal while calls are still being
+ * drained. It needs only to hear of the exit.
+ */
+const plainLockfile: Plugin = {
+  name: 'plain-lockfile',
+  setup({ onLoad }) {
+    onLoad({ filter: /[\\/]graceful-fs\.js$/ }, () => ({
+      contents: "module.exports = require('node:fs');",
+    }));
+    onLoad({ filter: /signal-exit[\\/]index\.js$/ }, () => ({
+      contents: "module.exports = (listener) => process.on('exit', listener);",
+    }));
+  },
+};
+
 function licenceNotices({ inputs }: Metafile): string {
   const folders = Object.keys(inputs).flatMap(
     (path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? [],
@@ -82,7 +98,7 @@ const { metafile, outputFiles } = await build({
   banner: {
     js: "import{createRequire as __createRequire}from'node:module';const require=__createRequire(import.meta.url);",
   },
-  plugins: [precompiledValidators, withoutSdkValidator],
+  plugins: [precompiledValidators, withoutSdkValidator, plainLockfile],
   metafile: true,
   write: false,
   logLevel: 'warning',

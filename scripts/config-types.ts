@@ -18,7 +18,9 @@ const ONLY_FOR_CODE_KEYS = [
   'schema',
 ];
 
-const BANNER = '// Generated from schemas/config.schema.json by `npm run generate`. Do not edit.';
+const BANNER =
+  '// Generated from schemas/config.schema.json by `npm run generate`. Do not edit.\n' +
+  "import type { RequestSigner } from './request-signer.js';";
 
 /** The source of src/config/config.generated.ts. */
 export function configTypes(published: object): Promise<string> {
@@ -39,6 +41,11 @@ export function configTypes(published: object): Promise<string> {
   }
   const { description } = at('$defs/api/properties/spec');
   at('$defs/api/properties').spec = { description, tsType: 'string | object' };
+  const handler = at('$defs/login/properties/handler');
+  at('$defs/login/properties').handler = {
+    description: handler.description,
+    tsType: 'string | RequestSigner',
+  };
   return compile(schema, 'Settings', {
     bannerComment: BANNER,
     unreachableDefinitions: true,

@@ -6,6 +6,7 @@ import { loadApiTools } from './api-tools/api-tools.js';
 import {
   allOrProblems,
   formatProblem,
+  type KeyPath,
   mapProblems,
   type Problem,
   type Warn,
@@ -20,6 +21,7 @@ import { EventBus } from './cluster/event-bus.js';
 import { secretsOf } from './config/config-secrets.js';
 import { DEFAULTS, type Limits, withDefaults } from './config/defaults.js';
 import type { ConfigOrigin } from './config/load.js';
+import type { PersonLogin } from './credentials/credential.js';
 import { CustomPrimitives } from './handlers/custom-primitives.js';
 import type { Config, Registrar } from './handlers/types.js';
 import { Pipeline } from './pipeline/pipeline.js';
@@ -98,8 +100,23 @@ export class Assembly {
     return this.#endpoint?.url;
   }
 
+  /** The credentials for which a person logs in. */
+  get logins(): { name: string; key: KeyPath; login: PersonLogin }[] {
+    return this.#apis.flatMap(({ key, credentials }) =>
+      credentials.logins.map(([name, login]) => ({
+        name,
+        key: [...key, 'credentials', name],
+        login,
+      })),
+    );
+  }
+
+  /** A problem as it is shown: with its file and line, and with no secret. */
+  readonly present = (problem: Problem): Problem =>
+    this.launch.locate({ ...problem, message: this.secrets.redact(problem.message) });
+
   readonly warn = (problem: Problem): void => {
-    const located = this.#present(problem);
+    const located = this.present(problem);
     if (this.launch.onWarning) this.launch.onWarning(located);
     else this.log.warn(formatProblem(located));
   };
@@ -108,7 +125,7 @@ export class Assembly {
   async load(defaultCallsPerMinute = 0): Promise<Service> {
     const { config, registry, events, log, secrets } = this;
     await allOrProblems([this.#loadApis(), this.custom.load(config)]).catch((error: unknown) => {
-      throw mapProblems(error, (problem) => this.#present(problem));
+      throw mapProblems(error, this.present);
     });
     const cluster = await joinCluster(config.cluster?.redisUrl, this.#name, events, log);
     this.#cluster = cluster;
@@ -180,7 +197,7 @@ export class Assembly {
       await Promise.allSettled([this.#starting]);
       await this.#endpoint?.close(graceMs);
       await this.custom.close();
-      await Promise.all(this.#apis.map(({ http }) => http.close()));
+      await Promise.all(this.#apis.map((api) => api.close()));
       this.#cluster?.close();
       this.log.flush();
       this.#stdout?.release();
@@ -220,10 +237,11 @@ export class Assembly {
   }
 
   async #loadApis(): Promise<void> {
-    const { directory, onDownload } = this.launch;
+    const { directory, path: configPath, onDownload } = this.launch;
     const { responseBytes } = this.#limits;
     const environment = {
       directory,
+      configPath,
       onDownload,
       responseBytes,
       secrets: this.secrets,
@@ -232,9 +250,5 @@ export class Assembly {
     const { apis, tools } = await loadApiTools(this.config, environment);
     this.#apis = apis;
     if (apis.length > 0) this.registry.prepend(toolsForMode(this.config, tools));
-  }
-
-  #present(problem: Problem): Problem {
-    return this.launch.locate({ ...problem, message: this.secrets.redact(problem.message) });
   }
 }

@@ -1,5 +1,6 @@
 export { SetupError } from './base/errors.js';
 export type { ApiConfig } from './config/config.generated.js';
+export type { RequestSigner } from './config/request-signer.js';
 export { defineConfig, defineTool } from './handlers/define.js';
 export type { ArgumentsOf, JsonSchema, ObjectSchema } from './handlers/schema-types.js';
 export type {

@@ -1,7 +1,7 @@
 import {
   allOrProblems,
+  asSetupError,
   CallError,
-  messageOf,
   type Problem,
   SetupError,
   type Warn,
@@ -15,6 +15,7 @@ import { serverVariableNames } from '../openapi/servers.js';
 import { selectorFor } from '../results/select.js';
 import { type Api, type ApiEnvironment, loadApi } from './api.js';
 import { applyFilters } from './filters.js';
+import { findLoginOperation } from './login-operation.js';
 import { OperationTool } from './operation-tool.js';
 import { settingsByOperation } from './settings.js';
 import type { Signature } from './signature.js';
@@ -32,7 +33,7 @@ export async function loadApiTools(
 ): Promise<ApiTools> {
   const loaded = await allOrProblems(
     apiEntriesOf(config).map(async (entry) => {
-      const api = await loadApi(entry, environment);
+      const api = await loadApi(entry, environment, findLoginOperation);
       return { api, tools: await toolsOf(api, environment.warn) };
     }),
   );
@@ -51,7 +52,9 @@ export function operationTools(api: Api, warn: Warn): OperationTool[] {
     (operation, index) =>
       new OperationTool(names[index] ?? '', operation, api, settings.get(operation)),
   );
-  return applyFilters(all, api, warn);
+  return applyFilters(all, api, warn).filter(
+    ({ operation }) => !api.loginOperations.has(operation),
+  );
 }
 
 async function toolsOf(api: Api, warn: Warn): Promise<OperationTool[]> {
@@ -106,9 +109,7 @@ async function checkSettings(tool: OperationTool, warn: Warn): Promise<void> {
     warn({ key: [...key, 'fixed', name], message });
   }
   if (!select) return;
-  await selectorFor(select, 'It').catch((error: unknown) => {
-    throw new SetupError({ key: [...key, 'select'], message: messageOf(error) });
-  });
+  await selectorFor(select, 'It').catch(asSetupError([...key, 'select']));
 }
 
 function refuseClashes(tools: readonly OperationTool[]): void {

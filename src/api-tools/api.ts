@@ -1,14 +1,16 @@
 import { resolve } from 'node:path';
-import { mapProblems, SetupError, type Warn } from '../base/errors.js';
-import { readUserFile, resolveLocation } from '../base/files.js';
-import { asObject, mapValues } from '../base/json.js';
+import { allOrProblems, mapProblems, SetupError, type Warn } from '../base/errors.js';
+import { parseHttpUrl, resolveLocation } from '../base/files.js';
+import { asObject } from '../base/json.js';
 import { cached } from '../base/once.js';
+import { Pending } from '../base/pending.js';
 import { namesSecret } from '../base/secret-signs.js';
 import type { Secrets } from '../base/secrets.js';
 import { didYouMean } from '../base/wording.js';
 import type { ApiEntry } from '../config/api-entries.js';
 import { DEFAULTS } from '../config/defaults.js';
 import { ApiCredentials } from '../credentials/api-credentials.js';
+import type { CredentialContext, LoginOperation } from '../credentials/credential.js';
 import { documentLogin } from '../credentials/document-login.js';
 import { loadDocument, type OpenApiDocument } from '../openapi/document.js';
 import type { Operation } from '../openapi/operation.js';
@@ -19,10 +21,12 @@ import { downloaderFor } from '../upstream/download.js';
 import { HttpClient } from '../upstream/http-client.js';
 import { headerValue } from '../upstream/http-request.js';
 import { ApiSchemas } from './api-schemas.js';
+import { readTls } from './tls.js';
 
 /** What loading an API takes from the server. */
 export interface ApiEnvironment {
   directory: string;
+  configPath?: string;
   secrets: Secrets;
   responseBytes: number;
   warn: Warn;
@@ -44,22 +48,51 @@ export interface Api extends ApiEntry {
   uploadDir?: string;
   limits: { timeoutMs: number; retries: number; maxBytes: number };
   baseUrlOf(operation: Operation): URL | undefined;
+  /** The operations that sign in, which the model does not see. */
+  loginOperations: Set<Operation>;
+  close(): Promise<void>;
 }
 
-export async function loadApi(entry: ApiEntry, environment: ApiEnvironment): Promise<Api> {
+/** Gives a credential's login operation. It stands above this module, since it builds a request as a tool does. */
+export type LoginFinder = (
+  api: Api,
+  ...setting: Parameters<NonNullable<CredentialContext['operationFor']>>
+) => Promise<LoginOperation>;
+
+export async function loadApi(
+  entry: ApiEntry,
+  environment: ApiEnvironment,
+  findLogin?: LoginFinder,
+): Promise<Api> {
   const { config, key } = entry;
-  const { directory, secrets, warn } = environment;
+  const { directory, configPath, secrets, warn } = environment;
   const { timeoutMs = DEFAULTS.timeoutMs, retries = DEFAULTS.retries } = config;
-  const http = new HttpClient(secrets, readTls(entry, directory));
+  const ownHosts = new Set<string>();
+  const http = new HttpClient(secrets, readTls(entry, directory, ownHosts, warn));
   const headers = headersOf(entry, secrets);
   if (config.forwardHeaders) secrets.expectMore();
   const baseUrl = parseBaseUrl(entry);
 
   const settings = config.credentials ?? {};
-  const context = { key: [...key, 'credentials'], baseUrl, timeoutMs, http, secrets };
+  const pending = new Pending();
+  const checks: Promise<unknown>[] = [];
+  const context = {
+    key: [...key, 'credentials'],
+    directory,
+    configPath,
+    baseUrl,
+    timeoutMs,
+    http,
+    secrets,
+    warn,
+    pending,
+    checks,
+  };
+  const home = baseUrl ?? parseHttpUrl(String(config.spec));
+  if (home) ownHosts.add(home.hostname);
   const origin = environment.trustedOrigin ?? baseUrl?.origin;
   const trusted = origin
-    ? { origin, headers, signIn: documentLogin(settings, context) }
+    ? { origin, headers, signIn: documentLogin(settings, { ...context, checks: [] }) }
     : undefined;
   const onProgress = environment.onDownload;
   const document = await loadDocument({
@@ -87,14 +120,19 @@ export async function loadApi(entry: ApiEntry, environment: ApiEnvironment): Pro
     cached(chosen, servers, () =>
       chooseServer(servers, config.serverVariables ?? {}, document.url),
     );
+  for (const operation of config.tls?.insecure ? operations : [])
+    ownHosts.add(baseUrlOf(operation)?.hostname ?? '');
   const credentials = new ApiCredentials(readSecuritySchemes(document), settings, {
     ...context,
     baseUrl: operations[0] ? baseUrlOf(operations[0]) : baseUrl,
+    // By the next turn `api` is whole.
+    operationFor:
+      findLogin && ((...setting) => Promise.resolve().then(() => findLogin(api, ...setting))),
   });
   const uploadDir = config.uploadDir ? resolve(directory, config.uploadDir) : undefined;
   const schemas = new ApiSchemas(document, uploadDir !== undefined, warn);
   const limits = { timeoutMs, retries, maxBytes: environment.responseBytes };
-  return {
+  const api: Api = {
     ...entry,
     document,
     operations,
@@ -106,13 +144,14 @@ export async function loadApi(entry: ApiEntry, environment: ApiEnvironment): Pro
     uploadDir,
     limits,
     baseUrlOf,
+    loginOperations: new Set(),
+    async close() {
+      await pending.drain(timeoutMs);
+      await http.close();
+    },
   };
-}
-
-function readTls({ config, key }: ApiEntry, directory: string) {
-  return mapValues({ ...config.tls }, (path, name) =>
-    path ? readUserFile(resolve(directory, path), [...key, 'tls', name]) : undefined,
-  );
+  await allOrProblems(checks);
+  return api;
 }
 
 function headersOf(

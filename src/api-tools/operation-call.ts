@@ -6,13 +6,13 @@ import type { Credential } from '../credentials/credential.js';
 import type { Operation } from '../openapi/operation.js';
 import type { Answer } from '../openapi/responses.js';
 import { chooseServer } from '../openapi/servers.js';
-import type { Call } from '../registry/call.js';
+import type { Call, Origin } from '../registry/call.js';
 import type { CallToolResult } from '../registry/primitives.js';
 import { resultOf } from '../results/response.js';
 import { buildRequest } from '../upstream/build-request.js';
 import { describeRequest } from '../upstream/describe-request.js';
 import { isTurnedDown } from '../upstream/faults.js';
-import { headerValue } from '../upstream/http-request.js';
+import { type HttpRequest, headerValue } from '../upstream/http-request.js';
 import type { Api } from './api.js';
 import { SELECT } from './argument-names.js';
 import { withFilesEncoded } from './base64-fields.js';
@@ -47,7 +47,13 @@ export async function runOperation(
     );
   const response = await api.http.exchange(
     { timeoutMs, retries, maxBytes, signal: call.signal, isListed },
-    (send) => sendAuthorized(request, credentials, send),
+    (send) =>
+      sendAuthorized(
+        request,
+        credentials,
+        { secrets: call.secrets, callerToken: callerTokenOf(call.origin) },
+        send,
+      ),
   );
   const advice =
     isTurnedDown(response) &&
@@ -65,7 +71,30 @@ export async function previewOperation(tool: CallableOperation, args: JsonObject
   return describeRequest(previewAuthorized(request, credentials));
 }
 
+/** With no `access`, this server has not used the caller's token, but a provider may still take it. */
+function callerTokenOf({ caller, headers }: Origin): string | undefined {
+  return caller.isTrusted
+    ? /^Bearer +(.+)$/i.exec(headers?.get('authorization') ?? '')?.[1]
+    : caller.token;
+}
+
 async function requestFor(tool: CallableOperation, args: JsonObject, call: Call) {
+  const forwarded = forwardedHeaders(tool.api, call);
+  // A caller's own credential replaces the shared one.
+  const credentials = tool.credentials.filter(
+    ({ slot }) => slot?.in !== 'header' || !Object.hasOwn(forwarded, slot.name.toLowerCase()),
+  );
+  const request = await requestOf(tool, args, call.origin.trace.headers);
+  Object.assign(request.headers, forwarded);
+  return { request, credentials, forwarded };
+}
+
+/** With the configured headers, and nothing of a caller's. */
+export async function requestOf(
+  tool: CallableOperation,
+  args: JsonObject,
+  traceHeaders?: Record<string, string>,
+): Promise<HttpRequest> {
   const { api, operation, signature } = tool;
   const baseUrl = api.baseUrlOf(operation);
   if (!baseUrl) {
@@ -74,11 +103,6 @@ async function requestFor(tool: CallableOperation, args: JsonObject, call: Call)
       'This operation has no usable server URL. Set "baseUrl" in the config.',
     );
   }
-  const forwarded = forwardedHeaders(api, call);
-  // A caller's own credential replaces the shared one.
-  const credentials = tool.credentials.filter(
-    (one) => one.in !== 'header' || !Object.hasOwn(forwarded, one.name.toLowerCase()),
-  );
   const { given, body } = bindArguments(signature, args);
   const request = await buildRequest({
     operation,
@@ -102,11 +126,10 @@ async function requestFor(tool: CallableOperation, args: JsonObject, call: Call)
   const isChosen = headers['content-type'] !== operation.body?.mediaType;
   const chosenType =
     isChosen && operation.body?.kind !== 'binary' ? headers['content-type'] : undefined;
-  Object.assign(headers, call.origin.trace.headers, api.headers);
+  Object.assign(headers, traceHeaders, api.headers);
   if (cookie) headers.cookie = cookie;
   if (chosenType) headers['content-type'] = chosenType;
-  Object.assign(headers, forwarded);
-  return { request, credentials, forwarded };
+  return request;
 }
 
 /** By the API's name for each, in lower case. */

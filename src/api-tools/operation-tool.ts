@@ -94,7 +94,10 @@ export class OperationTool implements RunnableTool {
 
   /** The query and cookie names that the config sets. */
   get reservedNames(): string[] {
-    const slots = [...this.credentials, ...this.signature.fixed.map(({ parameter }) => parameter)];
+    const slots = [
+      ...this.credentials.flatMap(({ slot }) => slot ?? []),
+      ...this.signature.fixed.map(({ parameter }) => parameter),
+    ];
     return slots.filter((slot) => slot.in !== 'header').map(({ name }) => name);
   }
 

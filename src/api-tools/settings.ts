@@ -1,5 +1,4 @@
 import type { KeyPath, Warn } from '../base/errors.js';
-import { once } from '../base/once.js';
 import { didYouMean } from '../base/wording.js';
 import type { OperationSettingsConfig } from '../config/config.generated.js';
 import type { Operation } from '../openapi/operation.js';
@@ -13,14 +12,12 @@ export interface OperationSettings extends OperationSettingsConfig {
 }
 
 /** The config's `operations`, by the operation that each entry is about. */
-export function settingsByOperation({ config, key, operations }: Api, warn: Warn) {
+export function settingsByOperation(api: Api, warn: Warn) {
+  const { config, key, operations } = api;
   const settings = new Map<Operation, OperationSettings>();
-  const names = once(() => nameOperations(operations, config.prefix, () => undefined));
+
   for (const [written, setting] of Object.entries(config.operations ?? {})) {
-    const wanted = [written, normalRoute(written)];
-    const byKey = operations.filter((one) => keysOf(one).some((text) => wanted.includes(text)));
-    const matches =
-      byKey.length > 0 ? byKey : operations.filter((_, index) => names()[index] === written);
+    const matches = operationsCalled(written, api);
     const place = [...key, 'operations', written];
     for (const operation of matches) {
       const earlier = settings.get(operation);
@@ -32,4 +29,13 @@ export function settingsByOperation({ config, key, operations }: Api, warn: Warn
     warn({ key: place, message: `"${written}" matches no operation.${advice}` });
   }
   return settings;
+}
+
+/** By operationId, as `GET /books`, or else by the generated name. */
+export function operationsCalled(written: string, { config, operations }: Api): Operation[] {
+  const wanted = [written, normalRoute(written)];
+  const byKey = operations.filter((one) => keysOf(one).some((text) => wanted.includes(text)));
+  if (byKey.length > 0) return byKey;
+  const names = nameOperations(operations, config.prefix, () => undefined);
+  return operations.filter((_, index) => names[index] === written);
 }

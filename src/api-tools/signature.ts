@@ -173,7 +173,7 @@ function bodyOf(media: RequestBody, api: Api, values: JsonObject, taken: string[
 }
 
 /** A value from a variable is text, and one from YAML may be a number, whatever type its place has. */
-function asConfigured(value: unknown, shape: Shape, name: string): unknown {
+export function asConfigured(value: unknown, shape: Shape, name: string): unknown {
   const holder = objectShape({ properties: new Map([[name, shape]]) });
   return repairArguments({ [name]: value }, holder, { numbers: 'exact', dropsNothing: true })[name];
 }

@@ -90,3 +90,10 @@ export async function allOrProblems<T>(tasks: readonly Promise<T>[]): Promise<T[
 export function mapProblems(error: unknown, change: (problem: Problem) => Problem): unknown {
   return error instanceof SetupError ? new SetupError(error.problems.map(change)) : error;
 }
+
+/** For `catch`, where a failure is a mistake at this place of the config. */
+export function asSetupError(key: KeyPath): (error: unknown) => never {
+  return (error) => {
+    throw new SetupError({ key, message: messageOf(error) });
+  };
+}

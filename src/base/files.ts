@@ -1,4 +1,5 @@
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { randomUUID } from 'node:crypto';
+import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { decodeText, lineOfForeignText } from './decode.js';
 import { codeOf, type KeyPath, messageOf, SetupError, type Warn } from './errors.js';
@@ -30,6 +31,18 @@ export function writeUserFile(path: string, text: string, flag: 'w' | 'wx' = 'w'
     writeFileSync(path, text, { flag });
   } catch (error) {
     throw new SetupError({ message: `Cannot write ${path}: ${messageOf(error)}` });
+  }
+}
+
+/** Writes a file whole or not at all. A folder that it makes is for the owner alone. */
+export function replaceFile(path: string, content: string | Buffer, mode = 0o600): void {
+  const temporary = `${path}.${randomUUID()}.tmp`;
+  mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
+  try {
+    writeFileSync(temporary, content, { mode, flush: true });
+    renameSync(temporary, path);
+  } finally {
+    rmSync(temporary, { force: true });
   }
 }
 

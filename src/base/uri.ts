@@ -69,3 +69,7 @@ export function discoveryUrls(issuer: string): [URL, URL] {
     new URL(`${origin}/.well-known/oauth-authorization-server${path}`),
   ];
 }
+
+export function isLoopback(host: string): boolean {
+  return /^(localhost|127(\.\d{1,3}){3}|\[?::1\]?)$/i.test(host);
+}

@@ -3,4 +3,5 @@ export { call } from './call.js';
 export { init } from './init.js';
 export { install } from './install.js';
 export { list } from './list.js';
+export { login, logout } from './login.js';
 export { validate } from './validate.js';

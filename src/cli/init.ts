@@ -158,7 +158,7 @@ function writeEnvExample(path: string, variables: string[]): void {
 }
 
 function nextSteps(
-  { variables, values, lacksBaseUrl }: Starter,
+  { variables, values, steps: own, lacksBaseUrl }: Starter,
   config: string | undefined,
 ): string[] {
   const run = (command: string) =>
@@ -168,6 +168,7 @@ function nextSteps(
     ...(variables.some((name) => !(name in values))
       ? ['In .env, set the secrets that you have. .env.example has their names.']
       : []),
+    ...own.map((step) => step.replace('npx openapi-mcp login', () => run('login'))),
     `See the tools:    ${run('list')}`,
     `Try the API:      ${run('test')}`,
     `Add it to a host: ${run('install claude-desktop')}`,

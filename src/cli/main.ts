@@ -123,6 +123,20 @@ function program(exitWith: (code: number) => void): Command {
     .action(async (spec, flags) => exitWith(await (await commands()).init(spec, flags)));
 
   command(
+    'login',
+    'Log in to an API as a person, in a browser or with a device code.',
+    configOptions(),
+    'login',
+  )
+    .argument('[scheme]', "the credential's name (default: each that needs a login)")
+    .option('--no-browser', 'only print the address')
+    .action(async (scheme, flags) => exitWith(await (await commands()).login(scheme, flags)));
+
+  command('logout', 'Revoke and forget a login.', configOptions(), 'logout')
+    .argument('[scheme]', "the credential's name (default: each)")
+    .action(async (scheme, flags) => exitWith(await (await commands()).logout(scheme, flags)));
+
+  command(
     'install',
     "Add this server to a host's own config.",
     configOptions(),

@@ -33,6 +33,10 @@ export function validate(flags: Flags): Promise<number> {
     problems.push(...testProblems(config.tests ?? [], registry, caller));
     if (problems.length > 0) throw new SetupError(problems);
 
+    for (const { key, login } of assembly.logins) {
+      const message = login.check();
+      if (message) assembly.warn({ key, message });
+    }
     for (const key of assembly.secrets.ordinaryKeys) {
       const message =
         "This credential is too plain to be told from ordinary data, so it is not hidden in an API's answers. A long random one is.";

@@ -21,7 +21,10 @@ export interface QuotingMistake {
 
 const API = String.raw`openapi(\.\d+)?`;
 const HANDLER_CONFIG = String.raw`extraTools\.\d+\.handler\.config`;
-const FIXED = new RegExp(String.raw`^${API}\.operations\..*\.fixed\.`, 's');
+const FIXED = new RegExp(
+  String.raw`^${API}\.(operations\..*\.fixed|credentials\..*\.login\.args)\.`,
+  's',
+);
 const HTTP_TEXT = new RegExp(String.raw`^${HANDLER_CONFIG}\.(headers|queryParams)\.`);
 const HTTP_BODY = new RegExp(String.raw`^${HANDLER_CONFIG}\.body(\.|$)`);
 const FOR_CODE = new RegExp(String.raw`^${HANDLER_CONFIG}\.`);

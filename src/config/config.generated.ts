@@ -1,4 +1,5 @@
 // Generated from schemas/config.schema.json by `npm run generate`. Do not edit.
+import type {RequestSigner} from './request-signer.js';
 
 /**
  * The config of an openapi-mcp server. Every key is optional, and paths are relative to the config file.
@@ -236,7 +237,7 @@ export interface ApiConfig {
     [k: string]: string;
   };
   /**
-   * PEM files for a private CA and for mutual TLS.
+   * Whom to trust, and the PEM files for mutual TLS.
    */
   tls?: {
     /**
@@ -251,6 +252,14 @@ export interface ApiConfig {
      * The client certificate's private key.
      */
     key?: string;
+    /**
+     * The SHA-256 fingerprint of one self-signed certificate to trust.
+     */
+    fingerprint?: string;
+    /**
+     * Trust any certificate of this API's hosts. Whoever is on the way can then read the credentials.
+     */
+    insecure?: boolean;
   };
   /**
    * Serve only the operations that match.
@@ -300,18 +309,18 @@ export interface ApiConfig {
   responseHeaders?: string[];
 }
 /**
- * A user name and password, or an OAuth client.
+ * A way to sign in to an API. [Signing in](sign-in.md) says which keys go together.
  *
  * This interface was referenced by `Settings`'s JSON-Schema
  * via the `definition` "login".
  */
 export interface LoginConfig {
   /**
-   * The user name for Basic authentication.
+   * The user name, for Basic authentication or the OAuth password flow.
    */
   username?: string;
   /**
-   * The password for Basic authentication.
+   * Its password.
    */
   password?: string;
   /**
@@ -323,7 +332,7 @@ export interface LoginConfig {
    */
   clientSecret?: string;
   /**
-   * Use this refresh token in place of the client credentials grant.
+   * A refresh token that you have. When the provider rotates it, the new one is stored.
    */
   refreshToken?: string;
   /**
@@ -334,6 +343,107 @@ export interface LoginConfig {
    * The scopes to ask for.
    */
   scopes?: string | string[];
+  /**
+   * The OAuth flow, where the other keys do not tell it.
+   */
+  flow?:
+    | 'clientCredentials'
+    | 'password'
+    | 'authorizationCode'
+    | 'deviceAuthorization'
+    | 'tokenExchange';
+  /**
+   * A PEM file with which the client signs in by `private_key_jwt`, in place of a secret.
+   */
+  privateKey?: string;
+  /**
+   * The `kid` of that key.
+   */
+  keyId?: string;
+  /**
+   * The `audience` to ask for, as Auth0 wants.
+   */
+  audience?: string;
+  /**
+   * The `resource` to ask for (RFC 8707).
+   */
+  resource?: string;
+  /**
+   * Further fields of each token request.
+   */
+  tokenParams?: {
+    [k: string]: string;
+  };
+  /**
+   * The provider, whose discovery document then gives the URLs in place of the API's document.
+   */
+  issuer?: string;
+  /**
+   * Replaces the document's authorization URL.
+   */
+  authorizationUrl?: string;
+  /**
+   * Replaces the document's device authorization URL.
+   */
+  deviceAuthorizationUrl?: string;
+  /**
+   * Where `login` listens, on loopback. The default is `http://127.0.0.1:<a free port>/callback`.
+   */
+  redirectUri?: string;
+  /**
+   * A program and its arguments. It runs with no shell, and its output is the token.
+   *
+   * @minItems 1
+   */
+  command?: string[];
+  /**
+   * An operation that signs in. It is hidden from the model.
+   */
+  login?: {
+    /**
+     * Its operationId, its tool's name, or `POST /login`.
+     */
+    operation: string;
+    /**
+     * Its arguments.
+     */
+    args?: {
+      [k: string]: unknown;
+    };
+    /**
+     * A JMESPath expression for the token in its answer. Without it, the cookies that it sets are sent.
+     */
+    token?: string;
+  };
+  /**
+   * A module and export, or in code a function, that gets each request and returns headers to add.
+   */
+  handler?: string | RequestSigner;
+  /**
+   * Sign with AWS Signature Version 4. Each key falls back on its usual `AWS_*` variable.
+   */
+  aws?: {
+    /**
+     * The region. The default may also come from the host name.
+     */
+    region?: string;
+    /**
+     * The service's signing name. The default comes from the host name, or is `execute-api`.
+     */
+    service?: string;
+    /**
+     * The access key.
+     */
+    accessKeyId?: string;
+    /**
+     * Its secret.
+     */
+    secretAccessKey?: string;
+    /**
+     * For temporary credentials.
+     */
+    sessionToken?: string;
+  };
 }
 /**
  * An operation matches when it has any value of each key that is given.

@@ -11,6 +11,7 @@ import type { ConfigFile } from './yaml-file.js';
 
 /** Where a config came from. */
 export interface ConfigOrigin {
+  path?: string;
   /** What its paths are relative to. */
   directory: string;
   /** Values that came from variables with a secret's name. */
@@ -65,6 +66,7 @@ export async function loadConfig(
   }
   return {
     config: checked.value as Settings,
+    path,
     directory,
     secrets: [...inEnvFile, ...expanded.secrets],
     locate,

@@ -28,6 +28,10 @@ const PATTERN_WORDS: [start: string, words: string][] = [
   ['^https', 'a URL that starts with http:// or https://'],
   ['^(rediss', 'a URL that starts with redis:// or rediss://'],
   ['^(.{32', 'at least 32 characters long'],
+  [
+    '^(([Ss]',
+    'a SHA-256 fingerprint of 64 hex digits, as "openssl x509 -fingerprint -sha256" prints it',
+  ],
   ['^[!#', 'one scope, with no space or quote'],
   ['^/', 'a path that starts with "/"'],
   ['^[A-Za-z][', 'a URI with a scheme, such as docs://guide'],

@@ -2,17 +2,15 @@ import { formatKey, type KeyPath, type Problem, SetupError } from '../base/error
 import { didYouMean } from '../base/wording.js';
 import { isSameSlot, type Operation, type Parameter } from '../openapi/operation.js';
 import type { SecurityScheme } from '../openapi/security-schemes.js';
-import {
-  type Credential,
-  type CredentialContext,
-  type CredentialSetting,
-  createCredential,
-} from './credential.js';
+import { type CredentialSetting, createCredential } from './create.js';
+import type { Credential, CredentialContext, PersonLogin } from './credential.js';
 
 /** The credentials of one API, and which of them go with which operation. */
 export class ApiCredentials {
   readonly #credentials = new Map<string, Credential>();
   readonly #key: KeyPath;
+  /** Those that the document has no scheme for, and that go with every operation that takes any. */
+  readonly #extras: Credential[] = [];
 
   constructor(
     private readonly schemes: ReadonlyMap<string, SecurityScheme>,
@@ -29,12 +27,26 @@ export class ApiCredentials {
           key,
         });
         if (credential) this.#credentials.set(name, credential);
+        if (credential && schemes.size > 0 && !schemes.has(name)) this.#extras.push(credential);
       } catch (error) {
         if (!(error instanceof SetupError)) throw error;
         problems.push(...error.problems);
       }
     }
+    // Until they are waited for, a check that fails must not count as unhandled.
+    void Promise.allSettled(context.checks);
     if (problems.length > 0) throw new SetupError(problems);
+  }
+
+  /** By the name of their scheme. */
+  get logins(): [name: string, login: PersonLogin][] {
+    return [...this.#credentials].flatMap(([name, { login }]) =>
+      login ? [[name, login] as [string, PersonLogin]] : [],
+    );
+  }
+
+  named(name: string): Credential | undefined {
+    return this.#credentials.get(name);
   }
 
   /** The first alternative that is fully configured, or else the one that comes closest. */
@@ -46,11 +58,16 @@ export class ApiCredentials {
       (names) => names.length > 0 && this.#missing(names).length === 0,
     );
     const closest = alternatives.map(configured).sort((a, b) => b.length - a.length)[0] ?? [];
-    const declared = [...this.#credentials.values()].filter((credential) =>
-      parameters.some((parameter) => isSameSlot(credential, parameter)),
+    const declared = [...this.#credentials.values()].filter(({ slot }) =>
+      parameters.some((parameter) => slot && isSameSlot(slot, parameter)),
     );
-    const all = [...(complete ? configured(complete) : closest), ...declared];
-    return all.filter((one, index) => all.findIndex((other) => isSameSlot(one, other)) === index);
+    const extras = alternatives.length > 0 ? this.#extras : [];
+    const all = [
+      ...new Set([...(complete ? configured(complete) : closest), ...declared, ...extras]),
+    ];
+    const isRival = ({ slot: a }: Credential, { slot: b }: Credential) =>
+      a && b && isSameSlot(a, b);
+    return all.filter((one, index) => !all.slice(0, index).some((other) => isRival(one, other)));
   }
 
   /** Whether a parameter is only the document's second way of asking for an API key. */
@@ -97,8 +114,11 @@ export class ApiCredentials {
     const scheme = this.schemes.get(name);
     if (scheme) return scheme;
     // Some documents, such as GitHub's, define no scheme. The setting's own form then decides.
-    if (this.schemes.size === 0) {
-      const isBasic = typeof setting === 'object' && 'username' in setting;
+    // Sessions and signatures are often left out of a document that has other schemes.
+    const { login, handler, aws, username, tokenUrl, issuer } =
+      typeof setting === 'object' ? setting : {};
+    if (this.schemes.size === 0 || (login ?? handler ?? aws)) {
+      const isBasic = username !== undefined && !tokenUrl && !issuer;
       return isBasic ? { type: 'basic' } : { type: 'bearer', prefix: 'Bearer' };
     }
     const names = [...this.schemes.keys()];

@@ -1,116 +1,96 @@
-import { type KeyPath, SetupError } from '../base/errors.js';
+// What each way of signing in has to offer, and what it may use.
+import { CallError, type KeyPath, SetupError, type Warn } from '../base/errors.js';
+import type { Pending } from '../base/pending.js';
 import type { Secrets } from '../base/secrets.js';
-import type { SecurityScheme } from '../openapi/security-schemes.js';
+import type { LoginConfig } from '../config/config.generated.js';
 import type { HttpClient } from '../upstream/http-client.js';
-import { basicToken } from '../upstream/http-request.js';
-import { TokenSource } from './oauth.js';
+import type { HttpRequest, HttpResponse } from '../upstream/http-request.js';
 
-export type CredentialSetting =
-  | string
-  | {
-      username?: string;
-      password?: string;
-      clientId?: string;
-      clientSecret?: string;
-      refreshToken?: string;
-      tokenUrl?: string;
-      scopes?: string | string[];
-    };
-
-/** One configured secret, and where in a request it goes. */
-export interface Credential {
+/** A place in a request. */
+export interface Slot {
   in: 'header' | 'query' | 'cookie';
   name: string;
-  /** What stands before the secret, such as `Bearer `. */
-  prefix: string;
-  secret: string | TokenSource;
+}
+
+export interface Credential {
+  /** Where it goes. Absent for cookies and for a handler, which choose their own names. */
+  slot?: Slot;
+  /** Gets what it takes to send one request, such as a token. */
+  obtain(use: CredentialUse): Promise<Grant>;
+  /** The request with a mark in the place of each secret. It runs and fetches nothing. */
+  preview(request: HttpRequest): HttpRequest;
+  /** Set where a person has to log in. */
+  login?: PersonLogin;
+}
+
+export interface Grant {
+  attach(request: HttpRequest): HttpRequest;
+  /** Learns from the answer. True where that turned the grant down, and another may do. */
+  isRefusedBy?(response: HttpResponse): boolean;
+}
+
+/** What a credential learns of the call that it is for. */
+export interface CredentialUse {
+  /** Hidden until that call ends. */
+  secrets: Secrets;
+  /** The token with which the MCP caller signed in to this server. */
+  callerToken?: string;
+}
+
+export interface PersonLogin {
+  /** What keeps calls from being made, such as that nobody has logged in. */
+  check(): string | undefined;
+  logIn(terminal: LoginTerminal): Promise<void>;
+  /** Gives what there is to say. */
+  logOut(): Promise<string>;
+}
+
+export interface LoginTerminal {
+  print(text: string): void;
+  open(url: string): void;
 }
 
 export interface CredentialContext {
+  /** Where the setting stands in the config. */
   key: KeyPath;
+  directory: string;
+  configPath?: string;
   /** What a relative token URL is relative to. */
   baseUrl?: URL;
   timeoutMs: number;
   http: HttpClient;
   secrets: Secrets;
+  warn: Warn;
+  /** Work that a shutdown has to wait for, as it would lose a token. */
+  pending: Pending;
+  /** Is waited for before the server starts. */
+  checks: Promise<unknown>[];
+  /** The API's own login operation, once its document is read. */
+  operationFor?(login: NonNullable<LoginConfig['login']>, key: KeyPath): Promise<LoginOperation>;
 }
 
-/** The credential that a setting gives for a scheme, or undefined where the setting is empty. */
-export function createCredential(
-  setting: CredentialSetting,
-  scheme: SecurityScheme,
-  context: CredentialContext,
-): Credential | undefined {
-  const fail = (message: string) => new SetupError({ key: context.key, message });
-  if (scheme.type === 'mutualTLS') {
-    throw fail('This scheme is mutual TLS. Set "tls.cert" and "tls.key".');
-  }
-  if (typeof setting === 'string') {
-    // A secret that was pasted or read from a file often ends in a line break.
-    const text = setting.trim();
-    if (/\p{Cc}/u.test(text)) throw fail('The value has a line break or control character in it.');
-    return text === '' ? undefined : fromText(text, scheme, context);
-  }
-  const { username = '', password = '', clientId, clientSecret, refreshToken } = setting;
-  if (username || password) {
-    const isAuthorization = scheme.type === 'apiKey' && /^authorization$/i.test(scheme.name);
-    if (scheme.type === 'basic' || isAuthorization) {
-      return basic(username, password, context);
-    }
-    throw fail('This scheme takes a token or key, not a username and password.');
-  }
-  if (!clientSecret && !refreshToken) {
-    if (clientId && clientSecret === undefined && refreshToken === undefined) {
-      throw fail('"clientId" needs "clientSecret" or "refreshToken" beside it.');
-    }
-    return undefined;
-  }
-
-  const declared =
-    scheme.type === 'oauth' ? (refreshToken && scheme.refreshUrl) || scheme.tokenUrl : undefined;
-  const tokenUrl = setting.tokenUrl || declared;
-  if (!tokenUrl || !URL.canParse(tokenUrl, context.baseUrl?.href)) {
-    throw fail('There is no usable token URL for this scheme. Set "tokenUrl".');
-  }
-  context.secrets.add(clientSecret, context.key);
-  context.secrets.add(refreshToken);
-  const client = {
-    tokenUrl: new URL(tokenUrl, context.baseUrl),
-    clientId,
-    clientSecret,
-    refreshToken: refreshToken || undefined,
-    scopes: [setting.scopes ?? []].flat(),
-    timeoutMs: context.timeoutMs,
-  };
-  return inAuthorization('Bearer', new TokenSource(client, context.http, context.secrets));
+export interface LoginOperation {
+  send(): Promise<HttpResponse>;
+  /** The token in an answer. */
+  pick?(json: string): unknown;
 }
 
-function fromText(text: string, scheme: SecurityScheme, context: CredentialContext): Credential {
-  context.secrets.addHeader(text, context.key);
-  if (scheme.type === 'apiKey') {
-    return { in: scheme.in, name: scheme.name, prefix: '', secret: text };
+export function settingError({ key }: CredentialContext, message: string): SetupError {
+  return new SetupError({ key, message });
+}
+
+/** For a sign-in that failed, which keeps the call itself from being made. */
+export class SignInFailure extends CallError {
+  /** With `isFinal`, trying again at once would fail alike, and might lock the account. */
+  constructor(
+    message: string,
+    readonly isFinal = false,
+  ) {
+    super('error', message);
   }
-  const colon = scheme.type === 'basic' ? text.indexOf(':') : -1;
-  if (colon >= 0) return basic(text.slice(0, colon), text.slice(colon + 1), context);
-  const prefix =
-    scheme.type === 'bearer' ? scheme.prefix : scheme.type === 'basic' ? 'Basic' : 'Bearer';
-  const hasPrefix = text.toLowerCase().startsWith(`${prefix.toLowerCase()} `);
-  return inAuthorization(prefix, hasPrefix ? text.slice(prefix.length + 1) : text);
 }
 
-function basic(
-  username: string,
-  password: string,
-  { secrets, key }: CredentialContext,
-): Credential {
-  const token = basicToken(username, password);
-  secrets.add(token);
-  // Some APIs take their key as the user name, with an empty or token password.
-  secrets.add(password.length > 1 ? password : username, key);
-
-  return inAuthorization('Basic', token);
-}
-
-function inAuthorization(prefix: string, secret: Credential['secret']): Credential {
-  return { in: 'header', name: 'Authorization', prefix: `${prefix} `, secret };
+/** Somewhat less than the call's own limit, so that the error can name the sign-in. */
+export function signInTimeMs({ timeoutMs }: CredentialContext): number {
+  return Math.ceil(timeoutMs * 0.9);
 }

@@ -4,12 +4,8 @@ import { isTurnedDown } from '../upstream/faults.js';
 import type { Send } from '../upstream/http-client.js';
 import type { HttpResponse } from '../upstream/http-request.js';
 import { sendAuthorized } from './authorize.js';
-import {
-  type Credential,
-  type CredentialContext,
-  type CredentialSetting,
-  createCredential,
-} from './credential.js';
+import { type CredentialSetting, createCredential } from './create.js';
+import type { Credential, CredentialContext } from './credential.js';
 
 /**
  * Signs in for the document itself. Its schemes are not known yet, so each credential is tried in the
@@ -27,7 +23,8 @@ export function documentLogin(
           ...context,
           key: [...context.key, name],
         });
-        const response = credential && (await sendAuthorized(refused.request, [credential], send));
+        const response =
+          credential && (await sendAuthorized(refused.request, [credential], context, send));
         if (response && !isTurnedDown(response)) return response;
       }
     }
@@ -56,7 +53,9 @@ function likelySchemes(
 /** A setting that needs the document is of no use here. Any mistake in it is told once that is loaded. */
 function tryCredential(...args: Parameters<typeof createCredential>): Credential | undefined {
   try {
-    return createCredential(...args);
+    const credential = createCredential(...args);
+    void Promise.allSettled(args[2].checks);
+    return credential;
   } catch (error) {
     if (error instanceof SetupError) return undefined;
     throw error;

@@ -1,15 +1,33 @@
-import { asObject, asText, type JsonObject, mapValues } from '../base/json.js';
+import { asObject, asText, type JsonObject, mapValues, own } from '../base/json.js';
 import type { OpenApiDocument } from './document.js';
 
 export type SecurityScheme = SchemeKind & { description?: string };
 
 type SchemeKind =
-  | { type: 'apiKey'; in: 'header' | 'query' | 'cookie'; name: string }
+  | { type: 'apiKey'; in: 'header' | 'query' | 'cookie'; name: string; isAws?: boolean }
   | { type: 'basic' }
   /** Any other `Authorization: <prefix> <token>`. */
   | { type: 'bearer'; prefix: string }
-  | { type: 'oauth'; tokenUrl?: string; refreshUrl?: string; hasClientFlow: boolean }
+  | { type: 'oauth'; flows: Partial<Record<FlowName, OAuthFlow>>; discoveryUrl?: string }
   | { type: 'mutualTLS' };
+
+const FLOW_NAMES = [
+  'clientCredentials',
+  'authorizationCode',
+  'password',
+  'deviceAuthorization',
+  'implicit',
+] as const;
+
+export type FlowName = (typeof FLOW_NAMES)[number];
+
+export interface OAuthFlow {
+  tokenUrl?: string;
+  refreshUrl?: string;
+  authorizationUrl?: string;
+  deviceAuthorizationUrl?: string;
+  scopes: string[];
+}
 
 export function readSecuritySchemes(document: OpenApiDocument): Map<string, SecurityScheme> {
   const follow = (value: unknown) => document.references.objectAt(value);
@@ -33,6 +51,7 @@ function readScheme(scheme: JsonObject): SecurityScheme {
     return {
       type: 'apiKey',
       name,
+      isAws: /sigv4/i.test(String(scheme['x-amazon-apigateway-authtype'])),
       in: location === 'query' || location === 'cookie' ? location : 'header',
     };
   }
@@ -43,13 +62,23 @@ function readScheme(scheme: JsonObject): SecurityScheme {
 }
 
 function readOAuth(scheme: JsonObject): SecurityScheme {
-  const flows = asObject(scheme.flows);
-  const client = asObject(flows.clientCredentials);
-  const user = asObject(flows.authorizationCode ?? flows.password ?? flows.deviceAuthorization);
-  return {
-    type: 'oauth',
-    tokenUrl: asText(client.tokenUrl ?? user.tokenUrl ?? scheme.tokenUrl),
-    refreshUrl: asText(user.refreshUrl ?? user.tokenUrl ?? client.refreshUrl),
-    hasClientFlow: flows.clientCredentials !== undefined || scheme.flow === 'application',
+  const inSwagger: JsonObject = {
+    application: 'clientCredentials',
+    accessCode: 'authorizationCode',
   };
+  const name = String(own(inSwagger, String(scheme.flow)) ?? scheme.flow ?? 'authorizationCode');
+  const written =
+    scheme.flows || !(scheme.tokenUrl ?? scheme.flow) ? asObject(scheme.flows) : { [name]: scheme };
+  const flows = FLOW_NAMES.filter((one) => written[one] !== undefined).map((one) => {
+    const { tokenUrl, refreshUrl, authorizationUrl, deviceAuthorizationUrl, scopes } = asObject(
+      written[one],
+    );
+    const urls = mapValues(
+      { tokenUrl, refreshUrl, authorizationUrl, deviceAuthorizationUrl },
+      asText,
+    );
+    return [one, { ...urls, scopes: Object.keys(asObject(scopes)) }];
+  });
+  const discoveryUrl = asText(scheme.openIdConnectUrl ?? scheme.oauth2MetadataUrl);
+  return { type: 'oauth', flows: Object.fromEntries(flows), discoveryUrl };
 }

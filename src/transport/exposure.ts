@@ -1,10 +1,7 @@
 import { admitsHttpCallers } from '../access/sign-in.js';
 import { SetupError, type Warn } from '../base/errors.js';
+import { isLoopback } from '../base/uri.js';
 import type { Settings } from '../config/config.generated.js';
-
-export function isLoopback(host: string): boolean {
-  return /^(localhost|127(\.\d{1,3}){3}|\[?::1\]?)$/i.test(host);
-}
 
 /** The server holds API credentials, so it does not face a network unless it is told who may come in. */
 export function checkExposure(host: string, access: Settings['access'], warn: Warn): void {

@@ -6,7 +6,7 @@ import { DOCUMENT_LIMITS } from '../openapi/limits.js';
 import { type Downloader, placeOf } from '../openapi/source.js';
 import { isTurnedDown, TooLargeError } from './faults.js';
 import type { HttpClient, Send } from './http-client.js';
-import { basicToken, defaultHeaders, type HttpResponse } from './http-request.js';
+import { basicToken, getRequest, type HttpResponse } from './http-request.js';
 
 export interface DownloadOptions {
   timeoutMs: number;
@@ -25,18 +25,14 @@ export interface DownloadOptions {
 export function downloaderFor(client: HttpClient, options: DownloadOptions): Downloader {
   const { timeoutMs, retries, trusted, onProgress } = options;
   return async (url, limits) => {
-    const headers = defaultHeaders('application/json, application/yaml, */*');
+    const request = getRequest(url, 'application/json, application/yaml, */*');
+    const { headers } = request;
     if (url.origin === trusted?.origin) Object.assign(headers, trusted.headers);
     if (url.username) {
       headers.authorization = `Basic ${basicToken(decodePercent(url.username), decodePercent(url.password))}`;
     }
     const fail = (message: string) => new SetupError({ place: placeOf(url), message });
-    const request = {
-      method: 'GET',
-      origin: url.origin,
-      target: url.pathname + url.search,
-      headers,
-    };
+
     const response = await client
       .exchange({ ...limits, timeoutMs, retries, onProgress }, async (send) => {
         const first = await send(request);

@@ -63,7 +63,7 @@ export function describeNetworkError(error: unknown, { origin }: HttpRequest): s
   const code = codeOf(error) ?? '';
   const reason = [...new Set([messageOf(error).split('\n')[0], code])].filter(Boolean).join(', ');
   if (CERTIFICATE.test(code)) {
-    return `TLS with ${origin} failed (${reason}). The config's "tls" sets a private CA and a client certificate.`;
+    return `TLS with ${origin} failed (${reason}). In the config, tls.ca trusts a private CA, tls.fingerprint one self-signed certificate, and tls.insecure any. tls.cert and tls.key are for mutual TLS.`;
   }
   if (wasNeverSent(error)) return `Cannot reach ${origin} (${reason}). Nothing was sent.`;
   return `The connection to ${origin} broke (${reason}).`;

@@ -21,7 +21,7 @@ export interface ExchangeOptions extends SendOptions {
   timeoutMs: number;
   retries: number;
   signal?: AbortSignal;
-  mayRedirectTo?: (url: URL) => boolean;
+  mayRedirectTo?: (url: URL, status: number) => boolean;
   /** Whether the document lists this origin as a server too. From HTTP, credentials follow to it over TLS. */
   isListed?: (origin: string) => boolean;
 }
@@ -90,7 +90,11 @@ export class HttpClient {
     for (let redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
       const response = await this.#retry(request, exchange, isHome(request.origin));
       const next = redirectOf(response, this.secrets, isHome);
-      if (!next || exchange.options.mayRedirectTo?.(new URL(next.origin + next.target)) === false) {
+      if (
+        !next ||
+        exchange.options.mayRedirectTo?.(new URL(next.origin + next.target), response.status) ===
+          false
+      ) {
         if (exchange.done && response.status >= 300) {
           return { ...exchange.done, unfollowed: `HTTP ${response.status}.` };
         }
@@ -109,9 +113,13 @@ export class HttpClient {
       const mayRetry = isSafe && retry < exchange.options.retries;
       let response: HttpResponse | undefined;
       try {
+        const signed = request.sign
+          ? { ...request, headers: { ...request.headers, ...(await request.sign(request)) } }
+          : request;
         if (exchange.stop.reason) throw exchange.stop.reason;
         exchange.mayHaveWritten ||= !isSafe;
-        response = await pool.send(request, exchange.options, exchange.stop);
+        response = await pool.send(signed, exchange.options, exchange.stop);
+        response.request = request;
         if (!isSafe && [401, 307, 308].includes(response.status)) exchange.mayHaveWritten = false;
         if (!mayRetry || !isPassingStatus(response.status)) return response;
       } catch (error) {
@@ -128,9 +136,9 @@ export class HttpClient {
     }
   }
 
-  /** The client certificate is a credential too, so another origin gets a pool without it. */
+  /** Another origin gets no client certificate, which is a credential too, and has its own checked in full. */
   #pool(isHome: boolean): Promise<Pool> {
-    const kind = isHome || !this.tls.cert ? 'home' : 'abroad';
+    const kind = isHome || !(this.tls.cert ?? this.tls.trusts) ? 'home' : 'abroad';
     return cached(this.#pools, kind, async () => {
       const { Pool } = await import('./pool.js');
       return new Pool(kind === 'home' ? this.tls : { ca: this.tls.ca });

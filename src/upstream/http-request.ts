@@ -10,12 +10,16 @@ export interface HttpRequest {
   /** By lower-case name. */
   headers: Record<string, string>;
   body?: string | Buffer;
+  /** Gives the headers that sign it. It is asked again for each retry, and each redirect on its origin. */
+  sign?: (request: HttpRequest) => Promise<Record<string, string>>;
 }
 
 export interface HttpResponse {
   status: number;
   /** By lower-case name. */
   headers: Readonly<Record<string, string | undefined>>;
+  /** Each Set-Cookie header, which cannot be joined as the others are. */
+  cookies?: string[];
   /** Decompressed. */
   body: Buffer;
   /** The request that was answered: after a redirect, the last one. */
@@ -24,6 +28,10 @@ export interface HttpResponse {
   isForeign?: boolean;
   /** For a 303 after a write: why what it points at could not be had. */
   unfollowed?: string;
+}
+
+export function getRequest({ origin, pathname, search }: URL, accept: string): HttpRequest {
+  return { method: 'GET', origin, target: pathname + search, headers: defaultHeaders(accept) };
 }
 
 export function defaultHeaders(accept: string): Record<string, string> {

@@ -1,13 +1,21 @@
-import { rootCertificates } from 'node:tls';
-import { Agent, type Dispatcher, EnvHttpProxyAgent } from 'undici';
+import { rootCertificates, TLSSocket } from 'node:tls';
+import {
+  Agent,
+  buildConnector,
+  type Dispatcher,
+  EnvHttpProxyAgent,
+  Pool as OriginPool,
+} from 'undici';
 import type { Stop } from '../base/deadline.js';
 import { CallError } from '../base/errors.js';
 import { decompress } from './decompress.js';
 import { TooLargeError } from './faults.js';
 import type { HttpRequest, HttpResponse } from './http-request.js';
 
-/** PEM contents. */
 export interface TlsOptions {
+  /** Decides on a certificate that no CA vouches for, by its host and its SHA-256 fingerprint. */
+  trusts?: (hostname: string, fingerprint: string) => boolean;
+  /** PEM contents. */
   ca?: Buffer;
   cert?: Buffer;
   key?: Buffer;
@@ -30,11 +38,18 @@ function proxyFrom(name: string): string | undefined {
 export class Pool {
   readonly #dispatcher: Dispatcher;
 
-  constructor({ ca, cert, key }: TlsOptions) {
+  constructor({ ca, cert, key, trusts }: TlsOptions) {
     // A private CA adds to the public ones: the token URL may be on the open internet.
-    const tls = { cert, key, ca: ca && [...rootCertificates, ca] };
+    const files = { cert, key, ca: ca && [...rootCertificates, ca] };
+    // A resumed session shows no certificate.
+    const tls = trusts ? { ...files, rejectUnauthorized: false, maxCachedSessions: 0 } : files;
     // The call's own deadline is the only one.
-    const options = { connect: tls, headersTimeout: 0, bodyTimeout: 0 };
+    const options = {
+      connect: tls,
+      headersTimeout: 0,
+      bodyTimeout: 0,
+      ...(trusts && { factory: checkingFactory(trusts) }),
+    };
     const [httpProxy = '', httpsProxy = ''] = ['HTTP_PROXY', 'HTTPS_PROXY'].map(proxyFrom);
     this.#dispatcher =
       httpProxy || httpsProxy
@@ -72,6 +87,7 @@ export class Pool {
     const headers: Record<string, string | undefined> = {};
     let status = 0;
     let size = 0;
+    let cookies: string[] | undefined;
     return new Promise((resolve, reject) => {
       this.#dispatcher.dispatch(
         { method, origin, path, headers: request.headers, body },
@@ -85,6 +101,7 @@ export class Pool {
             status = statusCode;
             for (const name in received) {
               const value = received[name];
+              if (name === 'set-cookie') cookies = [value ?? []].flat();
               headers[name] = Array.isArray(value) ? value.join(', ') : value;
             }
           },
@@ -94,10 +111,33 @@ export class Pool {
             chunks.push(chunk);
             onProgress?.(size);
           },
-          onResponseEnd: () => resolve({ status, headers, body: Buffer.concat(chunks), request }),
+          onResponseEnd: () =>
+            resolve({ status, headers, cookies, body: Buffer.concat(chunks), request }),
           onResponseError: (_controller, error) => reject(error),
         },
       );
     });
   }
+}
+
+/** Checks each new connection before anything is sent on it, also one through a proxy's tunnel. */
+function checkingFactory(trusts: NonNullable<TlsOptions['trusts']>) {
+  return (origin: string | URL, options: OriginPool.Options): Dispatcher => {
+    const open =
+      typeof options.connect === 'function' ? options.connect : buildConnector(options.connect);
+    const connect: buildConnector.connector = (target, done) =>
+      open(target, (error, socket) => {
+        if (error) return done(error, null);
+        const isTrusted =
+          !(socket instanceof TLSSocket) ||
+          socket.authorized ||
+          trusts(new URL(origin).hostname, socket.getPeerCertificate().fingerprint256 ?? '');
+        if (isTrusted) return done(null, socket);
+        const { fingerprint256 } = socket.getPeerCertificate();
+        socket.destroy();
+        const message = `its certificate, with the fingerprint ${fingerprint256}, is not trusted`;
+        done(Object.assign(new Error(message), { code: 'CERT_UNTRUSTED' }), null);
+      });
+    return new OriginPool(origin, { ...options, connect });
+  };
 }

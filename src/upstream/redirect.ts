@@ -42,5 +42,5 @@ export function redirectOf(
   const target = url.pathname + (query.length > 0 ? `?${query.join('&')}` : '');
   if (next.body !== undefined || secrets.occurIn(target)) return undefined;
   const headers = Object.entries(next.headers).filter(([name]) => HARMLESS_HEADERS.includes(name));
-  return { ...next, target, headers: Object.fromEntries(headers) };
+  return { ...next, target, headers: Object.fromEntries(headers), sign: undefined };
 }

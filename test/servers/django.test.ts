@@ -31,3 +31,11 @@ test('a note is made, read, written back unharmed with If-Match, given a file an
   await call('destroyNote', { id });
   expect((await app.state()).notes).toEqual([]);
 });
+
+test('a session signs in, and its writes pass the CSRF check', async () => {
+  const login = { operation: 'POST /api/login/', args: { body: credentials.basic } };
+  const { call } = await app.serve({ credentials: { session: { login } } });
+  const { id } = (await call('createNote', { body: { text: 'By cookie' } })).json;
+  expect((await app.state()).notes).toMatchObject([{ text: 'By cookie' }]);
+  expect((await call('destroyNote', { id })).text).toContain('204');
+});

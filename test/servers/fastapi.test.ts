@@ -33,3 +33,12 @@ test('a file arrives byte for byte', async () => {
     'a/b c': { name: FILE.filename, hex: BYTES.toString('hex'), note: 'Hei' },
   });
 });
+
+test('the password flow signs in once, and a wrong password is told', async () => {
+  const as = (password) =>
+    app.serve({ credentials: { OAuth2PasswordBearer: { username: 'ana', password } } });
+  expect((await (await as('rain')).call('me')).text).toContain('Incorrect username or password');
+  const { call } = await as('sunshine');
+  for (const _ of [1, 2]) expect((await call('me')).json).toEqual({ user: 'ana' });
+  expect((await app.state()).tokens).toBe(1);
+});

@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process';
+import { X509Certificate } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
@@ -40,9 +41,29 @@ test('a private CA is trusted only when it is configured, and the client certifi
   const { url: baseUrl } = await startApi(answer, { ...pem, ca: pem.cert, requestCert: true });
   const callWith = async (tls) =>
     (await serveApi(NOTES, { baseUrl, tls, retries: 0 })).call('listNotes');
-  expect((await callWith(undefined)).text).toMatch(/TLS with .* failed.*"tls"/);
+  expect((await callWith(undefined)).text).toMatch(
+    /TLS with .* failed.*tls.ca.*tls.fingerprint.*tls.insecure/,
+  );
   expect((await callWith({ ca: paths.cert })).isError).toBe(true);
   expect((await callWith({ ca: paths.cert, ...paths })).text).toBe('tester');
+});
+
+test('a fingerprint trusts one certificate, and insecure any', async () => {
+  const api = await startApi(undefined, pem);
+  const callWith = async (tls) =>
+    (await serveApi(NOTES, { baseUrl: api.url, tls })).call('listNotes');
+  expect((await callWith({ fingerprint: 'ab'.repeat(32) })).isError).toBe(true);
+  expect(api.requests).toEqual([]);
+  expect(
+    (await callWith({ fingerprint: new X509Certificate(pem.cert).fingerprint256 })).isError,
+  ).toBe(false);
+  const flags = configFlags({
+    openapi: { spec: NOTES, baseUrl: api.url, tls: { insecure: true } },
+  });
+  expect(await run(['call', 'listNotes', ...flags])).toMatchObject({
+    code: 0,
+    stderr: expect.stringContaining('is not checked'),
+  });
 });
 
 test('HTTPS_PROXY is used, but not for the hosts of NO_PROXY', async () => {

@@ -1,20 +1,9 @@
-import {
-  constants,
-  copyFileSync,
-  existsSync,
-  mkdirSync,
-  realpathSync,
-  renameSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs';
-import { dirname } from 'node:path';
+import { constants, copyFileSync, existsSync, realpathSync, statSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 import { applyEdits, modify, type ParseError, parse, printParseErrorCode } from 'jsonc-parser';
 import { decodeText } from '../../base/decode.js';
 import { messageOf, SetupError } from '../../base/errors.js';
-import { readUserFile } from '../../base/files.js';
+import { readUserFile, replaceFile } from '../../base/files.js';
 import { asArray, asObject, asText, isObject, type JsonObject, own } from '../../base/json.js';
 
 export interface Change {
@@ -102,15 +91,4 @@ function backUp(path: string): string {
   for (let count = 2; existsSync(backup); count++) backup = `${path}.${count}.bak`;
   copyFileSync(path, backup, constants.COPYFILE_EXCL);
   return backup;
-}
-
-function replaceFile(path: string, text: string, mode: number): void {
-  const temporary = `${path}.${process.pid}.tmp`;
-  mkdirSync(dirname(path), { recursive: true });
-  try {
-    writeFileSync(temporary, text, { mode, flush: true });
-    renameSync(temporary, path);
-  } finally {
-    rmSync(temporary, { force: true });
-  }
 }

@@ -1,12 +1,12 @@
-// The config and the .env.example that `init` writes.
-import { stringify } from 'yaml';
 import type { Api } from '../../api-tools/api.js';
 import type { OperationTool } from '../../api-tools/operation-tool.js';
 import { literal } from '../../base/placeholders.js';
 import { looksLikeKey, namesSecret } from '../../base/secret-signs.js';
 import { oneLine, shorten } from '../../base/wording.js';
-import { readSecuritySchemes, type SecurityScheme } from '../../openapi/security-schemes.js';
+import { readSecuritySchemes } from '../../openapi/security-schemes.js';
 import { firstTest } from './first-test.js';
+import { starterCredential } from './starter-credentials.js';
+import { block, indented, scalar } from './yaml-lines.js';
 
 export interface StarterInput {
   api: Api;
@@ -26,6 +26,8 @@ export interface Starter {
   variables: string[];
   /** Those of them that the command line has given a value. */
   values: Record<string, string>;
+  /** What its credentials need beyond that. */
+  steps: string[];
   /** The document names no server, so the config has a stand-in. */
   lacksBaseUrl: boolean;
 }
@@ -65,10 +67,12 @@ export function starterConfig(input: StarterInput): Starter {
     return line;
   });
   const hasMarks = api.operations.some((operation) => operation.extension('x-mcp') === false);
-  const credentials = [...readSecuritySchemes(api.document)].flatMap(([scheme, kind]) => [
-    ...comment(kind.description),
-    ...credentialLines(scheme, kind, variable),
-  ]);
+  const steps = new Set<string>();
+  const credentials = [...readSecuritySchemes(api.document)].flatMap(([name, scheme]) => {
+    const { lines, step } = starterCredential(name, scheme, variable);
+    if (step) steps.add(step);
+    return [...comment(scheme.description), ...lines];
+  });
 
   const lines = [
     `# yaml-language-server: $schema=${input.schemaLocation}`,
@@ -97,31 +101,11 @@ export function starterConfig(input: StarterInput): Starter {
     '# What `openapi-mcp test` calls.',
     ...testLines(tools),
   ];
-  return { config: `${lines.join('\n')}\n`, variables, values, lacksBaseUrl };
+  return { config: `${lines.join('\n')}\n`, variables, values, steps: [...steps], lacksBaseUrl };
 }
 
 function comment(text: string | undefined): string[] {
   return text ? [`# ${shorten(oneLine(text), 400)}`] : [];
-}
-
-function credentialLines(
-  name: string,
-  scheme: SecurityScheme,
-  variable: (...words: string[]) => string,
-): string[] {
-  const key = scalar(name);
-  if (scheme.type === 'mutualTLS') return [`# ${key} is mutual TLS: set tls.cert and tls.key`];
-  if (scheme.type === 'basic') {
-    return block(`${key}:`, [
-      `username: ${variable(name, 'username')}`,
-      `password: ${variable(name, 'password')}`,
-    ]);
-  }
-  if (scheme.type !== 'oauth' || !scheme.hasClientFlow) return [`${key}: ${variable(name)}`];
-  return block(`${key}:`, [
-    `clientId: ${variable(name, 'client id')}`,
-    `clientSecret: ${variable(name, 'client secret')}`,
-  ]);
 }
 
 function testLines(tools: readonly OperationTool[]): string[] {
@@ -158,19 +142,4 @@ function newVariable(words: string[], taken: string[]): string {
   for (let count = 2; taken.includes(name); count++) name = `${base}_${count}`;
   taken.push(name);
   return name;
-}
-
-/** A document's text stays text: it can neither add a key nor read a variable. */
-function scalar(text: string): string {
-  return /[\p{Cc}\u2028\u2029]/u.test(text)
-    ? literal(JSON.stringify(text))
-    : stringify(literal(text), { lineWidth: 0 }).trimEnd();
-}
-
-function block(head: string, lines: string[]): string[] {
-  return lines.length > 0 ? [head, ...indented(lines)] : [];
-}
-
-function indented(lines: string[]): string[] {
-  return lines.map((line) => `  ${line}`);
 }

@@ -4,8 +4,9 @@ import { createSignIn, type SignIn } from '../../access/sign-in.js';
 import { SignInError } from '../../access/sign-in-error.js';
 import { Secrets } from '../../base/secrets.js';
 import type { JwtConfig, Settings } from '../../config/config.generated.js';
+import { placeOf } from '../../openapi/source.js';
 import { HttpClient } from '../../upstream/http-client.js';
-import { defaultHeaders } from '../../upstream/http-request.js';
+import { getRequest } from '../../upstream/http-request.js';
 import { addressOf } from './address.js';
 import { Refusal } from './refusal.js';
 
@@ -94,15 +95,12 @@ export class Authentication {
     return new URL(origin + METADATA_PATH + pathname.replace(/^\/$/, '') + search);
   }
 
-  async #fetchJson({ origin, pathname, search }: URL): Promise<unknown> {
-    const request = {
-      method: 'GET',
-      origin,
-      target: pathname + search,
-      headers: defaultHeaders('application/json'),
-    };
-    const { status, body } = await this.#http.request(request, PROVIDER_LIMITS);
-    if (status !== 200) throw new Error(`${origin}${pathname} answered HTTP ${status}.`);
+  async #fetchJson(url: URL): Promise<unknown> {
+    const { status, body } = await this.#http.request(
+      getRequest(url, 'application/json'),
+      PROVIDER_LIMITS,
+    );
+    if (status !== 200) throw new Error(`${placeOf(url)} answered HTTP ${status}.`);
     return JSON.parse(body.toString());
   }
 }

@@ -1,8 +1,8 @@
 // Host and Origin checks, which keep a web page from reaching the server through the user's browser.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { isIP } from 'node:net';
+import { isLoopback } from '../../base/uri.js';
 import { shorten } from '../../base/wording.js';
-import { isLoopback } from '../exposure.js';
 import { Refusal } from './refusal.js';
 
 export interface GuardOptions {

@@ -1,0 +1,54 @@
+import { asSetupError, SetupError } from '../base/errors.js';
+import { asObject } from '../base/json.js';
+import { Secrets } from '../base/secrets.js';
+import { didYouMean } from '../base/wording.js';
+import { sendAuthorized } from '../credentials/authorize.js';
+import { selectorFor } from '../results/select.js';
+import type { LoginFinder } from './api.js';
+import { keysOf } from './filters.js';
+import { requestOf } from './operation-call.js';
+import { OperationTool } from './operation-tool.js';
+import { operationsCalled } from './settings.js';
+import { asConfigured } from './signature.js';
+
+/** The operation that a credential's `login` names, ready to be sent with its arguments. */
+export const findLoginOperation: LoginFinder = async (
+  api,
+  { operation: name, args = {}, token },
+  key,
+) => {
+  const [operation] = operationsCalled(name, api);
+  if (!operation) {
+    const message = `"${name}" matches no operation.${didYouMean(name, api.operations.flatMap(keysOf))}`;
+    throw new SetupError({ key: [...key, 'operation'], message });
+  }
+  api.loginOperations.add(operation);
+  const selector = token
+    ? await selectorFor(token, 'It').catch(asSetupError([...key, 'token']))
+    : undefined;
+  const tool = new OperationTool(name, operation, api, undefined);
+  const typed = await (async () =>
+    asObject(asConfigured(args, tool.signature.shape, 'args')))().catch(
+    asSetupError([...key, 'args']),
+  );
+  // It needs no session to make one, but may need the API's key.
+  const sessions = Object.entries(api.config.credentials ?? {}).flatMap(([scheme, setting]) =>
+    typeof setting === 'object' && setting.login ? [api.credentials.named(scheme)] : [],
+  );
+  const credentials = tool.credentials.filter((one) => !sessions.includes(one));
+
+  return {
+    pick: selector && ((json) => JSON.parse(selector(json))),
+    async send() {
+      const request = await requestOf(tool, await tool.prepare(typed));
+      const options = {
+        ...api.limits,
+        // A login form answers 303, and that answer has the cookies.
+        mayRedirectTo: ({ origin }: URL, status: number) =>
+          origin === request.origin && status !== 303,
+      };
+      const use = { secrets: new Secrets(api.secrets) };
+      return api.http.exchange(options, (send) => sendAuthorized(request, credentials, use, send));
+    },
+  };
+};

@@ -1,0 +1,86 @@
+import { hash } from 'node:crypto';
+import { asObject } from '../base/json.js';
+import type { LoginConfig } from '../config/config.generated.js';
+import { type HttpRequest, leavesItsPlace } from '../upstream/http-request.js';
+import { type Credential, type CredentialContext, settingError } from './credential.js';
+import { signingCredential } from './signing.js';
+
+/** AWS Signature Version 4. Undefined where neither the config nor the environment has a key. */
+export function awsCredential(
+  aws: NonNullable<LoginConfig['aws']>,
+  context: CredentialContext,
+): Credential | undefined {
+  const { env } = process;
+  // A session token of the environment belongs to the environment's key, and to no other.
+  const keys = aws.accessKeyId
+    ? aws
+    : {
+        accessKeyId: env.AWS_ACCESS_KEY_ID,
+        secretAccessKey: aws.secretAccessKey || env.AWS_SECRET_ACCESS_KEY,
+        sessionToken: aws.sessionToken || env.AWS_SESSION_TOKEN,
+      };
+  const { accessKeyId, sessionToken } = keys;
+  const secretAccessKey = keys.secretAccessKey || env.AWS_SECRET_ACCESS_KEY;
+  if (!accessKeyId) return undefined;
+  if (!secretAccessKey)
+    throw settingError(
+      context,
+      'It has an access key, but no "secretAccessKey" or AWS_SECRET_ACCESS_KEY.',
+    );
+  context.secrets.add(secretAccessKey, context.key);
+  context.secrets.add(sessionToken);
+
+  const scopeOf = ({ origin }: HttpRequest) => {
+    const [, named, located] =
+      /([\w-]+)\.(?:([a-z]{2}(?:-[a-z]+)+-\d)\.)?amazonaws\.com/.exec(origin) ?? [];
+    return {
+      service: aws.service || named || 'execute-api',
+      region: aws.region || located || env.AWS_REGION || env.AWS_DEFAULT_REGION || 'us-east-1',
+    };
+  };
+  return signingCredential(
+    { in: 'header', name: 'Authorization' },
+    async (request, { secrets }) => {
+      const { RequestSigner } = (await import('aws4')).default;
+      const { host } = new URL(request.origin);
+      const { service, region } = scopeOf(request);
+      const added = {
+        'x-amz-date': new Date().toISOString().replace(/[:-]|\.\d+/g, ''),
+        ...(sessionToken && { 'x-amz-security-token': sessionToken }),
+        ...(service === 's3' && { 'x-amz-content-sha256': hash('sha256', request.body ?? '') }),
+      };
+      // Proxies rewrite others.
+      const signed = Object.entries(request.headers).filter(([name]) =>
+        /^(x-amz-|content-(type|md5)$)/.test(name),
+      );
+      const { method, target: path, body } = request;
+      const headers = { ...Object.fromEntries(signed), ...added, host };
+      const signer = new RequestSigner(
+        { method, host, path, body, headers, service, region, doNotModifyHeaders: true },
+        { accessKeyId, secretAccessKey },
+      );
+      signer.prepareRequest();
+      if (service === 's3') keepRepeatedKeys(signer);
+      const authorization = signer.authHeader();
+      secrets.add(authorization.split('Signature=')[1]);
+      return { ...added, authorization };
+    },
+    (request) => (scopeOf(request).service === 's3' ? withPlainSlashes(request) : request),
+  );
+}
+
+/** S3 reads `%2F` in a key as a slash, and signers disagree on it. AWS's own clients never send it. */
+function withPlainSlashes(request: HttpRequest): HttpRequest {
+  const target = request.target.replace(/^[^?]*/, (path) => {
+    const plain = path.replace(/%2F/gi, '/');
+    return plain.split('/').slice(1).some(leavesItsPlace) ? path : plain;
+  });
+  return { ...request, target };
+}
+
+/** For S3, aws4 signs only the first value of a query key. botocore signs them all, so the first is made all. */
+function keepRepeatedKeys(signer: object): void {
+  const query = asObject(asObject(asObject(signer).parsedPath).query);
+  for (const [name, value] of Object.entries(query))
+    if (Array.isArray(value)) query[name] = [value];
+}

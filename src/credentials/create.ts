@@ -1,0 +1,47 @@
+import type { LoginConfig } from '../config/config.generated.js';
+import type { SecurityScheme } from '../openapi/security-schemes.js';
+import { awsCredential } from './aws.js';
+import { commandSource } from './command.js';
+import { type Credential, type CredentialContext, settingError } from './credential.js';
+import { handlerCredential } from './handler.js';
+import { loginCredential } from './login-operation.js';
+import { oauthCredential } from './oauth/flows.js';
+import { basicCredential, textCredential } from './static.js';
+import { placementOf, tokenCredential } from './token.js';
+
+export type CredentialSetting = string | LoginConfig;
+
+const OAUTH_KEYS = ['clientId', 'clientSecret', 'refreshToken', 'privateKey', 'flow'] as const;
+const METHOD_KEYS = ['command', 'login', 'handler', 'aws'] as const;
+
+/** The credential that a setting gives for a scheme, or undefined where the setting is empty. */
+export function createCredential(
+  setting: CredentialSetting,
+  scheme: SecurityScheme,
+  context: CredentialContext,
+): Credential | undefined {
+  if (scheme.type === 'mutualTLS') {
+    throw settingError(context, 'This scheme is mutual TLS. Set "tls.cert" and "tls.key".');
+  }
+  if (typeof setting === 'string') return textCredential(setting, scheme, context);
+
+  const { command, login, handler, aws, username = '', password = '' } = setting;
+  const others = [...METHOD_KEYS, ...OAUTH_KEYS, 'username' as const].filter((key) => setting[key]);
+  if ((command ?? login ?? handler ?? aws) && others.length > 1) {
+    throw settingError(
+      context,
+      `"${others[0]}" and "${others[1]}" are two ways to sign in. Keep one.`,
+    );
+  }
+  if (command) return tokenCredential(placementOf(scheme), commandSource(command, context));
+  if (login) return loginCredential(login, scheme, context);
+  if (handler) return handlerCredential(handler, scheme, context);
+  if (aws) return awsCredential(aws, context);
+
+  const isOAuth =
+    scheme.type === 'oauth' ||
+    (scheme.type !== 'basic' && Boolean(setting.tokenUrl || setting.issuer));
+  if ((username || password) && !isOAuth)
+    return basicCredential(username, password, scheme, context);
+  return oauthCredential(setting, scheme, context);
+}

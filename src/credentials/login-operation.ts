@@ -1,0 +1,134 @@
+// Signing in by an operation of the API itself, which gives a token or sets cookies.
+import type { CookieJar } from 'tough-cookie';
+import { decodePercent, decodeText } from '../base/decode.js';
+import { formatKey, messageOf } from '../base/errors.js';
+import { asText, isObject, own, tryParse } from '../base/json.js';
+import { isOrdinary, looksLikeKey, namesSecret } from '../base/secret-signs.js';
+import { REDACTED } from '../base/secrets.js';
+import type { LoginConfig } from '../config/config.generated.js';
+import { isSafeMethod } from '../openapi/operation.js';
+import type { SecurityScheme } from '../openapi/security-schemes.js';
+import { isPassingStatus, UncertainWriteError } from '../upstream/faults.js';
+import type { HttpRequest, HttpResponse } from '../upstream/http-request.js';
+import {
+  type Credential,
+  type CredentialContext,
+  SignInFailure,
+  settingError,
+} from './credential.js';
+import { hiding, Renewable, renewalTime } from './renewable.js';
+import { placementOf, tokenCredential, withCookies, withHeaders } from './token.js';
+
+/** Django and Angular-style servers want the value of such a cookie back in a header. */
+const CSRF_HEADERS: Record<string, string> = {
+  csrftoken: 'x-csrftoken',
+  'XSRF-TOKEN': 'x-xsrf-token',
+};
+
+export function loginCredential(
+  login: NonNullable<LoginConfig['login']>,
+  scheme: SecurityScheme,
+  context: CredentialContext,
+): Credential {
+  if (!context.operationFor) throw settingError(context, 'A login operation needs the document.');
+  const operation = context.operationFor(login, [...context.key, 'login']);
+  context.checks.push(operation);
+  hideSecretArguments(login.args, context);
+  const hide = hiding(context.secrets);
+  const failure = (reason: string, isFinal = true) =>
+    new SignInFailure(
+      `The login ${login.operation} ${reason} The API was not called. Check ${formatKey(context.key)}.`,
+      isFinal,
+    );
+
+  const send = async () => {
+    const response = await (await operation).send().catch((error: unknown) => {
+      throw failure(
+        `failed: ${messageOf(error instanceof UncertainWriteError ? error.reason : error)}`,
+        false,
+      );
+    });
+    const { status } = response;
+    if (status < 400) return response;
+    throw failure(`was answered with HTTP ${status}.`, status < 500 && !isPassingStatus(status));
+  };
+
+  if (login.token) {
+    const source = new Renewable(async () => {
+      const { pick = () => undefined } = await operation;
+      const token = asText(tryParse(decodeText((await send()).body), pick));
+      if (!token) throw failure(`gave no token at ${login.token}.`);
+      return { value: hide(token), renewAt: renewalTime(token) };
+    });
+    return tokenCredential(placementOf(scheme), source);
+  }
+
+  const keep = (jar: CookieJar, { cookies = [], request }: HttpResponse) => {
+    for (const text of cookies) {
+      const cookie = jar.setCookieSync(text, request.origin + request.target, {
+        ignoreError: true,
+      });
+      if (
+        cookie &&
+        !isOrdinary(cookie.value) &&
+        (cookie.httpOnly ||
+          /sess|sid|token|auth|jwt/i.test(cookie.key) ||
+          looksLikeKey('', cookie.value))
+      )
+        hide(cookie.value);
+    }
+  };
+  const session = new Renewable(async () => {
+    const { CookieJar } = await import('tough-cookie');
+    const response = await send();
+    if (!response.cookies)
+      throw failure('set no cookie. If its answer has a token, name that in "token".');
+    const jar = new CookieJar();
+    // A cookie with no Path would be for the login's own folder alone.
+    keep(jar, { ...response, request: { ...response.request, target: '/' } });
+    return { value: { jar, hasWorked: false } };
+  });
+  return {
+    slot: scheme.type === 'apiKey' && scheme.in === 'cookie' ? placementOf(scheme) : undefined,
+    preview: (request) => withCookies(request, REDACTED),
+    async obtain() {
+      const own = await session.token();
+      return {
+        attach: (request) => withSession(request, own.jar),
+        isRefusedBy(response) {
+          // Django answers 403 to a session that has ended. A new session that gets one lacks the rights.
+          const hasEnded = response.status === 401 || (response.status === 403 && own.hasWorked);
+          own.hasWorked ||= response.status < 400;
+          if (hasEnded) session.reject(own);
+          else keep(own.jar, response);
+          return hasEnded;
+        },
+      };
+    },
+  };
+}
+
+function withSession(request: HttpRequest, jar: CookieJar): HttpRequest {
+  const cookies = jar.getCookiesSync(request.origin + request.target);
+  const csrf = cookies.flatMap(({ key, value }) => {
+    const header = own(CSRF_HEADERS, key);
+    return header && !isSafeMethod(request.method)
+      ? [
+          [header, decodePercent(value)],
+          ['referer', `${request.origin}/`],
+        ]
+      : [];
+  });
+  const signed = withHeaders(request, Object.fromEntries(csrf));
+  return cookies.length > 0
+    ? withCookies(signed, cookies.map((one) => one.cookieString()).join('; '))
+    : signed;
+}
+
+function hideSecretArguments(value: unknown, context: CredentialContext, name = ''): void {
+  if (isObject(value)) {
+    for (const [key, item] of Object.entries(value)) hideSecretArguments(item, context, key);
+  } else if (namesSecret(name)) {
+    context.secrets.add(String(value), context.key);
+  }
+}

@@ -1,0 +1,44 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { asText } from '../../base/json.js';
+import { oneLine } from '../../base/wording.js';
+import { type LoginTerminal, SignInFailure } from '../credential.js';
+import { type OAuthClient, refusalIn, type Tokens } from './client.js';
+
+const GRANT = 'urn:ietf:params:oauth:grant-type:device_code';
+const DEFAULT_INTERVAL_SECONDS = 5;
+const DEFAULT_LIFETIME_SECONDS = 600;
+
+/** RFC 8628: the person types a code on any device, while this one asks until they have. */
+export async function logInByDevice(client: OAuthClient, terminal: LoginTerminal): Promise<Tokens> {
+  const started = await client.post(
+    'device',
+    await client.provider.urlOf('deviceAuthorizationUrl'),
+    client.wishes,
+  );
+  const { fields } = started;
+  // Google calls it a URL.
+  const [deviceCode, userCode, page] = [
+    fields.device_code,
+    fields.user_code,
+    fields.verification_uri ?? fields.verification_url,
+  ].map(asText);
+  if (!deviceCode || !userCode || !page)
+    throw new SignInFailure(`The provider gave no device code: ${refusalIn(started)}.`);
+  terminal.print(`Open ${oneLine(page)} and enter the code ${oneLine(userCode)}`);
+  terminal.open(asText(fields.verification_uri_complete) ?? page);
+
+  const end = Date.now() + 1000 * (Number(fields.expires_in) || DEFAULT_LIFETIME_SECONDS);
+  let seconds = Number(fields.interval) || DEFAULT_INTERVAL_SECONDS;
+  while (Date.now() < end) {
+    await sleep(Math.min(1000 * seconds, end - Date.now()));
+    // A network fault should not cost the person their code.
+    const answer = await client.tryGrant(GRANT, { device_code: deviceCode }).catch(() => undefined);
+    const error = answer?.fields.error;
+    if (error === 'expired_token') break;
+    if (error === 'access_denied') throw new SignInFailure('The login was denied.');
+    if (error === 'slow_down') seconds += DEFAULT_INTERVAL_SECONDS;
+    else if (answer && answer.status < 500 && error !== 'authorization_pending')
+      return client.tokensIn(answer);
+  }
+  throw new SignInFailure('The code has expired before the login was finished. Run login again.');
+}

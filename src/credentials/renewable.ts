@@ -1,0 +1,79 @@
+import { asObject, tryParse } from '../base/json.js';
+import type { Secrets } from '../base/secrets.js';
+import { SignInFailure } from './credential.js';
+
+export interface Lease<T> {
+  value: T;
+  /** In milliseconds since 1970. Absent where it holds until it is turned down. */
+  renewAt?: number;
+}
+
+const RENEW_EARLY_MS = 30_000;
+const PAUSE_AFTER_REFUSAL_MS = 60_000;
+const KEPT_SECRET = 16;
+
+/** What is obtained once for all the calls that need it, and again when it expires or is turned down. */
+export class Renewable<T> {
+  #lease: Lease<T> | undefined;
+  #obtaining: Promise<T> | undefined;
+  #refusal: { error: SignInFailure; until: number } | undefined;
+
+  constructor(private readonly obtain: () => Promise<Lease<T>>) {}
+
+  async token(): Promise<T> {
+    if (this.#lease && isFresh(this.#lease)) return this.#lease.value;
+    if (this.#refusal && Date.now() < this.#refusal.until) throw this.#refusal.error;
+    this.#obtaining ??= this.#renew().finally(() => {
+      this.#obtaining = undefined;
+    });
+    return this.#obtaining;
+  }
+
+  /** Unless another call has already replaced it. */
+  reject(value: T): void {
+    if (this.#lease?.value === value) this.#lease = undefined;
+  }
+
+  async #renew(): Promise<T> {
+    try {
+      this.#lease = await this.obtain();
+      return this.#lease.value;
+    } catch (error) {
+      if (error instanceof SignInFailure && error.isFinal) {
+        this.#refusal = { error, until: Date.now() + PAUSE_AFTER_REFUSAL_MS };
+      }
+      throw error;
+    }
+  }
+}
+
+export function isFresh({ renewAt = Number.POSITIVE_INFINITY }: { renewAt?: number }): boolean {
+  return Date.now() < renewAt;
+}
+
+/** When to renew a token that lives for `seconds` or, where that is not said, until a JWT's own expiry. */
+export function renewalTime(token: string, seconds?: unknown): number | undefined {
+  const { exp } = asObject(
+    tryParse(Buffer.from(token.split('.')[1] ?? '', 'base64url').toString()),
+  );
+  const lifetime = Number(seconds ?? Number(exp) - Date.now() / 1000) * 1000;
+  // By our clock a JWT may seem to have expired already. The API then has the last word.
+  if (Number.isNaN(lifetime) || (seconds === undefined && lifetime <= 0)) return undefined;
+  return Date.now() + Math.max(lifetime / 2, lifetime - RENEW_EARLY_MS);
+}
+
+/** Makes a function that hides what a sign-in obtains. Only the latest are kept, so that the set does not grow for ever. */
+export function hiding(secrets: Secrets): (value: string) => string {
+  const kept = new Set<string>();
+  return (value) => {
+    secrets.addHeader(value);
+    kept.delete(value);
+    kept.add(value);
+    for (const oldest of kept) {
+      if (kept.size <= KEPT_SECRET) break;
+      kept.delete(oldest);
+      secrets.remove(oldest);
+    }
+    return value;
+  };
+}
