@@ -238,12 +238,12 @@ export class Assembly {
 
   async #loadApis(): Promise<void> {
     const { directory, path: configPath, onDownload } = this.launch;
-    const { responseBytes } = this.#limits;
+
     const environment = {
       directory,
       configPath,
       onDownload,
-      responseBytes,
+      limits: this.#limits,
       secrets: this.secrets,
       warn: this.warn,
     };

@@ -17,6 +17,7 @@ import { type Api, type ApiEnvironment, loadApi } from './api.js';
 import { applyFilters } from './filters.js';
 import { findLoginOperation } from './login-operation.js';
 import { OperationTool } from './operation-tool.js';
+import { readersFor } from './paging.js';
 import { settingsByOperation } from './settings.js';
 import type { Signature } from './signature.js';
 import { nameOperations } from './tool-names.js';
@@ -107,6 +108,13 @@ async function checkSettings(tool: OperationTool, warn: Warn): Promise<void> {
     ]);
     const message = `"${name}" matches no parameter or body field, so it is not sent.${didYouMean(name, known)}`;
     warn({ key: [...key, 'fixed', name], message });
+  }
+  if (typeof tool.settings?.paging === 'object') {
+    const message = 'Only a read takes pages. If this is one, set annotations.readOnlyHint.';
+    if (!signature.takesPages) throw new SetupError({ key: [...key, 'paging'], message });
+    await readersFor(tool.settings.paging, signature.pageArguments).catch(
+      asSetupError([...key, 'paging']),
+    );
   }
   if (!select) return;
   await selectorFor(select, 'It').catch(asSetupError([...key, 'select']));

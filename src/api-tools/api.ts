@@ -8,7 +8,7 @@ import { namesSecret } from '../base/secret-signs.js';
 import type { Secrets } from '../base/secrets.js';
 import { didYouMean } from '../base/wording.js';
 import type { ApiEntry } from '../config/api-entries.js';
-import { DEFAULTS } from '../config/defaults.js';
+import { DEFAULTS, type Limits } from '../config/defaults.js';
 import { ApiCredentials } from '../credentials/api-credentials.js';
 import type { CredentialContext, LoginOperation } from '../credentials/credential.js';
 import { documentLogin } from '../credentials/document-login.js';
@@ -28,7 +28,7 @@ export interface ApiEnvironment {
   directory: string;
   configPath?: string;
   secrets: Secrets;
-  responseBytes: number;
+  limits: Pick<Limits, 'responseBytes' | 'pages'>;
   warn: Warn;
   onDownload?: (bytes: number) => void;
   /** Gets the configured headers with a download, in place of the origin of `baseUrl`. */
@@ -46,7 +46,8 @@ export interface Api extends ApiEntry {
   /** The configured headers that have a value, by lower-case name. */
   headers: Readonly<Record<string, string>>;
   uploadDir?: string;
-  limits: { timeoutMs: number; retries: number; maxBytes: number };
+  downloadDir?: string;
+  limits: { timeoutMs: number; retries: number; maxBytes: number; pages: number };
   baseUrlOf(operation: Operation): URL | undefined;
   /** The operations that sign in, which the model does not see. */
   loginOperations: Set<Operation>;
@@ -131,7 +132,12 @@ export async function loadApi(
   });
   const uploadDir = config.uploadDir ? resolve(directory, config.uploadDir) : undefined;
   const schemas = new ApiSchemas(document, uploadDir !== undefined, warn);
-  const limits = { timeoutMs, retries, maxBytes: environment.responseBytes };
+  const limits = {
+    timeoutMs,
+    retries,
+    maxBytes: environment.limits.responseBytes,
+    pages: environment.limits.pages,
+  };
   const api: Api = {
     ...entry,
     document,
@@ -142,6 +148,7 @@ export async function loadApi(
     secrets,
     headers,
     uploadDir,
+    downloadDir: config.downloadDir && resolve(directory, config.downloadDir),
     limits,
     baseUrlOf,
     loginOperations: new Set(),

@@ -2,8 +2,14 @@ import type { Location, Parameter } from '../openapi/operation.js';
 
 export const BODY = 'body';
 export const SELECT = '_select';
+export const PAGES = '_pages';
 /** The arguments that the server adds to an operation's. */
-export const OWN_ARGUMENTS = [SELECT];
+export const OWN_ARGUMENTS = [SELECT, PAGES];
+export const PAGES_SCHEMA = {
+  type: 'integer',
+  minimum: 1,
+  description: 'Most pages to fetch and merge.',
+} as const;
 export const SELECT_DESCRIPTION = 'JMESPath that picks from a JSON answer.';
 
 const LONGEST_NAME = 64;

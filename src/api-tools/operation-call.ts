@@ -1,5 +1,7 @@
 import { CallError } from '../base/errors.js';
 import type { JsonObject } from '../base/json.js';
+import { asObject } from '../base/json.js';
+import { isStreamType, isTextType } from '../base/media-type.js';
 import { namesSecret } from '../base/secret-signs.js';
 import { previewAuthorized, sendAuthorized } from '../credentials/authorize.js';
 import type { Credential } from '../credentials/credential.js';
@@ -12,11 +14,19 @@ import { resultOf } from '../results/response.js';
 import { buildRequest } from '../upstream/build-request.js';
 import { describeRequest } from '../upstream/describe-request.js';
 import { isTurnedDown } from '../upstream/faults.js';
-import { type HttpRequest, headerValue } from '../upstream/http-request.js';
+import {
+  type AnswerWatcher,
+  type HttpRequest,
+  type HttpResponse,
+  headerValue,
+} from '../upstream/http-request.js';
+import type { Pinned } from '../upstream/paging/next-request.js';
+import { StreamWatcher } from '../upstream/stream.js';
 import type { Api } from './api.js';
 import { SELECT } from './argument-names.js';
 import { withFilesEncoded } from './base64-fields.js';
 import { mayHoldFile } from './body-shape.js';
+import { followPages } from './page-walk.js';
 import { refusalAdvice } from './refusal-advice.js';
 import type { OperationSettings } from './settings.js';
 import { bindArguments, type Signature } from './signature.js';
@@ -40,21 +50,57 @@ export async function runOperation(
   const { api, operation, settings } = tool;
   const { request, credentials, forwarded } = await requestFor(tool, args, call);
   const { timeoutMs, retries, maxBytes } = api.limits;
+  const endsAt = Date.now() + timeoutMs;
+  // A handler reports its own progress, which that of its calls would only mix up.
+  const progress = call.depth === 0 ? call.origin.progress : undefined;
   const isListed = (origin: string) =>
     operation.servers.some(
       (one) =>
         chooseServer([one], api.config.serverVariables ?? {}, api.document.url)?.origin === origin,
     );
-  const response = await api.http.exchange(
-    { timeoutMs, retries, maxBytes, signal: call.signal, isListed },
-    (send) =>
-      sendAuthorized(
-        request,
-        credentials,
-        { secrets: call.secrets, callerToken: callerTokenOf(call.origin) },
-        send,
-      ),
+  const use = { secrets: call.secrets, callerToken: callerTokenOf(call.origin) };
+  const exchange = (
+    one: HttpRequest,
+    timeoutMs: number,
+    maxBytes: number,
+    watcher?: AnswerWatcher,
+  ) =>
+    api.http.exchange(
+      { timeoutMs, retries, maxBytes, signal: call.signal, isListed, watcher },
+      (send) => sendAuthorized(one, credentials, use, send),
+    );
+
+  const watcher = new StreamWatcher(
+    maxBytes,
+    progress && ((data, count) => progress(count, undefined, data)),
   );
+  let response: HttpResponse;
+  try {
+    response = await exchange(request, timeoutMs, maxBytes, watcher);
+    if (tool.signature.takesPages && mayBePage(response)) {
+      response = await followPages(response, {
+        signature: tool.signature,
+        route: operation.path,
+        args,
+        request,
+        get pinned() {
+          return pinnedOf(tool);
+        },
+        limits: api.limits,
+        requestWith: async (changed) => (await requestFor(tool, changed, call)).request,
+        send: (one, room) => exchange(one, Math.max(endsAt - Date.now(), 1), room),
+        progress,
+        notes: call.notes,
+      });
+    }
+  } catch (error) {
+    const partial = watcher.salvage(error);
+    if (!partial) throw error;
+    ({ response } = partial);
+    call.notes.push(partial.note);
+  } finally {
+    watcher.end();
+  }
   const advice =
     isTurnedDown(response) &&
     refusalAdvice(api, operation, { credentials, forwarded }, response.status);
@@ -63,7 +109,27 @@ export async function runOperation(
   if (response.body.length > 0 && !response.unfollowed) {
     call.selections = [settings?.select, args[SELECT]].filter(Boolean).map(String);
   }
-  return resultOf(response, call, [...tool.answer.headers, ...(api.config.responseHeaders ?? [])]);
+  return resultOf(
+    response,
+    call,
+    [...tool.answer.headers, ...(api.config.responseHeaders ?? [])],
+    api.downloadDir,
+  );
+}
+
+function mayBePage({ status, headers, isForeign }: HttpResponse): boolean {
+  const type = headers['content-type'] ?? 'text/plain';
+  return status < 300 && !isForeign && isTextType(type) && !isStreamType(type);
+}
+
+function pinnedOf({ reservedNames, signature: { fixed } }: CallableOperation): Pinned {
+  const spread = fixed.filter(
+    ({ parameter }) => parameter.in === 'query' && parameter.style === 'form' && parameter.explode,
+  );
+  return {
+    names: [...reservedNames, ...spread.flatMap(({ value }) => Object.keys(asObject(value)))],
+    hasPath: fixed.some(({ parameter }) => parameter.in === 'path'),
+  };
 }
 
 export async function previewOperation(tool: CallableOperation, args: JsonObject, call: Call) {

@@ -15,7 +15,7 @@ import { renderSchema } from '../schema/render.js';
 import { repairArguments } from '../schema/repair.js';
 import { allowingNulls, compileValidator, type Validator } from '../schema/validate.js';
 import type { Api } from './api.js';
-import { BODY, SELECT } from './argument-names.js';
+import { BODY, PAGES, SELECT } from './argument-names.js';
 import { previewOperation, runOperation } from './operation-call.js';
 import type { OperationSettings } from './settings.js';
 import { type Signature, signatureOf } from './signature.js';
@@ -102,7 +102,7 @@ export class OperationTool implements RunnableTool {
   }
 
   get signature(): Signature {
-    this.#signature ??= signatureOf(this.operation, this.api, this.settings?.fixed);
+    this.#signature ??= signatureOf(this);
     return this.#signature;
   }
 
@@ -143,7 +143,12 @@ export class OperationTool implements RunnableTool {
   }
 
   async prepare(given: JsonObject): Promise<JsonObject> {
-    const { shape } = this.signature;
+    const { shape, takesPages, paging } = this.signature;
+    if (takesPages && !paging && PAGES in given) {
+      // Its API may have pages that the document does not tell of.
+      const { [PAGES]: pages, ...others } = given;
+      return { ...(await this.prepare(others)), [PAGES]: pageCount(pages) };
+    }
     this.#refuseUnknown(given);
     const args = repairArguments(given, shape, {
       numbers: 'exact',
@@ -154,6 +159,7 @@ export class OperationTool implements RunnableTool {
       const faults = (await this.compile())(args);
       if (faults.length > 0) throw invalidArguments(this.name, faults);
     }
+    if (takesPages && PAGES in args) args[PAGES] = pageCount(args[PAGES]);
     if (args[SELECT]) await selectorFor(args[SELECT]);
     return args;
   }
@@ -198,6 +204,12 @@ export class OperationTool implements RunnableTool {
         `It accepts: ${accepted.join(', ')}.`,
     );
   }
+}
+
+function pageCount(given: unknown): number {
+  const count = Number(String(given || (given === 0 ? 0 : 1)));
+  if (Number.isInteger(count) && count > 0) return count;
+  throw new CallError('invalid', `${PAGES} must be a whole number, 1 or more.`);
 }
 
 /** What tells a tool from the others where its name cannot: the id is a digest, or has letters that a name may not. */

@@ -12,10 +12,20 @@ import {
   type Shape,
   scalarShape,
 } from '../schema/shape.js';
+import type { PageArgument } from '../upstream/paging/controls.js';
+import type { Paging } from '../upstream/paging/signs.js';
 import type { Argument } from '../upstream/path.js';
 import type { Api } from './api.js';
-import { BODY, nameArguments, SELECT, SELECT_DESCRIPTION } from './argument-names.js';
+import {
+  BODY,
+  nameArguments,
+  PAGES,
+  PAGES_SCHEMA,
+  SELECT,
+  SELECT_DESCRIPTION,
+} from './argument-names.js';
 import { bodyShapeOf, fieldOf, mayBeEmpty, orPatchSteps, withoutFields } from './body-shape.js';
+import { pageArguments, pagingOf } from './paging.js';
 
 export interface Signature {
   /** The shape of the arguments. */
@@ -24,6 +34,10 @@ export interface Signature {
   open: readonly OpenParameter[];
   fixed: readonly (Argument & { fixedName: string })[];
   body?: Body;
+  /** Whether `_pages` is taken. It is listed only where there is also `paging`. */
+  takesPages: boolean;
+  pageArguments: readonly PageArgument[];
+  paging?: Paging;
 }
 
 interface OpenParameter {
@@ -45,7 +59,14 @@ interface Body {
 
 const SELECT_SHAPE = scalarShape('string', SELECT_DESCRIPTION);
 
-export function signatureOf(operation: Operation, api: Api, values: JsonObject = {}): Signature {
+const PAGES_SHAPE: Shape = {
+  ...scalarShape(PAGES_SCHEMA.type, PAGES_SCHEMA.description),
+  keywords: { minimum: PAGES_SCHEMA.minimum },
+};
+
+export function signatureOf(tool: Parameters<typeof pagingOf>[0] & { isRead: boolean }): Signature {
+  const { operation, api, settings } = tool;
+  const values = settings?.fixed ?? {};
   const { open, fixed } = splitParameters(operation, api, values);
   const taken = fixed.map(({ fixedName }) => fixedName);
   const body = operation.body && bodyOf(operation.body, api, values, taken);
@@ -57,12 +78,17 @@ export function signatureOf(operation: Operation, api: Api, values: JsonObject =
   if (body) properties.set(BODY, body.shape);
   if (body?.isRequired) required.push(BODY);
   properties.set(SELECT, SELECT_SHAPE);
+  // A parameter of the document's own keeps that name.
+  const takesPages = tool.isRead && settings?.paging !== false && !properties.has(PAGES);
+  const askable = takesPages ? pageArguments(open, body?.shape) : [];
+  const paging = takesPages && operation.method !== 'HEAD' ? pagingOf(tool, askable) : undefined;
+  if (paging) properties.set(PAGES, PAGES_SHAPE);
   const shape = objectShape({
     properties,
     required: required.length > 0 ? required : undefined,
     additionalProperties: false,
   });
-  return { shape, open, fixed, body };
+  return { shape, open, fixed, body, takesPages, pageArguments: askable, paging };
 }
 
 /** springdoc marks `pageable` as required, though it stands for fields that all are optional. */

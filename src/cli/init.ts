@@ -122,11 +122,11 @@ async function loadSpec(flags: Flags) {
   );
   const [entry] = apiEntriesOf(config);
   if (!entry) throw new SetupError({ message: "Give the document's path or URL." });
-  const { responseBytes } = DEFAULTS.limits;
+
   return withProgress((onDownload) =>
     loadApi(entry, {
       directory,
-      responseBytes,
+      limits: DEFAULTS.limits,
       onDownload,
       trustedOrigin: parseHttpUrl(flags.spec ?? '')?.origin,
       secrets: new Secrets(),

@@ -127,9 +127,25 @@ export interface Settings {
      */
     resultChars?: number;
     /**
-     * The largest answer of an API, after decompression.
+     * The largest answer of an API, after decompression. It covers all the pages of a call.
      */
     responseBytes?: number;
+    /**
+     * The most pages that one call fetches, whatever its `_pages`.
+     */
+    pages?: number;
+    /**
+     * How long a script may run, not counting waits for approval.
+     */
+    scriptMs?: number;
+    /**
+     * The memory that a script may use.
+     */
+    scriptBytes?: number;
+    /**
+     * The most calls that one script makes.
+     */
+    scriptCalls?: number;
     /**
      * The time that a custom handler has.
      */
@@ -303,6 +319,10 @@ export interface ApiConfig {
    * A folder whose files the model may upload by `path`.
    */
   uploadDir?: string;
+  /**
+   * A folder for binary answers that are too large for a result.
+   */
+  downloadDir?: string;
   /**
    * Further response headers that the model is shown. Never `Set-Cookie`.
    */
@@ -502,6 +522,25 @@ export interface OperationSettingsConfig {
    * List the tool in search mode too.
    */
   pinned?: boolean;
+  /**
+   * How its pages are followed, in place of the guess. `false` turns `_pages` off.
+   */
+  paging?:
+    | {
+        /**
+         * JMESPath to the list of a page.
+         */
+        items?: string;
+        /**
+         * JMESPath to what leads to the next page. It is empty on the last.
+         */
+        next: string;
+        /**
+         * The parameter or body field that takes `next`. Without it, `next` is a URL.
+         */
+        parameter?: string;
+      }
+    | boolean;
   /**
    * Values that the model neither sees nor changes, by the name of a parameter or of a top-level body field.
    */

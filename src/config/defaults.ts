@@ -16,6 +16,10 @@ export const DEFAULTS = {
   limits: {
     resultChars: limits.properties.resultChars.default,
     responseBytes: limits.properties.responseBytes.default,
+    pages: limits.properties.pages.default,
+    scriptMs: limits.properties.scriptMs.default,
+    scriptBytes: limits.properties.scriptBytes.default,
+    scriptCalls: limits.properties.scriptCalls.default,
     handlerTimeoutMs: limits.properties.handlerTimeoutMs.default,
     requestBytes: limits.properties.requestBytes.default,
     sessions: limits.properties.sessions.default,

@@ -8,6 +8,7 @@ import type { Call } from '../registry/call.js';
 import { type CallToolResult, errorResult, textResult } from '../registry/primitives.js';
 import { MAY_HAVE_HAPPENED } from '../upstream/faults.js';
 import type { HttpResponse } from '../upstream/http-request.js';
+import { nextInLinkHeader } from '../upstream/paging/page.js';
 
 // In base64 this stays under the 10 MiB at which SDK clients drop a message.
 const LARGEST_BINARY = 6 * 1024 * 1024;
@@ -23,11 +24,12 @@ const NEVER_SHOWN = /^(location|retry-after|set-cookie2?)$/;
 const LONGEST_HEADER = 4000;
 
 /** The body is passed on as it came. What else there is to say goes to the call's notes. */
-export function resultOf(
+export async function resultOf(
   response: HttpResponse,
   call: Call,
   shownHeaders: readonly string[] = [],
-): CallToolResult {
+  downloadDir?: string,
+): Promise<CallToolResult> {
   const { body, headers, request } = response;
   const contentType = headers['content-type'] ?? '';
   call.notes.push(...notesOn(response), ...headerLines(response, shownHeaders));
@@ -41,16 +43,21 @@ export function resultOf(
   if (text !== undefined) return textResult(text);
 
   const mimeType = essenceOf(contentType) || 'application/octet-stream';
+  const uri = request.origin + request.target.replace(/\?.*/, '');
+  if (body.length > LARGEST_BINARY && downloadDir) {
+    const { saveDownload } = await import('./save-download.js');
+    const path = await saveDownload(body, fileNameOf(response) ?? decodePercent(uri), downloadDir);
+    return textResult(JSON.stringify({ path, mimeType, size: body.length }));
+  }
   if (body.length > LARGEST_BINARY && call.depth === 0) {
     const size = `${formatBytes(body.length)} of ${mimeType}`;
     return errorResult(
-      `${statusOf(response)}, but the answer is ${size}, and a result holds ${formatBytes(LARGEST_BINARY)} at most.`,
+      `${statusOf(response)}, but the answer is ${size}, and a result holds ${formatBytes(LARGEST_BINARY)} at most. With downloadDir in the server's config, it is saved as a file.`,
     );
   }
   const data = body.toString('base64');
   if (IMAGE_TYPE.test(mimeType)) return { content: [{ type: 'image', data, mimeType }] };
   if (mimeType.startsWith('audio/')) return { content: [{ type: 'audio', data, mimeType }] };
-  const uri = request.origin + request.target.replace(/\?.*/, '');
   return { content: [{ type: 'resource', resource: { uri, mimeType, blob: data } }] };
 }
 
@@ -99,7 +106,7 @@ function notesOn({ status, headers, request, unfollowed }: HttpResponse): string
   const notes: string[] = [];
   if (unfollowed)
     notes.push(`The write is done (HTTP ${status}). Its Location could not be read: ${unfollowed}`);
-  const next = headers.link && nextPageOf(headers.link);
+  const next = headers.link && nextInLinkHeader(headers.link);
   if (headers.location) notes.push(`Location: ${headers.location}`);
   if (next) notes.push(`Next page: ${next}`);
   if (headers['retry-after']) notes.push(`Retry-After: ${headers['retry-after']}`);
@@ -107,11 +114,4 @@ function notesOn({ status, headers, request, unfollowed }: HttpResponse): string
   // A gateway's error says nothing of what the API behind it did.
   if ([502, 504].includes(status) && !isSafeMethod(request.method)) notes.push(MAY_HAVE_HAPPENED);
   return notes;
-}
-
-function nextPageOf(link: string): string | undefined {
-  const links = [...link.matchAll(/<([^<>]*)>([^<]*)/g)];
-  return links.find(([, , attributes = '']) =>
-    /\brel\s*=\s*("[^"]*)?\bnext\b/i.test(attributes),
-  )?.[1];
 }

@@ -1,7 +1,7 @@
 // The four tools that stand for an API that is too large to list.
 import type { ToolAnnotations } from '@modelcontextprotocol/server';
 import type { Caller } from '../access/caller.js';
-import { SELECT, SELECT_DESCRIPTION } from '../api-tools/argument-names.js';
+import { PAGES, PAGES_SCHEMA, SELECT, SELECT_DESCRIPTION } from '../api-tools/argument-names.js';
 import type { OperationTool } from '../api-tools/operation-tool.js';
 import { callingToolFor, SEARCH_TOOLS } from '../api-tools/tool-names.js';
 import { CallError } from '../base/errors.js';
@@ -81,6 +81,7 @@ export function searchTools(operations: readonly OperationTool[]): Tool[] {
     READS,
     'Call an operation that only reads (GET).',
     catalogue,
+    { ...CALL_ARGUMENTS, [PAGES]: PAGES_SCHEMA },
   );
   const write: Tool = {
     ...forwarder(
@@ -117,9 +118,10 @@ function forwarder(
   annotations: ToolAnnotations,
   description: string,
   catalogue: Catalogue,
+  properties: JsonObject = CALL_ARGUMENTS,
 ): Tool {
   return {
-    ...declare(name, annotations, CALL_ARGUMENTS, () => description),
+    ...declare(name, annotations, properties, () => description),
     forward(args, caller) {
       const tool = catalogue.find(String(args.name), caller);
       const { method } = tool.operation;
@@ -129,7 +131,8 @@ function forwarder(
         throw new CallError('invalid', `${tool.name} is a ${method}. Call it with ${right}.`);
       }
       const select = args[SELECT] ? { [SELECT]: args[SELECT] } : {};
-      return { tool, args: { ...asObject(args.arguments), ...select } };
+      const pages = args[PAGES] && tool.signature.takesPages ? { [PAGES]: args[PAGES] } : {};
+      return { tool, args: { ...asObject(args.arguments), ...select, ...pages } };
     },
   };
 }

@@ -1,5 +1,12 @@
 import { promisify } from 'node:util';
-import { brotliDecompress, gunzip, inflate, inflateRaw } from 'node:zlib';
+import {
+  brotliDecompress,
+  createBrotliDecompress,
+  createUnzip,
+  gunzip,
+  inflate,
+  inflateRaw,
+} from 'node:zlib';
 import { CallError, codeOf, messageOf } from '../base/errors.js';
 import { TooLargeError } from './faults.js';
 
@@ -20,6 +27,24 @@ export async function decompress(body: Buffer, contentEncoding: string, maxBytes
     }
   }
   return bytes;
+}
+
+/** For a stream: takes its chunks, and passes on what they hold, up to the limit. A fault ends it. */
+export function decompressing(
+  coding: string,
+  maxBytes: number,
+  take: (bytes: Buffer) => void,
+): (chunk: Buffer) => void {
+  if (/identity/i.test(coding)) return take;
+  const decoder = /br/i.test(coding) ? createBrotliDecompress() : createUnzip();
+  let room = maxBytes;
+  decoder.on('error', () => {});
+  decoder.on('data', (bytes: Buffer) => {
+    room -= bytes.length;
+    if (room < 0) decoder.destroy();
+    else take(bytes);
+  });
+  return (chunk) => void decoder.write(chunk);
 }
 
 type Decoder = (

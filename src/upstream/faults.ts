@@ -23,7 +23,7 @@ export class TooLargeError extends CallError {
     super(
       'error',
       `The answer is larger than ${formatBytes(maxBytes)} (limits.responseBytes). ` +
-        'Ask for less, with a filter or a smaller page.',
+        'Ask for less, with a filter or a smaller page, or raise that limit.',
     );
   }
 }

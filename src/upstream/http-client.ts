@@ -125,7 +125,7 @@ export class HttpClient {
       } catch (error) {
         if (!isSafe && wasNeverSent(error)) exchange.mayHaveWritten = false;
         if (error instanceof CallError) throw error;
-        if (!mayRetry || !isPassingError(error)) {
+        if (!mayRetry || !isPassingError(error) || exchange.options.watcher?.isStream) {
           throw new CallError('error', describeNetworkError(error, request));
         }
       }

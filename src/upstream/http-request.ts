@@ -30,6 +30,14 @@ export interface HttpResponse {
   unfollowed?: string;
 }
 
+/** Sees each answer of an exchange while it arrives. */
+export interface AnswerWatcher {
+  /** Gets the status and headers. Gives what takes the body's chunks, if it wants them. */
+  watch(head: HttpResponse): ((chunk: Buffer) => void) | undefined;
+  /** What has come of it is worth keeping, so a failure is not to be retried. */
+  readonly isStream: boolean;
+}
+
 export function getRequest({ origin, pathname, search }: URL, accept: string): HttpRequest {
   return { method: 'GET', origin, target: pathname + search, headers: defaultHeaders(accept) };
 }

@@ -10,7 +10,7 @@ import type { Stop } from '../base/deadline.js';
 import { CallError } from '../base/errors.js';
 import { decompress } from './decompress.js';
 import { TooLargeError } from './faults.js';
-import type { HttpRequest, HttpResponse } from './http-request.js';
+import type { AnswerWatcher, HttpRequest, HttpResponse } from './http-request.js';
 
 export interface TlsOptions {
   /** Decides on a certificate that no CA vouches for, by its host and its SHA-256 fingerprint. */
@@ -24,7 +24,10 @@ export interface TlsOptions {
 export interface SendOptions {
   maxBytes: number;
   onProgress?: (bytes: number) => void;
+  watcher?: AnswerWatcher;
 }
+
+const NO_BYTES = Buffer.alloc(0);
 
 /** As for curl, a bare `host:port` means HTTP. */
 function proxyFrom(name: string): string | undefined {
@@ -79,7 +82,7 @@ export class Pool {
   /** undici's `request` would make a stream and a signal for each call, which this has no use for. */
   #dispatch(
     request: HttpRequest,
-    { maxBytes, onProgress }: SendOptions,
+    { maxBytes, onProgress, watcher }: SendOptions,
     stop: Stop,
   ): Promise<HttpResponse> {
     const { method, origin, target: path, body } = request;
@@ -88,6 +91,7 @@ export class Pool {
     let status = 0;
     let size = 0;
     let cookies: string[] | undefined;
+    let onChunk: ((chunk: Buffer) => void) | undefined;
     return new Promise((resolve, reject) => {
       this.#dispatcher.dispatch(
         { method, origin, path, headers: request.headers, body },
@@ -104,8 +108,10 @@ export class Pool {
               if (name === 'set-cookie') cookies = [value ?? []].flat();
               headers[name] = Array.isArray(value) ? value.join(', ') : value;
             }
+            onChunk = watcher?.watch({ status, headers, body: NO_BYTES, request });
           },
           onResponseData(controller, chunk) {
+            onChunk?.(size + chunk.length > maxBytes ? chunk.subarray(0, maxBytes - size) : chunk);
             size += chunk.length;
             if (size > maxBytes) controller.abort(new TooLargeError(maxBytes));
             chunks.push(chunk);

@@ -58,7 +58,7 @@ export async function checkSpec(path, earlierNames = {}) {
       faults.push(`${tool.name}: ${error.message}`);
     }
   }
-  return { operations: expected.length, faults, warnings, names };
+  return { operations: expected.length, faults, warnings, names, tools };
 }
 
 /** Counted apart from the product's own reader. */

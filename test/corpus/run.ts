@@ -4,6 +4,7 @@ import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { directoryPath } from '../support/cache.js';
 import { checkSpec } from './check-spec.js';
+import { emptyTally, reportPaging, tallyPaging } from './paging.js';
 
 const SHOWN_LINES = 5;
 
@@ -19,6 +20,7 @@ const { NAMES } = process.env;
 const earlierNames =
   NAMES && existsSync(NAMES) ? JSON.parse(readFileSync(NAMES, 'utf8')) : undefined;
 const allNames = {};
+const paging = emptyTally();
 const totals = { operations: 0, failed: 0, warned: 0 };
 for (const file of files) {
   const {
@@ -26,10 +28,12 @@ for (const file of files) {
     faults,
     warnings = [],
     names,
+    tools = [],
   } = await checkSpec(join(folder, file), earlierNames?.[file]).catch((error) => ({
     faults: [error.message],
   }));
   totals.operations += operations;
+  tallyPaging(tools, paging);
   if (NAMES) allNames[file] = names;
   if (faults.length > 0) totals.failed++;
   if (warnings.length > 0) totals.warned++;
@@ -43,5 +47,6 @@ for (const file of files) {
 console.log(
   `${files.length} documents, ${totals.operations} operations: ${totals.failed} failed, ${totals.warned} with warnings`,
 );
+console.log(reportPaging(paging));
 if (NAMES && !earlierNames) writeFileSync(NAMES, JSON.stringify(allNames));
 process.exitCode = totals.failed > 0 || files.length === 0 ? 1 : 0;

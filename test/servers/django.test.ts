@@ -39,3 +39,11 @@ test('a session signs in, and its writes pass the CSRF check', async () => {
   expect((await app.state()).notes).toMatchObject([{ text: 'By cookie' }]);
   expect((await call('destroyNote', { id })).text).toContain('204');
 });
+
+test('a list of three pages is read whole', async () => {
+  const { call } = await app.serve({ credentials });
+  const texts = Array.from({ length: 23 }, (_, index) => `Note ${index}`);
+  for (const text of texts) await call('createNote', { body: { text } });
+  expect((await call('listNotes')).all).toMatch(/There is more.*_pages/);
+  expect((await call('listNotes', { _pages: 10, _select: 'results[].text' })).json).toEqual(texts);
+});

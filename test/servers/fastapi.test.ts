@@ -42,3 +42,15 @@ test('the password flow signs in once, and a wrong password is told', async () =
   for (const _ of [1, 2]) expect((await call('me')).json).toEqual({ user: 'ana' });
   expect((await app.state()).tokens).toBe(1);
 });
+
+test('an endless stream gives its events as progress, and as the result', async () => {
+  const { call } = await app.serve({ timeoutMs: 1500 });
+  const events = [];
+  const { isError, text } = await call(
+    'events',
+    {},
+    { onprogress: ({ message }) => events.push(message) },
+  );
+  expect([isError, events.slice(0, 2)]).toEqual([false, ['{"tick": 0}', '{"tick": 1}']]);
+  expect(text).toMatch(/^(data: \{"tick": \d+\}\n\n){2,}$/);
+});

@@ -1,6 +1,7 @@
 import { loadApiTools } from '../../src/api-tools/api-tools.js';
 import { formatProblem } from '../../src/base/errors.js';
 import { Secrets } from '../../src/base/secrets.js';
+import { DEFAULTS } from '../../src/config/defaults.js';
 
 /** An API's tools, without a server. Nothing listens at the base URL. */
 export async function loadTools(openapi) {
@@ -9,7 +10,7 @@ export async function loadTools(openapi) {
   const environment = {
     directory: process.cwd(),
     secrets: new Secrets(),
-    responseBytes: 1024,
+    limits: DEFAULTS.limits,
     warn,
   };
   const { tools, apis } = await loadApiTools(

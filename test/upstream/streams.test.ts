@@ -1,0 +1,129 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { createGzip } from 'node:zlib';
+import { expect, test } from 'vitest';
+import { NOTES } from '../support/api.js';
+import { folderWith } from '../support/folder.js';
+import { serveApi } from '../support/in-process.js';
+
+/** Sends these pieces, and leaves the answer open. */
+const sending = (type, pieces, finish) => (_request, response) => {
+  response.writeHead(200, { 'content-type': type });
+  response.flushHeaders();
+  (async () => {
+    for (const piece of pieces) await sleep(10, response.write(piece));
+    finish?.(response);
+  })();
+  return null;
+};
+
+async function watch(answer, { name = 'listNotes', ...settings } = {}) {
+  const { api, call } = await serveApi(NOTES, { answer, timeoutMs: 700, ...settings });
+  const events = [];
+  const { isError, text, all } = await call(
+    name,
+    {},
+    { onprogress: ({ message }) => events.push(message) },
+  );
+  return { isError, text, all, events, requests: api.requests.length };
+}
+
+test.each([
+  [
+    'text/event-stream',
+    [': hi\n\ndata: a\r\ndata', ': b\r\n\r\nevent: x\ndata: c\n\n'],
+    'data: hal',
+    ['a\nb', 'c'],
+  ],
+  ['application/x-ndjson', ['{"a":1}\n{"a"', ':2}\n'], '{"a', ['{"a":1}', '{"a":2}']],
+  ['application/json', ['{"a":"}\\"', '{"}{\n"b":[2]}'], '\n{"c', ['{"a":"}\\"{"}', '{\n"b":[2]}']],
+  ['application/json', ['{"created":true}'], '', ['{"created":true}']],
+  ['text/plain', ['[info] one\ntwo\n'], 'thr', ['[info] one', 'two']],
+])(
+  'the events of %s are progress, and at the timeout they are the result',
+  async (type, pieces, rest, events) => {
+    expect(await watch(sending(type, [...pieces, rest]))).toMatchObject({
+      isError: false,
+      text: pieces.join(''),
+      all: expect.stringContaining(
+        `still open at timeoutMs. This is what had come by then: ${events.length} event`,
+      ),
+      events,
+    });
+  },
+);
+
+test('a stream that a POST opens, one at the size limit and one that breaks keep what came', async () => {
+  const pieces = ['{"a":1}\n', '{"a":2}\n', '{"a":3}\n'];
+  expect(await watch(sending('application/json', pieces), { name: 'addNote' })).toMatchObject({
+    isError: false,
+    text: pieces.join('').trim(),
+  });
+  expect(
+    await watch(sending('application/jsonl', pieces), {
+      config: { limits: { responseBytes: 20 } },
+    }),
+  ).toMatchObject({
+    text: pieces[0] + pieces[1],
+    all: expect.stringContaining('reached limits.responseBytes'),
+  });
+  expect(
+    await watch(sending('application/jsonl', pieces, (response) => response.destroy())),
+  ).toMatchObject({
+    all: expect.stringContaining('broke off'),
+    requests: 1,
+  });
+});
+
+test('a compressed stream is read as it comes, and its secrets are hidden', async () => {
+  const answer = ({ headers }, response) => {
+    const zip = createGzip();
+    zip.pipe(
+      response.writeHead(200, { 'content-type': 'text/event-stream', 'content-encoding': 'gzip' }),
+    );
+    zip.write(`data: ${headers['x-api-key']}\n\n`);
+    zip.flush();
+    return null;
+  };
+  expect(await watch(answer, { headers: { 'X-Api-Key': 'q7Vx2LmZ9tRb4KcW' } })).toMatchObject({
+    text: 'data: [redacted]\n\n',
+    events: ['[redacted]'],
+  });
+});
+
+test('one JSON value that breaks off is an error', async () => {
+  const pieces = ['[{"a":1},\n', '{"a":2},\n'];
+  expect(await watch(sending('application/json', pieces))).toMatchObject({
+    isError: true,
+    events: [],
+  });
+  expect(
+    await watch(
+      sending('application/json', pieces, (response) => response.destroy()),
+      { retries: 0 },
+    ),
+  ).toMatchObject({ isError: true });
+});
+
+test.each([
+  ['filename="../../.profile"', 'profile'],
+  ["filename*=UTF-8''r%C3%A9sum%C3%A9%20%2F..%5C-a%20b.pdf", 'a_b.pdf'],
+  ['', 'notes'],
+])('a large download with %s is saved as %s, over no other file', async (disposition, name) => {
+  const body = Buffer.alloc(7 * 1024 * 1024, 255);
+  const downloadDir = join(folderWith(), 'new');
+  const headers = {
+    'content-type': 'application/pdf',
+    'content-disposition': `attachment; ${disposition}`,
+  };
+  const { call } = await serveApi(NOTES, { answer: () => ({ body, headers }), downloadDir });
+  expect((await call('listNotes')).json).toEqual({
+    path: join(downloadDir, name),
+    mimeType: 'application/pdf',
+    size: body.length,
+  });
+  const { path } = (await call('listNotes')).json;
+  expect(path).toBe(join(downloadDir, name.replace(/(\.pdf)?$/, '-2$1')));
+  expect(readFileSync(path).equals(body)).toBe(true);
+});
