@@ -66,11 +66,11 @@ function licenceNotices({ inputs }: Metafile): string {
 }
 
 /** Files that are the same stay untouched, so a build does not disturb a server that runs from dist/. */
-function update(folder: string, files: ReadonlyMap<string, string>): void {
+function update(folder: string, files: ReadonlyMap<string, Uint8Array>): void {
   mkdirSync(folder, { recursive: true });
-  for (const [name, text] of files) {
+  for (const [name, bytes] of files) {
     const path = join(folder, name);
-    if (!existsSync(path) || readFileSync(path, 'utf8') !== text) writeFileSync(path, text);
+    if (!existsSync(path) || !readFileSync(path).equals(bytes)) writeFileSync(path, bytes);
   }
   for (const entry of readdirSync(folder, { withFileTypes: true })) {
     if (entry.isFile() && !files.has(entry.name)) rmSync(join(folder, entry.name));
@@ -81,6 +81,7 @@ const { metafile, outputFiles } = await build({
   entryPoints: {
     index: 'src/index.ts',
     cli: 'src/cli/main.ts',
+    'script-worker': 'src/code-mode/sandbox/worker.ts',
     bookshop: 'examples/bookshop/serve.ts',
   },
   outdir: 'dist',
@@ -103,5 +104,14 @@ const { metafile, outputFiles } = await build({
   write: false,
   logLevel: 'warning',
 });
-const bundles = outputFiles.map(({ path, text }) => [basename(path), text] as const);
-update('dist', new Map([...bundles, ['THIRD-PARTY-NOTICES.txt', licenceNotices(metafile)]]));
+update(
+  'dist',
+  new Map([
+    ...outputFiles.map(({ path, contents }) => [basename(path), contents] as const),
+    [
+      'quickjs.wasm',
+      readFileSync('node_modules/@jitl/quickjs-wasmfile-release-sync/dist/emscripten-module.wasm'),
+    ],
+    ['THIRD-PARTY-NOTICES.txt', Buffer.from(licenceNotices(metafile))],
+  ]),
+);

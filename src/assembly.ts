@@ -24,10 +24,10 @@ import type { ConfigOrigin } from './config/load.js';
 import type { PersonLogin } from './credentials/credential.js';
 import { CustomPrimitives } from './handlers/custom-primitives.js';
 import type { Config, Registrar } from './handlers/types.js';
+import { toolsForMode } from './mode.js';
 import { Pipeline } from './pipeline/pipeline.js';
 import { RequestStates } from './pipeline/request-states.js';
 import { Registry } from './registry/registry.js';
-import { toolsForMode } from './search-mode/mode.js';
 import { checkExposure } from './transport/exposure.js';
 import type { HttpOptions } from './transport/http/router.js';
 import type { Endpoint, Service } from './transport/service.js';
@@ -197,6 +197,7 @@ export class Assembly {
       await Promise.allSettled([this.#starting]);
       await this.#endpoint?.close(graceMs);
       await this.custom.close();
+      await Promise.all(this.registry.allTools().map((tool) => tool.close?.()));
       await Promise.all(this.#apis.map((api) => api.close()));
       this.#cluster?.close();
       this.log.flush();
@@ -249,6 +250,7 @@ export class Assembly {
     };
     const { apis, tools } = await loadApiTools(this.config, environment);
     this.#apis = apis;
-    if (apis.length > 0) this.registry.prepend(toolsForMode(this.config, tools));
+    if (apis.length > 0 || this.config.mode === 'code')
+      this.registry.prepend(toolsForMode(this.config, tools, this.registry, this.#limits));
   }
 }

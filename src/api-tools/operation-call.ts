@@ -51,8 +51,7 @@ export async function runOperation(
   const { request, credentials, forwarded } = await requestFor(tool, args, call);
   const { timeoutMs, retries, maxBytes } = api.limits;
   const endsAt = Date.now() + timeoutMs;
-  // A handler reports its own progress, which that of its calls would only mix up.
-  const progress = call.depth === 0 ? call.origin.progress : undefined;
+  const { progress } = call.origin;
   const isListed = (origin: string) =>
     operation.servers.some(
       (one) =>

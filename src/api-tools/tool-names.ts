@@ -8,6 +8,9 @@ export const SEARCH_TOOLS = {
   write: 'write_operation',
 } as const;
 
+/** Operations had these names first, so they are not reserved as those above are. */
+export const SCRIPT_TOOLS = { read: 'read_script', write: 'write_script' } as const;
+
 /** The search-mode tool that calls an operation. */
 export function callingToolFor({ isRead }: { isRead: boolean }): string {
   return isRead ? SEARCH_TOOLS.read : SEARCH_TOOLS.write;

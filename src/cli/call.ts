@@ -1,6 +1,7 @@
 import { createInterface } from 'node:readline/promises';
 import type { ContentBlock } from '@modelcontextprotocol/server';
 import { isApprovalKey } from '../access/approval.js';
+import { SCRIPT_TOOLS } from '../api-tools/tool-names.js';
 import { CallError, SetupError } from '../base/errors.js';
 import { asObject, type JsonObject } from '../base/json.js';
 import { traceOf } from '../base/trace.js';
@@ -22,6 +23,9 @@ export function call(
 ): Promise<number> {
   const given = parseArguments(flags.args ?? '{}');
   return withServer(flags, async ({ assembly, service }) => {
+    const isScript = Object.values<string>(SCRIPT_TOOLS).includes(name);
+    if (isScript && !flags.mode && !assembly.registry.anyTool(name))
+      return call(name, pairs, { ...flags, mode: 'code' });
     const known = assembly.registry.anyTool(name)?.describe(assembly.caller).inputSchema.properties;
     const args = withPairs(given, pairs, Object.keys(known ?? {}));
     const origin: Origin = {

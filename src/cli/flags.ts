@@ -26,11 +26,10 @@ export function apiOptions(): Option[] {
       '-H, --header <header>',
       "'Name: value', sent with each request; may be repeated",
     ).argParser(addHeader),
-    new Option('--mode <mode>', 'list each operation, or tools that search them').choices([
-      'auto',
-      'all',
-      'search',
-    ]),
+    new Option(
+      '--mode <mode>',
+      'list each operation, or tools that search them or run scripts',
+    ).choices(['auto', 'all', 'search', 'code']),
     new Option('--read-only', 'serve only the operations that change nothing'),
   ];
 }

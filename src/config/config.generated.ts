@@ -30,9 +30,9 @@ export interface Settings {
    */
   openapi?: string | ApiConfig | (string | ApiConfig)[];
   /**
-   * `all` lists each operation as a tool, and `search` lists four tools that find and call them. `auto` is `all` up to 50 operations and 100 KB.
+   * `all` lists each operation as a tool, `search` lists four tools that find and call them, and `code` four that find them and run scripts. `auto` is `all` up to 50 operations and 100 KB, and `search` past that.
    */
-  mode?: 'auto' | 'all' | 'search';
+  mode?: 'auto' | 'all' | 'search' | 'code';
   /**
    * How clients reach the server.
    */

@@ -32,20 +32,27 @@ export class Pipeline {
   }
 
   #pass(request: McpRequest, start: CallStart, journal: Journal, replay: () => Replay) {
-    const { origin, signal, depth, secrets } = start;
+    const { origin, signal, depth, secrets, head } = start;
     const call: Call = {
       origin,
       signal,
       depth,
       secrets,
+      head,
       notes: [],
       selections: [],
       ask: (key, question, accepts) => replay().ask(key, question, accepts),
       remember: (key, make) => replay().remember(key, make),
-      callTool: (name, args, innerSignal) => {
+      callTool: (name, args, innerSignal, wanted) => {
         // Progress is the outer tool's to report: two counts would run into each other.
         const inner = { ...call.origin, progress: undefined };
-        const nested = { origin: inner, signal: innerSignal, depth: depth + 1, secrets };
+        const nested = {
+          origin: inner,
+          signal: innerSignal,
+          depth: depth + 1,
+          secrets,
+          head: wanted,
+        };
         return replay().call(
           nestedCallOf(name, args, this.parts.registry),
           (given, own) =>
@@ -62,7 +69,7 @@ export class Pipeline {
   }
 }
 
-type CallStart = Pick<Call, 'origin' | 'signal' | 'depth' | 'secrets'>;
+type CallStart = Pick<Call, 'origin' | 'signal' | 'depth' | 'secrets' | 'head'>;
 
 async function passSteps(exchange: Exchange, index: number): Promise<object> {
   const step = STEPS[index] as Step;

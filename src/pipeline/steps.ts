@@ -67,10 +67,9 @@ async function stopDryRun({ target, call }: Exchange, next: Next) {
 }
 
 function approve({ target, call, parts }: Exchange, next: Next) {
-  if (!target?.toolCall || !needsApproval(parts.confirm, target.toolCall.tool.annotations)) {
-    return next();
-  }
+  if (!target?.toolCall) return next();
   const { tool, args } = target.toolCall;
+  if (tool.delegates || !needsApproval(parts.confirm, tool.annotations)) return next();
   const { elicitation } = call.origin.capabilities;
   if (!elicitation || (elicitation.url && !elicitation.form)) {
     const message = `${tool.name} needs the user's approval, and this client cannot ask for it (it has no elicitation). Nothing was sent.`;

@@ -56,7 +56,13 @@ function checkDepth(args: JsonObject): void {
 
 /** Read, changed and written back, an answer would put the mark in the place of the real value. */
 function refuseRedacted(tool: Tool, args: JsonObject, { secrets }: Call): void {
-  if (tool.annotations.readOnlyHint || secrets.isEmpty || !MARK.test(JSON.stringify(args))) return;
+  if (
+    tool.annotations.readOnlyHint ||
+    tool.delegates ||
+    secrets.isEmpty ||
+    !MARK.test(JSON.stringify(args))
+  )
+    return;
   const message = `The arguments hold "${REDACTED}", which stands for a secret that was hidden from you, and would overwrite it. Nothing was sent. Leave that value out.`;
   throw new CallError('invalid', message);
 }

@@ -45,7 +45,23 @@ export interface Call {
   ask(key: string, question: InputRequest, accepts: (answer: unknown) => boolean): unknown;
   /** Gives a JSON value that is made in the first round, and is the same in each later one. */
   remember<T>(key: string, make: () => T): T;
-  callTool(name: string, args: JsonObject, signal: AbortSignal): Promise<CallToolResult>;
+  callTool(
+    name: string,
+    args: JsonObject,
+    signal: AbortSignal,
+    head?: Call['head'],
+  ): Promise<CallToolResult>;
+  /** What code wants to know of an HTTP response. It gets a `ResponseHead`, in place of the notes on headers. */
+  head?: 'status' | 'headers';
+}
+
+/** Its key in a result's `_meta`. */
+export const RESPONSE_HEAD = 'response';
+
+export interface ResponseHead {
+  status: number;
+  isEmpty: boolean;
+  headers?: JsonObject;
 }
 
 /** Unwinds a handler that has asked for what the client has not answered yet. */

@@ -21,6 +21,8 @@ export interface ToolDeclaration extends Guarded {
   readonly route?: { method: string; path: string };
   /** The values that the config adds to each call. */
   readonly fixed?: JsonObject;
+  /** It acts only through nested calls, each of which is checked and approved for itself. */
+  readonly delegates?: boolean;
   /** Absent: listed for everyone who may use it. An unlisted tool can still be called. */
   isListed?(caller: Caller): boolean;
   describe(caller: Caller): ListedTool;
@@ -28,6 +30,9 @@ export interface ToolDeclaration extends Guarded {
   estimateLength?(): number;
   /** Builds now what is otherwise built on the first call, and throws what is wrong with it. */
   compile(): Promise<unknown>;
+  /** Loads, while the server is idle, what the first call would wait for. */
+  warm?(): Promise<void>;
+  close?(): Promise<void>;
   /** Repairs and validates the arguments. */
   prepare(args: JsonObject): Promise<JsonObject>;
 }

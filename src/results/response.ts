@@ -5,6 +5,7 @@ import { charsetOf, essenceOf, isTextType, mediaTypeOfFile } from '../base/media
 import { formatBytes } from '../base/wording.js';
 import { isSafeMethod } from '../openapi/operation.js';
 import type { Call } from '../registry/call.js';
+import { RESPONSE_HEAD, type ResponseHead } from '../registry/call.js';
 import { type CallToolResult, errorResult, textResult } from '../registry/primitives.js';
 import { MAY_HAVE_HAPPENED } from '../upstream/faults.js';
 import type { HttpResponse } from '../upstream/http-request.js';
@@ -30,9 +31,27 @@ export async function resultOf(
   shownHeaders: readonly string[] = [],
   downloadDir?: string,
 ): Promise<CallToolResult> {
+  if (!call.head) {
+    call.notes.push(...notesOn(response), ...headerLines(response, shownHeaders));
+    return bodyResult(response, call, downloadDir);
+  }
+  call.notes.push(...notesOn(response).filter((note) => !/^[\w -]+: /.test(note)));
+  const shown = Object.entries(response.headers).filter(([name]) => !/^set-cookie/.test(name));
+  const head: ResponseHead = {
+    status: response.status,
+    isEmpty: response.body.length === 0,
+    ...(call.head === 'headers' && { headers: Object.fromEntries(shown) }),
+  };
+  return { ...(await bodyResult(response, call, downloadDir)), _meta: { [RESPONSE_HEAD]: head } };
+}
+
+async function bodyResult(
+  response: HttpResponse,
+  call: Call,
+  downloadDir: string | undefined,
+): Promise<CallToolResult> {
   const { body, headers, request } = response;
   const contentType = headers['content-type'] ?? '';
-  call.notes.push(...notesOn(response), ...headerLines(response, shownHeaders));
   const text = isText(contentType, response) ? decodeText(body, charsetOf(contentType)) : undefined;
 
   if (hasFailed(response)) {

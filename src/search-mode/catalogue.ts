@@ -3,17 +3,14 @@ import { keysOf, normalRoute } from '../api-tools/filters.js';
 import type { OperationTool } from '../api-tools/operation-tool.js';
 import { SEARCH_TOOLS } from '../api-tools/tool-names.js';
 import { CallError } from '../base/errors.js';
-import { asObject, isObject } from '../base/json.js';
 import { once } from '../base/once.js';
 import { didYouMean, oneLine, plural, shorten } from '../base/wording.js';
 import { type Operation, routeOf } from '../openapi/operation.js';
-import type { References } from '../openapi/references.js';
-import type { Searchable } from './ranking/searchable.js';
+import { searchableOf } from './searchable.js';
 
 const COVERAGE_BYTES = 560;
 const LONGEST_SUMMARY = 120;
 const MOST_TAGS = 200;
-const MOST_FIELDS = 60;
 
 /** The operations behind search mode. Each answer holds only what its caller may use. */
 export class Catalogue {
@@ -24,6 +21,10 @@ export class Catalogue {
   readonly #byName = once(() => new Map(this.tools.map((tool) => [tool.name, tool])));
 
   constructor(private readonly tools: readonly OperationTool[]) {}
+
+  async warm(): Promise<void> {
+    (await this.#index()).search('list things', 1, () => true);
+  }
 
   usableBy(caller: Caller): OperationTool[] {
     return this.tools.filter((tool) => mayUse(caller, tool));
@@ -86,33 +87,6 @@ export class Catalogue {
     }
     return (tool) => tagsOf(tool.operation).some((name) => wanted.includes(name));
   }
-}
-
-/** What the config says of an operation is found too. */
-function searchableOf({ operation, settings, api }: OperationTool): Searchable {
-  const { method, path, summary, tags, parameters, deprecated } = operation;
-  const operationId = [settings?.name, operation.operationId].filter(Boolean).join(' ');
-  const description = settings?.description ?? operation.description;
-  const bodyFields = fieldNames(operation.body?.schema, api.document.references);
-  return {
-    method,
-    path,
-    operationId,
-    summary,
-    description,
-    tags,
-    parameters,
-    bodyFields,
-    deprecated,
-  };
-}
-
-/** From the schema as it is written, since reading it in full would double the time to index. */
-function fieldNames(schema: unknown, references: References, depth = 0): string[] {
-  const { properties, items, allOf, oneOf, anyOf } = references.objectAt(schema);
-  const members = depth < 2 ? [items, allOf, oneOf, anyOf].flat().filter(isObject) : [];
-  const inner = members.flatMap((member) => fieldNames(member, references, depth + 1));
-  return [...Object.keys(asObject(properties)), ...inner].slice(0, MOST_FIELDS);
 }
 
 function entryOf({ name, operation, settings }: OperationTool) {

@@ -18,8 +18,8 @@ import { Catalogue } from './catalogue.js';
 import { describeOperation } from './describe-operation.js';
 
 const MOST_RESULTS = 100;
-const READS: ToolAnnotations = { readOnlyHint: true };
-const WRITES: ToolAnnotations = { readOnlyHint: false, destructiveHint: true };
+export const READS: ToolAnnotations = { readOnlyHint: true };
+export const WRITES: ToolAnnotations = { readOnlyHint: false, destructiveHint: true };
 
 const NAME = { type: 'string', description: "The operation's name." };
 
@@ -44,11 +44,14 @@ const CALL_ARGUMENTS = {
   [SELECT]: { type: 'string', description: SELECT_DESCRIPTION },
 };
 
-export function searchTools(operations: readonly OperationTool[]): Tool[] {
-  const catalogue = new Catalogue(operations);
-  const writes = (tool: OperationTool) => !tool.isRead;
+/** `search_operations` and `describe_operation`. `addition` gives what a mode adds to a description. */
+export function findingTools(
+  catalogue: Catalogue,
+  addition?: (tool: OperationTool, caller: Caller) => object,
+): Tool[] {
   const search: Tool = {
-    ...declare(
+    warm: () => catalogue.warm(),
+    ...declareTool(
       SEARCH_TOOLS.search,
       READS,
       SEARCH_ARGUMENTS,
@@ -65,7 +68,7 @@ export function searchTools(operations: readonly OperationTool[]): Tool[] {
     },
   };
   const describe: Tool = {
-    ...declare(
+    ...declareTool(
       SEARCH_TOOLS.describe,
       READS,
       DESCRIBE_ARGUMENTS,
@@ -73,9 +76,16 @@ export function searchTools(operations: readonly OperationTool[]): Tool[] {
     ),
     async run({ name, pointer }, { origin }) {
       const tool = catalogue.find(String(name), origin.caller);
-      return textResult(JSON.stringify(describeOperation(tool, asText(pointer))));
+      const added = pointer ? {} : addition?.(tool, origin.caller);
+      return textResult(JSON.stringify({ ...describeOperation(tool, asText(pointer)), ...added }));
     },
   };
+  return [search, describe];
+}
+
+export function searchTools(operations: readonly OperationTool[]): Tool[] {
+  const catalogue = new Catalogue(operations);
+  const writes = (tool: OperationTool) => !tool.isRead;
   const read = forwarder(
     SEARCH_TOOLS.read,
     READS,
@@ -92,16 +102,17 @@ export function searchTools(operations: readonly OperationTool[]): Tool[] {
     ),
     isListed: (caller) => catalogue.usableBy(caller).some(writes),
   };
-  return operations.some(writes) ? [search, describe, read, write] : [search, describe, read];
+  return [...findingTools(catalogue), read, ...(operations.some(writes) ? [write] : [])];
 }
 
-function declare(
+export function declareTool(
   name: string,
   annotations: ToolAnnotations,
   properties: JsonObject,
   descriptionFor: (caller: Caller) => string,
 ): ToolDeclaration {
-  const required = 'name' in properties ? { required: ['name'] } : {};
+  const needed = ['name', 'code'].filter((key) => key in properties);
+  const required = needed.length > 0 ? { required: needed } : {};
   const inputSchema = { type: 'object', properties, ...required, additionalProperties: false };
   return {
     name,
@@ -121,7 +132,7 @@ function forwarder(
   properties: JsonObject = CALL_ARGUMENTS,
 ): Tool {
   return {
-    ...declare(name, annotations, properties, () => description),
+    ...declareTool(name, annotations, properties, () => description),
     forward(args, caller) {
       const tool = catalogue.find(String(args.name), caller);
       const { method } = tool.operation;

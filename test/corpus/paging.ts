@@ -40,12 +40,15 @@ function findsFields(shape, mark, guess, path) {
   const sample = Object.fromEntries(
     Array.from(shape.parts().properties ?? [], ([name, { types }]) => [
       name,
-      types?.includes('array') ? [{ name }] : `/${name}?page=2`,
+      types?.includes('array') ? [{ name }] : `http://127.0.0.1/${name}`,
     ]),
   );
   const pages = new PageSet(guess, path);
-  pages.add(JSON.stringify({ ...sample, [next]: `/${next}?page=2` }), {}, {});
-  return pages.onward.url === `/${next}?page=2` && pages.items[0]?.name === JSON.parse(mark.items);
+  pages.add(JSON.stringify({ ...sample, [next]: `http://127.0.0.1/${next}` }), {}, {});
+  return (
+    pages.onward.url === `http://127.0.0.1/${next}` &&
+    pages.items[0]?.name === JSON.parse(mark.items)
+  );
 }
 
 export function reportPaging({ lists, offered, marked, guessed, both, rightFields }) {

@@ -7,7 +7,7 @@ import { later } from '../support/cleanup.js';
 import { connectUrl, KINDS, post } from '../support/clients.js';
 import { startHttp } from '../support/command.js';
 import { configFlags, folderWith } from '../support/folder.js';
-import { NO_ARGUMENTS } from '../support/in-process.js';
+import { ACCEPT, NO_ARGUMENTS } from '../support/in-process.js';
 
 const isSkipped =
   !process.env.REQUIRE_REDIS && spawnSync('redis-server', ['--version']).status !== 0;
@@ -41,7 +41,7 @@ async function startEndpoint(target) {
   return Object.assign(endpoint, { port: server.address().port });
 }
 
-async function startReplicas(callsPerMinute, through = async (port) => ({ port })) {
+async function startReplicas(callsPerMinute, through = async (port) => ({ port }), more = {}) {
   const port = await freePort();
   const killRedis = await startRedis(port);
   const endpoint = await through(port);
@@ -49,6 +49,7 @@ async function startReplicas(callsPerMinute, through = async (port) => ({ port }
   const config = {
     openapi: { spec: NOTES, baseUrl: api.url },
     confirm: 'destructive',
+    ...more,
     limits: { callsPerMinute },
     cluster: { redisUrl: `redis://127.0.0.1:${endpoint.port}`, secret: 's'.repeat(32) },
     access: { apiKeys: ['ana', 'bo'].map((user) => ({ key: `key-of-${user}`, user })) },
@@ -100,6 +101,32 @@ describe.skipIf(isSkipped)('two replicas and Redis', () => {
     await killRedis();
     expect(await outcomesOf([a, a, a, a, b], 'bo')).toEqual(['ok', 'ok', 'ok', 'limited', 'ok']);
     await expect.poll(() => a.output.stderr).toMatch(/"level":"warn".*Redis is down/);
+  });
+
+  test('take turns at the rounds of a script, whose twelve writes go out once each', async () => {
+    const { api, replicas } = await startReplicas(0, undefined, {
+      mode: 'code',
+      confirm: 'writes',
+    });
+    const params = {
+      name: 'write_script',
+      arguments: {
+        code: 'for (let n = 0; n < 12; n++) await api.addNote({ body: { n, at: Date.now() } })',
+      },
+    };
+    let { result } = await call(replicas[0], params);
+    for (let round = 1; result.inputRequests; round++) {
+      const inputResponses = Object.fromEntries(
+        Object.keys(result.inputRequests).map((key) => [key, ACCEPT]),
+      );
+      ({ result } = await call(replicas[round % 2], {
+        ...params,
+        inputResponses,
+        requestState: result.requestState,
+      }));
+    }
+    expect(result.isError).toBeFalsy();
+    expect(api.requests.map(({ text }) => JSON.parse(text).n)).toEqual([...Array(12).keys()]);
   });
 
   test('carry a resource update across, also after Redis has been restarted', async () => {

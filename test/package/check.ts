@@ -110,6 +110,33 @@ import { spawn } from 'node:child_process';
 import { freePort } from '../support/api.js';
 import { later } from '../support/cleanup.js';
 import { spawn } from 'node:child_process';
+import { freePort } from '../support/api.js';
+import { later } from '../support/cleanup.js';
+import { spawn } from 'node:child_process';
+import { freePort } from '../support/api.js';
+import { later } from '../support/cleanup.js';
+import { spawn } from 'node:child_process';
+import { freePort } from '../support/api.js';
+import { later } from '../support/cleanup.js';
+import { spawn } from 'node:child_process';
+import { freePort } from '../support/api.js';
+import { later } from '../support/cleanup.js';
+import { spawn } from 'node:child_process';
+import { freePort } from '../support/api.js';
+import { later } from '../support/cleanup.js';
+import { spawn } from 'node:child_process';
+import { freePort } from '../support/api.js';
+import { later } from '../support/cleanup.js';
+import { spawn } from 'node:child_process';
+import { freePort } from '../support/api.js';
+import { later } from '../support/cleanup.js';
+import { spawn } from 'node:child_process';
+import { freePort } from '../support/api.js';
+import { later } from '../support/cleanup.js';
+import { spawn } from 'node:child_process';
+import { freePort } from '../support/api.js';
+import { later } from '../support/cleanup.js';
+import { spawn } from 'node:child_process';
 
 const double = defineTool({
   name: 'double',

@@ -1,57 +1,123 @@
 // "The reviews of the book called X" takes two calls, and the first one finds the book's id.
 
 import { cached } from '../../base/once.js';
-import { isSafeMethod } from '../../openapi/operation.js';
+import { isSafeMethod, routeOf } from '../../openapi/operation.js';
 import type { Searchable } from './searchable.js';
 import { termsOf } from './words.js';
 
 const SEARCHING = /search|find|lookup|query/i;
 const TEXT_PARAMETER = /^\$?(q|query|search|term|text|keywords?|name|title|filter)$/i;
 const ID_NAME = /^(.+?)(?:[_-](?:g?id|uuid)s?|Ids?|IDs?)$/;
+const ONESELF = /\/(me|self|whoami|current_?user|user)(\/|$)/i;
+/** These end a schema's name, and do not say what it is. */
+const FILLERS = termsOf(
+  'object response result list page paging dto model compact summary resource simple base item data id',
+);
+
+/** What a request says about the things that it speaks of. */
+export interface Clues {
+  /** The terms of its prose. */
+  asked: ReadonlySet<string>;
+  /** It calls something by its name, which has to be searched for. */
+  hasName: boolean;
+  /** The nouns that follow "my". */
+  own: ReadonlySet<string>;
+}
+
+interface Need {
+  noun: string;
+  /** The path up to the id. */
+  parent: string;
+}
 
 /** Knows which operations give the ids that another one needs. */
 export class IdFinders {
   /** Operations that list or search, by the last noun of their path. A bare search is under ''. */
-  readonly #byNoun = new Map<string, number[]>();
+  readonly #byPath = new Map<string, number[]>();
+  /** The same, by the things in their answers. */
+  readonly #byAnswer = new Map<string, number[]>();
+  readonly #byLink = new Map<string, number[]>();
 
   constructor(private readonly operations: readonly Searchable[]) {
     const stems = new Map<string, string>();
-    for (const [id, { method, path }] of operations.entries()) {
+    for (const [id, { method, path, gives }] of operations.entries()) {
       const isSearch = SEARCHING.test(path.slice(path.lastIndexOf('/')));
-      if (path.endsWith('}') || !(isSafeMethod(method) || (isSearch && method === 'POST'))) {
-        continue;
-      }
+      if (!(isSafeMethod(method) || (isSearch && method === 'POST'))) continue;
+      // Reading every answer of a large API would take seconds, and one deep in a path is seldom the way in.
+      const { things = [], links = [] } = countIds(path) <= 2 ? (gives?.() ?? {}) : {};
+      for (const link of links) cached(this.#byLink, link, () => []).push(id);
+      if (path.endsWith('}')) continue;
       const named = path.split('/').filter((segment) => !SEARCHING.test(segment));
-      cached(this.#byNoun, nounOf(named.join('/'), stems), () => []).push(id);
+      cached(this.#byPath, nounOf(named.join('/'), stems), () => []).push(id);
+      const nouns = things.flatMap(
+        (thing) => termsOf(thing, stems).findLast((term) => !FILLERS.includes(term)) ?? [],
+      );
+      for (const noun of new Set(nouns)) cached(this.#byAnswer, noun, () => []).push(id);
     }
   }
 
-  /** For each id that the operation requires, outermost first, the best way to find it. */
-  findersFor(operation: Searchable, isAllowed: (id: number) => boolean): number[] {
-    return neededIds(operation).flatMap(({ noun, parent }) => {
-      const own = this.#byNoun.get(noun) ?? [];
-      const general = this.#byNoun
-        .get('')
-        ?.filter((id) => SEARCHING.test(this.operations[id]?.path ?? ''));
-      const candidates = [...own, ...(general ?? [])].filter(isAllowed).map((id) => ({
-        id,
-        worth: worthOf(this.operations[id] as Searchable, parent, own.includes(id)),
-      }));
-      const [best] = candidates.filter(({ worth }) => worth > 0).sort((a, b) => b.worth - a.worth);
-      return best ? [best.id] : [];
+  /** The best way to each id that the operation needs, outermost first. */
+  findersFor(id: number, clues: Clues, isAllowed: (id: number) => boolean): number[] {
+    const operation = this.operations[id] as Searchable;
+    const keys = [routeOf(operation), ...(operation.operationId?.split(' ') ?? [])];
+    const linked = keys
+      .flatMap((key) => this.#byLink.get(key) ?? [])
+      .filter(isAllowed)
+      .slice(0, 2);
+    const found = needsOf(operation, clues).flatMap((need) =>
+      this.#finderOf(need, clues, (other) => other !== id && isAllowed(other)),
+    );
+    return [...new Set([...linked, ...found])];
+  }
+
+  /** For a thing that the request names, or calls the caller's own, whichever operation it is for. */
+  finderOfNoun(noun: string, clues: Clues, isAllowed: (id: number) => boolean): number[] {
+    return this.#byPath.has(noun) || this.#byAnswer.has(noun)
+      ? this.#finderOf({ noun, parent: '' }, clues, isAllowed)
+      : [];
+  }
+
+  /** A search over all kinds of things. */
+  generalSearches(): number[] {
+    return (this.#byPath.get('') ?? []).filter((id) =>
+      SEARCHING.test(this.operations[id]?.path ?? ''),
+    );
+  }
+
+  #finderOf(need: Need, clues: Clues, isAllowed: (id: number) => boolean): number[] {
+    const byPath = new Set(this.#byPath.get(need.noun));
+    const byAnswer = new Set(this.#byAnswer.get(need.noun));
+    // One whose answer lists several kinds of things, but not this one, does not find it.
+    const general = this.generalSearches().filter(
+      (id) => (this.operations[id]?.gives?.().things.length ?? 0) < 4,
+    );
+    const candidates = [...new Set([...byPath, ...byAnswer, ...general])].filter(isAllowed);
+    const rated = candidates.map((id) => {
+      const worth = worthOf(this.operations[id] as Searchable, need, clues);
+      return { id, worth: worth && worth + (byPath.has(id) ? 2 : 0) + (byAnswer.has(id) ? 1 : 0) };
     });
+    const [best] = rated.filter(({ worth }) => worth > 0).sort((a, b) => b.worth - a.worth);
+    return best ? [best.id] : [];
   }
 }
 
-/** `parent` is the path up to the id. */
-function neededIds({ path, parameters }: Searchable): { noun: string; parent: string }[] {
-  const needed = parameters.flatMap(({ name, in: location, required }) => {
-    const named = ID_NAME.exec(name)?.[1];
-    if (location !== 'path') return required && named ? [{ noun: nounOf(named), parent: '' }] : [];
-    const parent = path.slice(0, path.indexOf(`{${name}}`)).replace(/\/$/, '');
-    return [{ noun: nounOf(parent) || nounOf(named ?? ''), parent }];
+/** Those of its path, those that it requires, and optional ones of things that the request speaks of. */
+function needsOf({ path, parameters, bodyFields = [] }: Searchable, { asked }: Clues): Need[] {
+  const inputs = [
+    ...parameters,
+    ...bodyFields.map((name) => ({ name, in: 'body', required: false })),
+  ];
+  const needs = inputs.flatMap(({ name, in: location, required }) => {
+    const named = nounOf(ID_NAME.exec(name)?.[1] ?? '');
+    if (location === 'path') {
+      const parent = path.slice(0, path.indexOf(`{${name}}`)).replace(/\/$/, '');
+      return [{ noun: nounOf(parent) || named, parent }];
+    }
+    // A bare `ids` is of the things that the path ends in.
+    if (/^ids?$/i.test(name) && required) return [{ noun: nounOf(path), parent: path }];
+    return required || asked.has(named) ? [{ noun: named, parent: '' }] : [];
   });
-  return needed.filter(({ noun }) => noun !== '').sort((a, b) => a.parent.length - b.parent.length);
+  return needs.filter(({ noun }) => noun !== '').sort((a, b) => a.parent.length - b.parent.length);
 }
 
 function nounOf(path: string, stems?: Map<string, string>): string {
@@ -61,19 +127,31 @@ function nounOf(path: string, stems?: Map<string, string>): string {
     : (termsOf(last.replace(/\.\w+$/, ''), stems).at(-1) ?? '');
 }
 
+function countIds(path: string): number {
+  return path.split('{').length - 1;
+}
+
 /** A finder that needs more ids than the path so far has is of no use. */
 function worthOf(
   { path, parameters, deprecated }: Searchable,
-  parent: string,
-  hasNoun: boolean,
+  { noun, parent }: Need,
+  clues: Clues,
 ): number {
-  const countIds = (text: string) => text.split('{').length - 1;
   const isParent = path.replace(/\/$/, '') === parent;
   const needsIds = parameters.some(
     ({ name, in: location, required }) => required && location === 'query' && /^ids$/i.test(name),
   );
   if (deprecated || needsIds || (!isParent && countIds(path) > countIds(parent))) return 0;
-  const takesText = parameters.some(({ name }) => TEXT_PARAMETER.test(name));
-  const searches = SEARCHING.test(path) || takesText;
-  return (hasNoun ? 2 : 0) + (isParent ? 2 : 0) + (searches ? 2.5 : 0) + 1 / path.length;
+  const searches = SEARCHING.test(path) || parameters.some(({ name }) => TEXT_PARAMETER.test(name));
+  const isOwn = clues.own.has(noun) && ONESELF.test(path);
+  const mentioned = termsOf(path.replace(/\{[^}]*\}/g, '')).filter(
+    (term) => term !== noun && clues.asked.has(term),
+  );
+  return (
+    (isParent ? 2 : 0) +
+    (searches ? (clues.hasName ? 2.5 : 1) : 0) +
+    (isOwn ? 3 : 0) +
+    Math.min(mentioned.length, 2) / 2 +
+    1 / path.length
+  );
 }

@@ -1,5 +1,6 @@
 import { IdFinders } from './id-finders.js';
 import { type Intent, intentOf, intentOfVerb } from './intent.js';
+import { clausesOf, cluesIn } from './jobs.js';
 import { type Concept, conceptsOf } from './query.js';
 import type { Searchable } from './searchable.js';
 import { TextIndex } from './text-index.js';
@@ -31,14 +32,18 @@ const FACTORS = {
   perSegment: 0.97,
 };
 const RERANKED = 2000;
-/** The place of the first operation that finds an id for the best match. */
-const FINDER_PLACE = 4;
+/** How many matches come before the other steps of the job. A request that gives its ids needs those less. */
+const LEADING = { withIds: 4, without: 2 };
+const MOST_FINDERS = 3;
+const LONGEST_REQUEST = 1000;
 const PLURAL = /\b(all|list|every|search|many)\b/i;
 
 /** Ranks operations for a request in plain words. It knows English and REST, and no one API. */
 export class OperationIndex {
   readonly #text: TextIndex;
   readonly #finders: IdFinders;
+  /** The words that summaries start with. */
+  readonly #verbs: ReadonlySet<string | undefined>;
   /** What each operation is about: the terms of its summary and of its path. */
   readonly #topics: (readonly string[])[][];
 
@@ -55,10 +60,44 @@ export class OperationIndex {
       summary.length > 0 ? summary : name,
       path,
     ]);
+    this.#verbs = new Set(this.#topics.map(([topic]) => topic?.[0]));
     this.#finders = new IdFinders(operations);
   }
 
-  search(query: string, limit: number, isAllowed: (id: number) => boolean): Found {
+  /** The best matches, and among them the other steps of the job: its further clauses, and what finds its ids. */
+  search(request: string, limit: number, isAllowed: (id: number) => boolean): Found {
+    const query = request.slice(0, LONGEST_REQUEST);
+    const { ranked, matches, asked } = this.#rank(query, isAllowed);
+    const clues = cluesIn(query, asked);
+    const clauses = clausesOf(
+      query,
+      (term) => intentOfVerb(term) !== undefined || this.#verbs.has(term),
+    );
+    const steps =
+      clauses.length > 1
+        ? clauses.flatMap((clause) => this.#rank(clause, isAllowed).ranked.slice(0, 1))
+        : [];
+    const needed = [...ranked.slice(0, 1), ...steps].flatMap((id) =>
+      this.#finders.findersFor(id, clues, isAllowed),
+    );
+    const ofNoun = (noun: string) => this.#finders.finderOfNoun(noun, clues, isAllowed);
+    const spokenOf = [...clues.named, ...clues.own].flatMap(ofNoun);
+    const general = clues.hasName
+      ? this.#finders.generalSearches().filter(isAllowed).slice(0, 1)
+      : [];
+    const finders = [
+      ...new Set(clues.givesIds ? needed : [...needed, ...general, ...spokenOf]),
+    ].slice(0, MOST_FINDERS);
+    const room = LEADING.withIds + 1 - steps.length;
+    const leading = ranked.slice(
+      0,
+      clues.givesIds ? Math.min(LEADING.withIds, room) : LEADING.without,
+    );
+    const ids = [...new Set([...leading, ...steps, ...finders, ...ranked])].slice(0, limit);
+    return { ids, total: new Set([...matches, ...ids]).size };
+  }
+
+  #rank(query: string, isAllowed: (id: number) => boolean) {
     const concepts = conceptsOf(query, this.#text);
     const scores = this.#textScores(concepts);
     const byScore = (a: number, b: number) => (scores[b] ?? 0) - (scores[a] ?? 0) || a - b;
@@ -74,8 +113,7 @@ export class OperationIndex {
       const fit = fitOf(this.operations[id] as Searchable, intent, wantsMany);
       scores[id] = (scores[id] ?? 0) * fit * this.#focus(id, asked);
     }
-    const ids = this.#withFinders(best.sort(byScore).slice(0, limit), isAllowed).slice(0, limit);
-    return { ids, total: new Set([...matches, ...ids]).size };
+    return { ranked: best.sort(byScore), matches, asked };
   }
 
   #textScores(concepts: readonly Concept[]): Float64Array {
@@ -112,13 +150,6 @@ export class OperationIndex {
     });
     const share = shares.reduce((sum, one) => sum + one, 0) / shares.length;
     return FACTORS.offTopic + (1 - FACTORS.offTopic) * share;
-  }
-
-  #withFinders(ids: number[], isAllowed: (id: number) => boolean): number[] {
-    const best = this.operations[ids[0] ?? -1];
-    if (!best) return ids;
-    const finders = this.#finders.findersFor(best, isAllowed).slice(0, 2);
-    return [...new Set([...ids.slice(0, FINDER_PLACE), ...finders, ...ids.slice(FINDER_PLACE)])];
   }
 }
 

@@ -11,4 +11,15 @@ export type Searchable = Pick<
   | 'tags'
   | 'parameters'
   | 'deprecated'
-> & { bodyFields?: readonly string[] };
+> & {
+  bodyFields?: readonly string[];
+  /** What its answer tells of. It is read only for operations that may find an id. */
+  gives?(): Gives;
+};
+
+export interface Gives {
+  /** The names of the things in its answer: of their schemas, of their lists, and of their id fields. */
+  things: readonly string[];
+  /** The operations that the document's links lead to from it, by operationId or as `GET /books`. */
+  links: readonly string[];
+}

@@ -1,0 +1,23 @@
+// The server and a script's worker take turns: each command is answered by one step.
+
+export type Command =
+  | { kind: 'start'; code: string; now: number; seed: number[] }
+  /** `json` is `{ value }`, or `{ error: { message, status, body } }`. */
+  | { kind: 'settle'; id: number; json: string; now: number };
+
+export type ScriptRequest =
+  | { kind: 'call'; id: number; name: string; json: string; isRaw: boolean }
+  | { kind: 'sleep'; id: number; ms: number };
+
+/** `json` is absent where the script returned nothing. */
+export type ScriptOutcome = { json?: string } | { error: string; line?: number };
+
+/** What a script did until it had to wait. */
+export interface ScriptStep {
+  requests: ScriptRequest[];
+  log: string[];
+  outcome?: ScriptOutcome;
+}
+
+/** Lets the worker make a new machine, while nobody waits for one. */
+export const RESET = 'reset';

@@ -1,0 +1,83 @@
+// The workers of a server: how many run at once, and those that are kept warm.
+
+import { once as nextEvent } from 'node:events';
+import { Worker } from 'node:worker_threads';
+import { packageFile } from '../../base/package-files.js';
+import { type Command, RESET, type ScriptStep } from './messages.js';
+
+const MOST_RUNNING = 8;
+const MOST_FOR_ONE_CALLER = 4;
+const MOST_IDLE = 2;
+
+export type Obey = (command: Command) => Promise<ScriptStep>;
+
+export class Sandboxes {
+  readonly #idle = new Set<Worker>();
+  readonly #running: string[] = [];
+  readonly #waiting = new Set<() => void>();
+
+  constructor(private readonly bytes: number) {}
+
+  /** Runs work on a machine that no other script has used. A script that is stopped takes its worker with it. */
+  async use<T>(caller: string, signal: AbortSignal, work: (obey: Obey) => Promise<T>): Promise<T> {
+    await this.#turn(caller, signal);
+    const [worker = this.#spawn()] = this.#idle;
+    this.#idle.delete(worker);
+    let isBusy = false;
+    try {
+      return await work(async (command) => {
+        isBusy = true;
+        worker.postMessage(command);
+        const [step] = await nextEvent(worker, 'message', { signal });
+        isBusy = false;
+        return step;
+      });
+    } finally {
+      if (isBusy || this.#idle.size >= MOST_IDLE) {
+        void worker.terminate();
+      } else {
+        worker.postMessage(RESET);
+        this.#idle.add(worker);
+      }
+      this.#running.splice(this.#running.indexOf(caller), 1);
+      for (const look of this.#waiting) look();
+    }
+  }
+
+  close(): void {
+    for (const worker of this.#idle) void worker.terminate();
+    this.#idle.clear();
+  }
+
+  #turn(caller: string, signal: AbortSignal): Promise<void> {
+    return new Promise((resolve, reject) => {
+      const look = () => {
+        const own = this.#running.filter((one) => one === caller).length;
+        if (!signal.aborted && (this.#running.length >= MOST_RUNNING || own >= MOST_FOR_ONE_CALLER))
+          return;
+        this.#waiting.delete(look);
+        if (signal.aborted) return reject(signal.reason);
+        this.#running.push(caller);
+        resolve();
+      };
+      this.#waiting.add(look);
+      look();
+    });
+  }
+
+  #spawn(): Worker {
+    const worker = new Worker(packageFile('dist/script-worker.js'), {
+      workerData: this.bytes,
+      env: {},
+      execArgv: [],
+      // QuickJS's stack of 512 KB takes this much of the thread's.
+      resourceLimits: {
+        stackSizeMb: 16,
+        maxOldGenerationSizeMb: 64 + Math.ceil((2 * this.bytes) / 2 ** 20),
+      },
+    });
+    worker.on('error', () => {}).on('exit', () => this.#idle.delete(worker));
+    worker.unref();
+    return worker;
+  }
+}

@@ -1,0 +1,100 @@
+// A script's run as a tool's result, in words that let a model mend it.
+
+import { setMaxListeners } from 'node:events';
+import { withDeadline } from '../base/deadline.js';
+import { plural, shorten } from '../base/wording.js';
+import type { Limits } from '../config/defaults.js';
+import type { Call } from '../registry/call.js';
+import { type CallToolResult, errorResult, textResult } from '../registry/primitives.js';
+import type { Registry } from '../registry/registry.js';
+import { Sandboxes } from './sandbox/sandboxes.js';
+import { ScriptRun } from './script-run.js';
+
+const LONGEST_ERROR = 4000;
+const MOST_NOTES = 10;
+
+const ADVICE: [sign: RegExp, advice: string][] = [
+  [
+    /out of memory|^null$|string too long|invalid array length/,
+    'The script needs more memory than limits.scriptBytes.',
+  ],
+  [/stack overflow|call stack/, 'Check for endless recursion.'],
+  [/'?(setTimeout|setInterval)'? is not defined/, 'Use await sleep(ms).'],
+  [
+    /'?(fetch|require|process|Buffer|URL\w*|crypto|atob|btoa)'? is not defined|could not load module|\bimport\b/,
+    'A script has only api, console.log and sleep.',
+  ],
+];
+
+export class ScriptRunner {
+  readonly #sandboxes: Sandboxes;
+
+  constructor(
+    private readonly registry: Registry,
+    private readonly limits: Limits,
+  ) {
+    this.#sandboxes = new Sandboxes(limits.scriptBytes);
+  }
+
+  async run(code: string, isReadOnly: boolean, call: Call): Promise<CallToolResult> {
+    const ms = this.limits.scriptMs;
+    const message = `The script did not end within ${ms} ms (limits.scriptMs).`;
+    const notes = new Set<string>();
+    let run: ScriptRun | undefined;
+    try {
+      const outcome = await withDeadline({ ms, signal: call.signal, message }, ({ signal }) => {
+        const started = new ScriptRun(
+          { call, registry: this.registry, isReadOnly, notes },
+          this.limits,
+          signal,
+        );
+        run = started;
+        setMaxListeners(0, signal);
+        return this.#sandboxes
+          .use(call.origin.caller.identity, signal, (obey) => started.run(code, obey))
+          .finally(() => started.settled());
+      });
+      if ('error' in outcome) return errorResult(explain(outcome, code));
+      if (outcome.json === undefined)
+        notes.add('The script returned nothing. End it with return and a value.');
+      return textResult(outcome.json ?? 'null');
+    } finally {
+      call.notes.push(
+        ...fitting(run?.log ?? [], this.limits.resultChars / 2),
+        ...[...notes].slice(-MOST_NOTES),
+      );
+    }
+  }
+
+  /** Starts a worker and runs an empty script, so that the first real one is as fast as the rest. */
+  async warm(): Promise<void> {
+    const signal = AbortSignal.timeout(this.limits.scriptMs);
+    await this.#sandboxes.use('', signal, (obey) =>
+      obey({ kind: 'start', code: 'return [1].map((one: number) => one);', now: 0, seed: [] }),
+    );
+  }
+
+  close(): void {
+    this.#sandboxes.close();
+  }
+}
+
+function explain({ error, line }: { error: string; line?: number }, code: string): string {
+  const lines = code.split('\n');
+  // A bracket that is left open is noticed after the last line.
+  const place = line && Math.min(line, lines.length);
+  const advice = ADVICE.find(([sign]) => sign.test(error.slice(0, 200)))?.[1];
+  const where = place && `At line ${place}: ${shorten(lines[place - 1]?.trim() ?? '', 200)}`;
+  return [shorten(error, LONGEST_ERROR), advice, where].filter(Boolean).join('\n');
+}
+
+function fitting(log: readonly string[], room: number): string[] {
+  let left = room;
+  const kept = log.filter((line) => {
+    left -= line.length + 1;
+    return left >= 0;
+  });
+  return kept.length < log.length
+    ? [...kept, `(${plural(log.length - kept.length, 'more line')} of the log left out.)`]
+    : kept;
+}

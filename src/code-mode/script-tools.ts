@@ -1,0 +1,75 @@
+// The four tools of code mode. The sandbox is loaded when a script needs it, or the server is idle.
+
+import type { ToolAnnotations } from '@modelcontextprotocol/server';
+import { PAGES } from '../api-tools/argument-names.js';
+import type { OperationTool } from '../api-tools/operation-tool.js';
+import { SCRIPT_TOOLS } from '../api-tools/tool-names.js';
+import { SetupError } from '../base/errors.js';
+import type { Limits } from '../config/defaults.js';
+import { routeOf } from '../openapi/operation.js';
+import type { RunnableTool, Tool } from '../registry/primitives.js';
+import type { Registry } from '../registry/registry.js';
+import { Catalogue } from '../search-mode/catalogue.js';
+import { declareTool, findingTools, READS, WRITES } from '../search-mode/search-tools.js';
+import type { ScriptRunner } from './script-runner.js';
+import { toolSignature } from './tool-signature.js';
+
+const CODE = {
+  code: {
+    type: 'string',
+    description: 'The body of an async function, in JavaScript or TypeScript.',
+  },
+};
+
+const READ_DESCRIPTION = `Run a script that reads from the API. Do a whole job in one: join, loop and filter, and return only the conclusion.
+const all = await api.listIssues({ state: 'open', ${PAGES}: 10 }); return all.length;
+api.NAME(args) or api['NAME'](args) calls an operation or tool, gives its parsed answer, and throws an Error with status and body. api.NAME.raw(args) gives { status, headers, body }. Long integers are strings. Beside api there are only console.log and sleep(ms).`;
+
+const WRITE_DESCRIPTION = `As ${SCRIPT_TOOLS.read}, but the script may also change things.`;
+
+export function scriptTools(
+  operations: readonly OperationTool[],
+  registry: Registry,
+  limits: Limits,
+): Tool[] {
+  const namesake = operations.find(({ name }) =>
+    Object.values<string>(SCRIPT_TOOLS).includes(name),
+  );
+  if (namesake) {
+    const message = `${routeOf(namesake.operation)} is called ${namesake.name}, as a tool of this mode is. Give it another "name".`;
+    throw new SetupError({ key: ['mode'], message });
+  }
+  let loaded: Promise<ScriptRunner> | undefined;
+  const runner = () => {
+    loaded ??= import('./script-runner.js').then(
+      (module) => new module.ScriptRunner(registry, limits),
+    );
+    return loaded;
+  };
+  const scriptTool = (
+    name: string,
+    annotations: ToolAnnotations,
+    description: string,
+  ): RunnableTool => ({
+    ...declareTool(name, annotations, CODE, () => description),
+    delegates: true,
+    run: async ({ code }, call) => (await runner()).run(String(code), annotations === READS, call),
+  });
+  const read: Tool = {
+    ...scriptTool(SCRIPT_TOOLS.read, READS, READ_DESCRIPTION),
+    warm: async () => (await runner()).warm(),
+    close: async () => (await loaded)?.close(),
+  };
+  const write: Tool = {
+    ...scriptTool(SCRIPT_TOOLS.write, WRITES, WRITE_DESCRIPTION),
+    isListed: (caller) =>
+      registry
+        .usableTools(caller)
+        .some((tool) => !tool.annotations.readOnlyHint && !tool.delegates),
+  };
+  const finding = findingTools(new Catalogue(operations), (tool, caller) => ({
+    callWith: tool.annotations.readOnlyHint ? SCRIPT_TOOLS.read : SCRIPT_TOOLS.write,
+    signature: toolSignature(tool, caller, true),
+  }));
+  return [...finding, read, write];
+}

@@ -1,0 +1,19 @@
+import type { Caller } from '../access/caller.js';
+import { OperationTool } from '../api-tools/operation-tool.js';
+import type { Tool } from '../registry/primitives.js';
+import { shapeOf } from '../schema/reader.js';
+import { typeOf } from '../schema/typescript.js';
+
+const ARGUMENTS_LENGTH = 2500;
+const ANSWER_LENGTH = 1500;
+
+/** How a script calls a tool, as TypeScript. */
+export function toolSignature(tool: Tool, caller: Caller, withAnswer: boolean): string {
+  const isOperation = tool instanceof OperationTool;
+  const args = isOperation ? tool.signature.shape : shapeOf(tool.describe(caller).inputSchema);
+  const name = /^[A-Za-z_$][\w$]*$/.test(tool.name) ? `.${tool.name}` : `['${tool.name}']`;
+  const start = `api${name}(args${args.parts().required?.length ? '' : '?'}: ${typeOf(args, ARGUMENTS_LENGTH)})`;
+  if (!withAnswer) return start;
+  const isKnown = isOperation && tool.answer.schema && !tool.settings?.select;
+  return `${start}: Promise<${isKnown ? typeOf(tool.api.schemas.answers.read(tool.answer.schema), ANSWER_LENGTH) : 'any'}>`;
+}

@@ -1,0 +1,33 @@
+import { isInternal } from './access/caller.js';
+import type { OperationTool } from './api-tools/operation-tool.js';
+import { scriptTools } from './code-mode/script-tools.js';
+import type { Settings } from './config/config.generated.js';
+import type { Limits } from './config/defaults.js';
+import type { Tool } from './registry/primitives.js';
+import type { Registry } from './registry/registry.js';
+import { searchTools } from './search-mode/search-tools.js';
+
+const MOST_LISTED_OPERATIONS = 50;
+const LARGEST_LIST_BYTES = 100_000;
+
+/** What `mode` makes of the operations: all of them listed, or four tools in their place. */
+export function toolsForMode(
+  { mode = 'auto' }: Settings,
+  operations: OperationTool[],
+  registry: Registry,
+  limits: Limits,
+): Tool[] {
+  if (mode === 'all' || (mode === 'auto' && !isTooLargeToList(operations))) return operations;
+  for (const tool of operations) tool.listed = tool.settings?.pinned === true;
+  return [
+    ...(mode === 'code' ? scriptTools(operations, registry, limits) : searchTools(operations)),
+    ...operations,
+  ];
+}
+
+function isTooLargeToList(operations: readonly OperationTool[]): boolean {
+  const visible = operations.filter((tool) => !isInternal(tool));
+  if (visible.length > MOST_LISTED_OPERATIONS) return true;
+  const list = JSON.stringify(visible.map((tool) => tool.describe()));
+  return Buffer.byteLength(list) >= LARGEST_LIST_BYTES;
+}

@@ -1,0 +1,72 @@
+// An operation as search sees it. Schemas are taken as they are written, since reading them in full would
+// double the time to index.
+
+import type { OperationTool } from '../api-tools/operation-tool.js';
+import { decodePercent } from '../base/decode.js';
+import { asObject, asText, isObject } from '../base/json.js';
+import { once } from '../base/once.js';
+import { pointerSteps } from '../base/pointer.js';
+import type { Operation } from '../openapi/operation.js';
+import type { References } from '../openapi/references.js';
+import type { Searchable } from './ranking/searchable.js';
+
+const MOST_FIELDS = 60;
+
+/** What the config says of an operation is found too. */
+export function searchableOf(tool: OperationTool): Searchable {
+  const { operation, settings, api } = tool;
+  const { method, path, summary, tags, parameters, deprecated } = operation;
+  const { references } = api.document;
+  return {
+    method,
+    path,
+    operationId: [settings?.name, operation.operationId].filter(Boolean).join(' '),
+    summary,
+    description: settings?.description ?? operation.description,
+    tags,
+    parameters,
+    bodyFields: fieldsOf(operation.body?.schema, references).map(([name]) => name),
+    deprecated,
+    gives: once(() => ({
+      things: thingsIn(tool.answer.schema, references),
+      links: linksOf(operation, references),
+    })),
+  };
+}
+
+function fieldsOf(schema: unknown, references: References, depth = 0): [string, unknown][] {
+  const { properties, items, allOf, oneOf, anyOf } = references.objectAt(schema);
+  const members = depth < 2 ? [items, allOf, oneOf, anyOf].flat().filter(isObject) : [];
+  const inner = members.flatMap((member) => fieldsOf(member, references, depth + 1));
+  return [...Object.entries(asObject(properties)), ...inner].slice(0, MOST_FIELDS);
+}
+
+function thingsIn(schema: unknown, references: References, depth = 0): string[] {
+  const { items } = references.objectAt(schema);
+  const named = [schema, items].flatMap(
+    (one) => /[^/]+$/.exec(String(asObject(one).$ref ?? ''))?.[0] ?? [],
+  );
+  const inner = fieldsOf(schema, references).flatMap(([name, field]) => {
+    if (/.(_id|Id|ID)$/.test(name)) return name;
+    if (depth > 0 || items) return [];
+    const isList = (one: unknown) => references.objectAt(one).items !== undefined;
+    const holdsList =
+      isList(field) ||
+      fieldsOf(field, references).some(([key, one]) => key === 'items' && isList(one));
+    return holdsList ? [name, ...thingsIn(field, references, 1)] : [];
+  });
+  return [...named, ...inner];
+}
+
+function linksOf({ responses }: Operation, references: References): string[] {
+  const links = Object.values(references.objectAt(responses)).flatMap((one) =>
+    Object.values(asObject(references.objectAt(one).links)),
+  );
+  return links.map((link) => {
+    const { operationId, operationRef } = references.objectAt(link);
+    const [, path, method = ''] = pointerSteps(
+      decodePercent(String(operationRef).replace(/^[^#]*#?/, '')),
+    );
+    return asText(operationId) ?? `${method.toUpperCase()} ${path}`;
+  });
+}
