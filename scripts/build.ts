@@ -1,21 +1,45 @@
 // Bundles the command and the library into dist/. Hundreds of small files start slowly.
 
+import { hash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import standalone from 'ajv/dist/standalone/index.js';
-import { build, type Metafile, type Plugin } from 'esbuild';
+import { type BuildOptions, build, type Metafile, type Plugin } from 'esbuild';
 import { ajv, POINTERS } from '../src/config/schema-validators.js';
 
-/** Loaded late and rarely, or unfit for bundling. */
-const EXTERNAL = [
-  '@modelcontextprotocol/client',
-  '@modelcontextprotocol/server-legacy',
-  'ioredis',
-  'jiti',
-  'jose',
-  'jsonc-parser',
-  'typescript',
-];
+/** jiti finds its own files at run time. cosmiconfig asks for typescript only for what is never loaded through it. */
+const EXTERNAL = ['jiti', 'typescript'];
+
+/** What few starts need. The command has each in a file of its own, since every byte of its bundle is read at each start. */
+const RARE: Record<string, string[]> = {
+  client: ['@modelcontextprotocol/client', '@modelcontextprotocol/client/stdio'],
+  sse: ['@modelcontextprotocol/server-legacy/sse'],
+  ...Object.fromEntries(
+    [
+      'cosmiconfig',
+      'fflate',
+      'ioredis',
+      'jose',
+      'json-p3',
+      'jsonc-parser',
+      'oauth4webapi',
+      'rate-limiter-flexible',
+      'smol-toml',
+      'sucrase',
+      'tough-cookie',
+    ].map((name) => [name, [name]]),
+  ),
+};
+
+const rareApart: Plugin = {
+  name: 'rare-apart',
+  setup({ onResolve }) {
+    onResolve({ filter: /^[@a-z]/ }, ({ path }) => {
+      const file = Object.keys(RARE).find((name) => RARE[name]?.includes(path));
+      return file ? { path: `./${file}.cjs`, external: true } : undefined;
+    });
+  },
+};
 
 const precompiledValidators: Plugin = {
   name: 'precompiled-validators',
@@ -77,37 +101,106 @@ function update(folder: string, files: ReadonlyMap<string, Uint8Array>): void {
   }
 }
 
-const { metafile, outputFiles } = await build({
-  entryPoints: {
-    index: 'src/index.ts',
-    cli: 'src/cli/main.ts',
-    'script-worker': 'src/code-mode/sandbox/worker.ts',
-    bookshop: 'examples/bookshop/serve.ts',
-  },
+/** esbuild leaves regular expressions as they are, and one wide character doubles the memory of a source. */
+function asAscii(code: string): Buffer {
+  return Buffer.from(
+    code.replace(
+      /[\u0080-\uffff]/g,
+      (one) => `\\u${one.charCodeAt(0).toString(16).padStart(4, '0')}`,
+    ),
+  );
+}
+
+/** Of all that the bundles are made from. */
+function sourceDigest(): string {
+  const sources = readdirSync('src', { recursive: true, encoding: 'utf8' })
+    .filter((name) => name.endsWith('.ts'))
+    .sort();
+  const paths = [
+    ...sources.map((name) => join('src', name)),
+    'scripts/build.ts',
+    'schemas/config.schema.json',
+    'package.json',
+    'package-lock.json',
+  ];
+  return hash(
+    'sha256',
+    Buffer.concat(paths.filter(existsSync).map((path) => readFileSync(path))),
+  ).slice(0, 16);
+}
+
+const define = { SOURCE_DIGEST: JSON.stringify(sourceDigest()) };
+const shared = {
   outdir: 'dist',
   bundle: true,
-  splitting: true,
-  format: 'esm',
   platform: 'node',
   target: 'node20.19',
-  minifyWhitespace: true,
-  minifySyntax: true,
+  mainFields: ['module', 'main'],
+  minify: true,
   lineLimit: 200,
   legalComments: 'none',
   external: EXTERNAL,
-  // Bundled CommonJS code calls `require` for Node's own modules.
-  banner: {
-    js: "import{createRequire as __createRequire}from'node:module';const require=__createRequire(import.meta.url);",
-  },
+  define,
   plugins: [precompiledValidators, withoutSdkValidator, plainLockfile],
   metafile: true,
   write: false,
   logLevel: 'warning',
-});
+} satisfies BuildOptions;
+const asModules = {
+  ...shared,
+  format: 'esm',
+  // Bundled CommonJS code calls `require` for Node's own modules.
+  banner: {
+    js: "import{createRequire as __createRequire}from'node:module';const require=__createRequire(import.meta.url);",
+  },
+} satisfies BuildOptions;
+
+const builds = await Promise.all([
+  build({
+    ...asModules,
+    splitting: true,
+    entryPoints: {
+      index: 'src/index.ts',
+      'script-worker': 'src/code-mode/sandbox/worker.ts',
+      bookshop: 'examples/bookshop/serve.ts',
+    },
+  }),
+  build({ ...asModules, banner: {}, entryPoints: { launch: 'src/cli/launch.ts' } }),
+  // One function, for `requireCompiled`. What is imported late is still run late.
+  build({
+    ...shared,
+    format: 'cjs',
+    entryPoints: { command: 'src/cli/main.ts' },
+    supported: { 'dynamic-import': false },
+    define: { ...define, 'import.meta.url': '__url' },
+    banner: {
+      js: "(function(module,require,__filename){'use strict';const __url=require('node:url').pathToFileURL(__filename).href;",
+    },
+    footer: { js: '})' },
+    plugins: [...shared.plugins, rareApart],
+  }),
+  ...Object.entries(RARE).map(([name, packages]) =>
+    build({
+      ...shared,
+      format: 'cjs',
+      outdir: undefined,
+      outfile: `dist/${name}.cjs`,
+      stdin: {
+        contents: `module.exports = { ${packages.map((one) => `...require('${one}')`)} };`,
+        resolveDir: '.',
+      },
+    }),
+  ),
+]);
+const outputFiles = builds.flatMap((one) => one.outputFiles);
+const metafile = {
+  inputs: Object.assign({}, ...builds.map((one) => one.metafile.inputs)),
+  outputs: {},
+};
 update(
   'dist',
   new Map([
-    ...outputFiles.map(({ path, contents }) => [basename(path), contents] as const),
+    ...outputFiles.map(({ path, text }) => [basename(path), asAscii(text)] as const),
     [
       'quickjs.wasm',
       readFileSync('node_modules/@jitl/quickjs-wasmfile-release-sync/dist/emscripten-module.wasm'),

@@ -1,8 +1,7 @@
 import { resolve } from 'node:path';
 import type { Transport } from '@modelcontextprotocol/server';
 import { type Caller, localCaller } from './access/caller.js';
-import type { Api } from './api-tools/api.js';
-import { loadApiTools } from './api-tools/api-tools.js';
+import { Cache } from './base/cache.js';
 import {
   allOrProblems,
   formatProblem,
@@ -24,22 +23,28 @@ import type { ConfigOrigin } from './config/load.js';
 import type { PersonLogin } from './credentials/credential.js';
 import { CustomPrimitives } from './handlers/custom-primitives.js';
 import type { Config, Registrar } from './handlers/types.js';
-import { toolsForMode } from './mode.js';
 import { Pipeline } from './pipeline/pipeline.js';
 import { RequestStates } from './pipeline/request-states.js';
 import { Registry } from './registry/registry.js';
+import { forGemini } from './schema/gemini.js';
+import { ServedApis } from './served-apis.js';
 import { checkExposure } from './transport/exposure.js';
 import type { HttpOptions } from './transport/http/router.js';
 import type { Endpoint, Service } from './transport/service.js';
 import { StdioTransport } from './transport/stdio.js';
+import { warmUp } from './warm-up.js';
 
 /** Where the config came from, and how the command line wants to hear of things. */
 export interface LaunchOptions extends ConfigOrigin {
   /** Takes warnings in place of the log. */
   onWarning?: Warn;
   onDownload?: (bytes: number) => void;
+  /** Reloads when a document on disk changes. */
+  watch?: boolean;
 }
 
+/** A client that has not asked for the list by then is not going to. */
+const UNLISTED_MS = 500;
 const GRACE_MS = 30_000;
 // A host that has closed stdin is waiting for the exit, and soon kills the process.
 const HANG_UP_GRACE_MS = 3000;
@@ -47,7 +52,8 @@ const HANG_UP_GRACE_MS = 3000;
 /** The parts of a server, put together, started and stopped in order. */
 export class Assembly {
   readonly events = new EventBus();
-  readonly registry = new Registry(this.events);
+  readonly registry: Registry;
+  readonly cache: Cache | undefined;
   readonly custom: CustomPrimitives;
   readonly secrets: Secrets;
   readonly log: Log;
@@ -55,7 +61,8 @@ export class Assembly {
   readonly caller: Caller;
   readonly #name: string;
   readonly #limits: Limits;
-  #apis: Api[] = [];
+  readonly served: ServedApis;
+  #pipeline: Pipeline | undefined;
   #cluster: Cluster | undefined;
   #stdout: Pick<Stdout, 'release'> | undefined;
   #endpoint: Endpoint | undefined;
@@ -78,6 +85,27 @@ export class Assembly {
     this.caller = localCaller(config.access);
     this.secrets = secretsOf(config, launch.secrets);
     this.log = createLog({ level, file: file && resolve(directory, file) }, this.secrets);
+    this.registry = new Registry(
+      this.events,
+      config.schemaProfile === 'gemini' ? forGemini : undefined,
+    );
+    this.cache =
+      config.cache === false ? undefined : new Cache((bytes) => this.#holdsSecret(bytes));
+    const { secrets, warn, cache } = this;
+    this.served = new ServedApis({
+      config,
+      environment: {
+        directory,
+        configPath: launch.path,
+        onDownload: launch.onDownload,
+        limits: this.#limits,
+        secrets,
+        warn,
+        cache,
+      },
+      registry: this.registry,
+      onChange: () => this.#announce(),
+    });
     this.custom = new CustomPrimitives(this.registry, {
       server,
       serverName: this.#name,
@@ -102,7 +130,7 @@ export class Assembly {
 
   /** The credentials for which a person logs in. */
   get logins(): { name: string; key: KeyPath; login: PersonLogin }[] {
-    return this.#apis.flatMap(({ key, credentials }) =>
+    return this.served.apis.flatMap(({ key, credentials }) =>
       credentials.logins.map(([name, login]) => ({
         name,
         key: [...key, 'credentials', name],
@@ -124,7 +152,7 @@ export class Assembly {
   /** Loads the APIs and the modules, and opens no transport. */
   async load(defaultCallsPerMinute = 0): Promise<Service> {
     const { config, registry, events, log, secrets } = this;
-    await allOrProblems([this.#loadApis(), this.custom.load(config)]).catch((error: unknown) => {
+    await allOrProblems([this.served.load(), this.custom.load(config)]).catch((error: unknown) => {
       throw mapProblems(error, this.present);
     });
     const cluster = await joinCluster(config.cluster?.redisUrl, this.#name, events, log);
@@ -143,6 +171,7 @@ export class Assembly {
         requestBytes: this.#limits.requestBytes,
       }),
     });
+    this.#pipeline = pipeline;
     const { version = VERSION, instructions } = config;
     const logsToClient = config.log?.toClient ?? false;
     return {
@@ -154,6 +183,7 @@ export class Assembly {
       pipeline,
       events,
       log,
+      onListed: this.#warmUpOnce,
     };
   }
 
@@ -183,6 +213,8 @@ export class Assembly {
     }
     this.#starting = open().then((endpoint) => {
       this.#endpoint = endpoint;
+      this.served.keepFresh(this.launch.watch ?? false);
+      setTimeout(this.#warmUpOnce, UNLISTED_MS).unref();
     });
     try {
       await this.#starting;
@@ -197,8 +229,8 @@ export class Assembly {
       await Promise.allSettled([this.#starting]);
       await this.#endpoint?.close(graceMs);
       await this.custom.close();
-      await Promise.all(this.registry.allTools().map((tool) => tool.close?.()));
-      await Promise.all(this.#apis.map((api) => api.close()));
+      await this.served.close();
+      this.cache?.close();
       this.#cluster?.close();
       this.log.flush();
       this.#stdout?.release();
@@ -237,20 +269,28 @@ export class Assembly {
     return new StdioTransport(stdout, () => void this.close(HANG_UP_GRACE_MS));
   }
 
-  async #loadApis(): Promise<void> {
-    const { directory, path: configPath, onDownload } = this.launch;
+  readonly #warmUpOnce = once(() => this.#warmUp());
 
-    const environment = {
-      directory,
-      configPath,
-      onDownload,
-      limits: this.#limits,
-      secrets: this.secrets,
-      warn: this.warn,
-    };
-    const { apis, tools } = await loadApiTools(this.config, environment);
-    this.#apis = apis;
-    if (apis.length > 0 || this.config.mode === 'code')
-      this.registry.prepend(toolsForMode(this.config, tools, this.registry, this.#limits));
+  #warmUp(): void {
+    const { registry, cache, served } = this;
+    const isBusy = () => this.#pipeline?.running.isBusy ?? false;
+    void warmUp({
+      registry,
+      cache,
+      apis: served.apis,
+      isBusy,
+      isClosed: () => this.#closing !== undefined,
+    });
+  }
+
+  async #announce(): Promise<void> {
+    this.log.info({}, 'Reloaded the documents');
+    this.events.publish({ kind: 'tools_list_changed' });
+    this.#warmUp();
+    await this.#pipeline?.running.settled();
+  }
+
+  #holdsSecret(bytes: Buffer): boolean {
+    return !this.secrets.isEmpty && this.secrets.occurIn(bytes.toString());
   }
 }

@@ -1,4 +1,5 @@
 import { isInternal } from './access/caller.js';
+import { cacheListings } from './api-tools/cached-listings.js';
 import type { OperationTool } from './api-tools/operation-tool.js';
 import { scriptTools } from './code-mode/script-tools.js';
 import type { Settings } from './config/config.generated.js';
@@ -17,17 +18,15 @@ export function toolsForMode(
   registry: Registry,
   limits: Limits,
 ): Tool[] {
-  if (mode === 'all' || (mode === 'auto' && !isTooLargeToList(operations))) return operations;
+  const visible = operations.filter((tool) => !isInternal(tool));
+  if (mode === 'all' || (mode === 'auto' && visible.length <= MOST_LISTED_OPERATIONS)) {
+    cacheListings(operations);
+    const bytes = () => Buffer.byteLength(JSON.stringify(visible.map((tool) => tool.describe())));
+    if (mode === 'all' || bytes() < LARGEST_LIST_BYTES) return operations;
+  }
   for (const tool of operations) tool.listed = tool.settings?.pinned === true;
   return [
     ...(mode === 'code' ? scriptTools(operations, registry, limits) : searchTools(operations)),
     ...operations,
   ];
-}
-
-function isTooLargeToList(operations: readonly OperationTool[]): boolean {
-  const visible = operations.filter((tool) => !isInternal(tool));
-  if (visible.length > MOST_LISTED_OPERATIONS) return true;
-  const list = JSON.stringify(visible.map((tool) => tool.describe()));
-  return Buffer.byteLength(list) >= LARGEST_LIST_BYTES;
 }

@@ -48,7 +48,16 @@ export async function loadApiTools(
 export function operationTools(api: Api, warn: Warn): OperationTool[] {
   const settings = settingsByOperation(api, warn);
   // Names come before filters, so that changing a filter renames nothing.
-  const names = nameOperations(api.operations, api.config.prefix, (one) => settings.get(one)?.name);
+  const key = [
+    'names',
+    api.document.digest,
+    api.config.prefix,
+    Object.entries(api.config.operations ?? {}).map(([id, { name }]) => [id, name]),
+  ];
+  const known = api.cache?.readJson<string[]>(key);
+  const names =
+    known ?? nameOperations(api.operations, api.config.prefix, (one) => settings.get(one)?.name);
+  if (!known) api.cache?.later(key, () => JSON.stringify(names));
   const all = api.operations.map(
     (operation, index) =>
       new OperationTool(names[index] ?? '', operation, api, settings.get(operation)),
@@ -121,6 +130,8 @@ async function checkSettings(tool: OperationTool, warn: Warn): Promise<void> {
 }
 
 function refuseClashes(tools: readonly OperationTool[]): void {
+  // The names of one API differ, unless its config has chosen them.
+  if (tools[0]?.api === tools.at(-1)?.api && !tools[0]?.api.config.operations) return;
   const byName = new Map<string, OperationTool>();
   const problems: Problem[] = [];
   for (const tool of tools) {

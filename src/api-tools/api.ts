@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import type { Cache } from '../base/cache.js';
 import { allOrProblems, mapProblems, SetupError, type Warn } from '../base/errors.js';
 import { parseHttpUrl, resolveLocation } from '../base/files.js';
 import { asObject } from '../base/json.js';
@@ -30,6 +31,7 @@ export interface ApiEnvironment {
   secrets: Secrets;
   limits: Pick<Limits, 'responseBytes' | 'pages'>;
   warn: Warn;
+  cache?: Cache;
   onDownload?: (bytes: number) => void;
   /** Gets the configured headers with a download, in place of the origin of `baseUrl`. */
   trustedOrigin?: string;
@@ -40,6 +42,7 @@ export interface Api extends ApiEntry {
   document: OpenApiDocument;
   operations: readonly Operation[];
   schemas: ApiSchemas;
+  cache?: Cache;
   credentials: ApiCredentials;
   http: HttpClient;
   secrets: Secrets;
@@ -106,6 +109,7 @@ export async function loadApi(
     directory,
     download: downloaderFor(http, { timeoutMs, retries, trusted, onProgress }),
     warn,
+    cache: environment.cache,
   }).catch(async (error: unknown) => {
     await http.close();
     // A file that cannot be read has no place of its own, so the message points at the config.
@@ -113,7 +117,7 @@ export async function loadApi(
     throw mapProblems(error, (problem) => (problem.place ? problem : { ...problem, key: at }));
   });
 
-  const operations = readOperations(document, warn);
+  const operations = readOperations(document, warn, environment.cache);
   checkServerVariables(entry, operations, warn);
   const chosen = new WeakMap<readonly unknown[], URL | undefined>();
   const baseUrlOf = ({ servers }: Operation) =>
@@ -143,6 +147,7 @@ export async function loadApi(
     document,
     operations,
     schemas,
+    cache: environment.cache,
     credentials,
     http,
     secrets,

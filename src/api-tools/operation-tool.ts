@@ -28,10 +28,9 @@ const LONGEST_TITLE = 120;
 /** Of a listing's name, annotations and keys. */
 const FRAME_LENGTH = 250;
 
-interface Described {
-  listing: ListedTool;
-  /** What arguments are validated by. */
-  schema: JsonObject;
+export interface Listing {
+  tool: ListedTool;
+  /** About how many characters it has as JSON. */
   length: number;
 }
 
@@ -40,7 +39,9 @@ export class OperationTool implements RunnableTool {
   /** In search mode only pinned operations are. */
   listed = true;
   #signature: Signature | undefined;
-  #description: Described | undefined;
+  /** Set once it has been described, or from the cache. */
+  listing: Listing | undefined;
+  #rendered: ReturnType<typeof renderSchema> | undefined;
   #validator: Promise<Validator> | undefined;
   #answer: Answer | undefined;
   #annotations: ToolAnnotations | undefined;
@@ -127,7 +128,7 @@ export class OperationTool implements RunnableTool {
   }
 
   describe(): ListedTool {
-    return this.#described().listing;
+    return this.#described().tool;
   }
 
   estimateLength(): number {
@@ -136,7 +137,7 @@ export class OperationTool implements RunnableTool {
 
   /** Nulls are dealt with before validation, and inside the body any field may be cleared. */
   compile(): Promise<Validator> {
-    this.#validator ??= compileValidator(allowingNulls(this.#described().schema), {
+    this.#validator ??= compileValidator(allowingNulls(this.#render().schema), {
       skipsSlowPatterns: true,
     });
     return this.#validator;
@@ -172,12 +173,17 @@ export class OperationTool implements RunnableTool {
     return previewOperation(this, args, call);
   }
 
-  #described(): Described {
-    if (this.#description) return this.#description;
+  #render() {
+    this.#rendered ??= renderSchema(this.signature.shape, SCHEMA_BYTES);
+    return this.#rendered;
+  }
+
+  #described(): Listing {
+    if (this.listing) return this.listing;
     const { name, annotations } = this;
     const description = this.description(LONGEST_DESCRIPTION);
-    const { schema, length, isPortable } = renderSchema(this.signature.shape, SCHEMA_BYTES);
-    const listing = {
+    const { schema, length, isPortable } = this.#render();
+    const tool = {
       name,
       description,
       inputSchema: (isPortable
@@ -186,8 +192,8 @@ export class OperationTool implements RunnableTool {
       annotations,
       _meta: this.settings && ownAnnotations(annotations),
     };
-    this.#description = { listing, schema, length: length + description.length + FRAME_LENGTH };
-    return this.#description;
+    this.listing = { tool, length: length + description.length + FRAME_LENGTH };
+    return this.listing;
   }
 
   /** Also without validation: a filter that is dropped from a DELETE is a disaster. */

@@ -1,3 +1,5 @@
+import { fileURLToPath } from 'node:url';
+
 /** A place in the config, such as `['openapi', 0, 'spec']`. */
 export type KeyPath = readonly (string | number)[];
 
@@ -62,7 +64,10 @@ export function errorWithPlace(error: unknown): string {
     [];
   const ours = new URL('.', import.meta.url).href;
   const place = frames.find(
-    (frame) => !frame.startsWith(ours) && !/^\/(process|modules|timers)|node_modules/.test(frame),
+    (frame) =>
+      !frame.startsWith(ours) &&
+      !frame.startsWith(fileURLToPath(ours)) &&
+      !/^\/(process|modules|timers)|node_modules/.test(frame),
   );
   return place ? `${messageOf(error)} (${place})` : messageOf(error);
 }

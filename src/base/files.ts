@@ -25,7 +25,11 @@ export function readUserFile(path: string, key?: KeyPath): Buffer {
 }
 
 /** Writes a file that the user asked for, with its folders. The flag `wx` refuses to overwrite. */
-export function writeUserFile(path: string, text: string, flag: 'w' | 'wx' = 'w'): void {
+export function writeUserFile(
+  path: string,
+  text: string | Uint8Array,
+  flag: 'w' | 'wx' = 'w',
+): void {
   try {
     mkdirSync(dirname(resolve(path)), { recursive: true });
     writeFileSync(path, text, { flag });

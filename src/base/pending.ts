@@ -4,6 +4,15 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 export class Pending {
   readonly #running = new Set<Promise<unknown>>();
 
+  get isBusy(): boolean {
+    return this.#running.size > 0;
+  }
+
+  /** Waits for what is under way now, and not for what is added meanwhile. */
+  async settled(): Promise<void> {
+    await Promise.allSettled(this.#running);
+  }
+
   add<T>(work: Promise<T>): Promise<T> {
     const forget = () => this.#running.delete(work);
     this.#running.add(work);

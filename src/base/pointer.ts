@@ -1,3 +1,5 @@
+import { asObject, type JsonObject, own } from './json.js';
+
 /** One step of a JSON pointer (RFC 6901), with its slash. */
 export function pointerStep(key: string | number): string {
   return `/${String(key).replaceAll('~', '~0').replaceAll('/', '~1')}`;
@@ -23,4 +25,14 @@ export function keyPathOf(root: unknown, pointer: string): (string | number)[] {
   return steps.map((step, index) =>
     Array.isArray(valueAt(root, steps.slice(0, index))) ? Number(step) : step,
   );
+}
+
+/** A copy of a JSON object with one value replaced. */
+export function withValueAt(
+  holder: unknown,
+  [key = '', ...rest]: readonly string[],
+  value: unknown,
+): JsonObject {
+  const object = asObject(holder);
+  return { ...object, [key]: rest.length > 0 ? withValueAt(own(object, key), rest, value) : value };
 }

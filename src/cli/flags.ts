@@ -14,6 +14,8 @@ export interface Flags {
   mode?: string;
   readOnly?: boolean;
   logLevel?: string;
+  /** False for `--no-cache`. */
+  cache?: boolean;
   transport?: string;
   host?: string;
   port?: number;
@@ -41,6 +43,7 @@ export function configOptions(): Option[] {
     new Option('-s, --spec <path|url>', 'the OpenAPI document; needs no config'),
     ...apiOptions(),
     new Option('--log-level <level>', 'the least level that is logged').choices(levels),
+    new Option('--no-cache', 'neither read nor write the cache'),
   ];
 }
 
@@ -69,5 +72,10 @@ export function serveArguments(flags: Flags, configPath: string | undefined): st
     ['--transport', 'stdio'],
   ];
   const given = pairs.flatMap(([flag, value]) => (value ? [flag, value] : []));
-  return ['serve', ...given, ...(readOnly ? ['--read-only'] : [])];
+  return [
+    'serve',
+    ...given,
+    ...(readOnly ? ['--read-only'] : []),
+    ...(flags.cache === false ? ['--no-cache'] : []),
+  ];
 }

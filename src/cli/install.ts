@@ -10,6 +10,8 @@ import { type Flags, serveArguments } from './flags.js';
 import { configPathOf, readConfig } from './open-server.js';
 import { writeEntry } from './setup/host-file.js';
 import { type HostName, hostOf } from './setup/hosts.js';
+import { JSON_FORMAT } from './setup/json-format.js';
+import { TOML_FORMAT } from './setup/toml-format.js';
 import { EXIT, print, printWarning } from './terminal.js';
 
 interface InstallFlags extends Flags {
@@ -39,12 +41,13 @@ export async function install(hostName: HostName, flags: InstallFlags): Promise<
     });
   }
 
+  const format = host.isToml ? TOML_FORMAT : JSON_FORMAT;
   if (flags.print) {
-    print(JSON.stringify({ [host.serversKey]: { [name]: entry } }, undefined, 2));
+    print(format.write('', host.serversKey, name, entry, false).trimEnd());
     return EXIT.fine;
   }
   const file = resolve(flags.file ?? host.file);
-  const { verb, backup, displaced } = writeEntry(file, host.serversKey, name, entry);
+  const { verb, backup, displaced } = writeEntry(file, format, host.serversKey, name, entry);
   print(`${verb} "${name}" in ${file}.`);
   if (displaced) {
     printWarning({
@@ -90,7 +93,7 @@ async function inspect(path: string | undefined): Promise<string | undefined> {
   return config.name;
 }
 
-function fallbackName(configPath: string | undefined, spec = ''): string {
+export function fallbackName(configPath: string | undefined, spec = ''): string {
   const fromSpec = parseHttpUrl(spec)?.hostname ?? basename(spec).replace(/\.\w+$/, '');
   const source = configPath ? basename(dirname(configPath)) : fromSpec;
   return source.replace(/[^\w-]+/g, '-').replace(/^-|-$/g, '') || 'openapi-mcp';

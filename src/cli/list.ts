@@ -33,10 +33,10 @@ function surfaceOf(registry: Registry, caller: Caller) {
   const listed = registry.listedTools(caller);
   const bytesOf = (value: unknown) => Buffer.byteLength(JSON.stringify(value));
   const tokensOf = (bytes: number) => Math.ceil(bytes / BYTES_PER_TOKEN);
-  const bytes = bytesOf(listed.map((tool) => tool.describe(caller)));
+  const bytes = bytesOf(listed.map((tool) => registry.listingOf(tool, caller)));
   return {
     tools: listed.map((tool) => {
-      const listing = tool.describe(caller);
+      const listing = registry.listingOf(tool, caller);
       return {
         ...listing,
         method: tool.route?.method,

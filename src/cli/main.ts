@@ -64,6 +64,7 @@ function program(exitWith: (code: number) => void): Command {
     .addOption(new Option('--transport <type>', 'how clients connect').choices(['stdio', 'http']))
     .option('--host <address>', 'the address to listen on over HTTP')
     .option('--port <number>', 'the port to listen on over HTTP', parsePort)
+    .option('--watch', 'reload when a document or an overlay on disk changes')
     .action(async (flags) => exitWith(await serve(flags)));
 
   command(
@@ -148,6 +149,16 @@ function program(exitWith: (code: number) => void): Command {
     .option('--file <file>', "the host's config file, where it is not in its usual place")
     .option('--name <name>', "the entry's name")
     .action(async (host, flags) => exitWith(await (await commands()).install(host, flags)));
+
+  command(
+    'bundle',
+    'Pack this server as a file that Claude Desktop installs by double click.',
+    [],
+    'bundle --out shop.mcpb',
+  )
+    .option('-c, --config <file>', 'the config file (default: mcp.config.* in this folder)')
+    .option('--out <file>', 'the file to write (default: NAME.mcpb)')
+    .action(async (flags) => exitWith(await (await import('./bundle.js')).bundle(flags)));
 
   return root;
 }

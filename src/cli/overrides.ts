@@ -37,6 +37,7 @@ export function overridesFor(flags: Flags): Adjust {
       }
     }
     set('--mode', ['mode'], flags.mode);
+    if (flags.cache === false) set('--no-cache', ['cache'], false);
     set('--log-level', ['log', 'level'], flags.logLevel);
     set('--transport', ['transport', 'type'], flags.transport);
     set('--host', ['transport', 'host'], flags.host);

@@ -1,3 +1,4 @@
+import { keepCompiledCode } from '../base/compiled-code.js';
 import { errorWithPlace } from '../base/errors.js';
 import { OpenAPIServer } from '../server.js';
 import type { Flags } from './flags.js';
@@ -5,13 +6,13 @@ import { configPathOf, readConfig } from './open-server.js';
 import { overridesFor } from './overrides.js';
 import { EXIT, printWarning, withProgress } from './terminal.js';
 
-export async function serve(flags: Flags): Promise<number> {
+export async function serve(flags: Flags & { watch?: boolean }): Promise<number> {
   const loaded = await readConfig(await configPathOf(flags), overridesFor(flags));
   if (loaded.config.transport?.type !== 'http' && (flags.host ?? flags.port) !== undefined) {
     printWarning({ message: '--host and --port have no effect on stdio. Add --transport http.' });
   }
   const { assembly } = await withProgress(async (onDownload) => {
-    const server = new OpenAPIServer(loaded.config, { ...loaded, onDownload });
+    const server = new OpenAPIServer(loaded.config, { ...loaded, onDownload, watch: flags.watch });
     await server.start();
     return server;
   });
@@ -22,6 +23,9 @@ export async function serve(flags: Flags): Promise<number> {
   process.on('unhandledRejection', report).on('uncaughtException', report);
   // A second signal finds no listener, and ends the process at once.
   for (const signal of ['SIGTERM', 'SIGINT']) process.once(signal, () => void assembly.close());
+
+  process.on('SIGHUP', assembly.served.reload);
+  if (assembly.cache) keepCompiledCode(assembly.cache);
 
   log.info(
     { url, tools: registry.listedTools(caller).length },

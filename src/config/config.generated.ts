@@ -34,6 +34,14 @@ export interface Settings {
    */
   mode?: 'auto' | 'all' | 'search' | 'code';
   /**
+   * `gemini` lists schemas in the subset that Gemini takes. Arguments are still validated by the whole schema.
+   */
+  schemaProfile?: 'standard' | 'gemini';
+  /**
+   * Keep what is derived from documents, for a faster next start.
+   */
+  cache?: boolean;
+  /**
    * How clients reach the server.
    */
   transport?: {
@@ -231,6 +239,10 @@ export interface ApiConfig {
    * Overlay 1.0 or 1.1 documents, as paths or URLs, applied in order.
    */
   overlays?: string[];
+  /**
+   * How often a running server looks whether its document has changed.
+   */
+  refreshSeconds?: number;
   /**
    * Headers sent with every request. One with an empty value is not sent.
    */

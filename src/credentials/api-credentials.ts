@@ -45,6 +45,10 @@ export class ApiCredentials {
     );
   }
 
+  get names(): string[] {
+    return [...this.#credentials.keys()];
+  }
+
   named(name: string): Credential | undefined {
     return this.#credentials.get(name);
   }

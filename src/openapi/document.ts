@@ -1,9 +1,12 @@
 import { pathToFileURL } from 'node:url';
+import { type Cache, digestOf } from '../base/cache.js';
 import { SetupError, type Warn } from '../base/errors.js';
 import { asObject, asText, isObject, type JsonObject } from '../base/json.js';
+import { LastCopies } from './last-copies.js';
+import { packJson, unpackJson } from './packed-json.js';
 import { findReferenceObjects } from './reference-objects.js';
 import { References } from './references.js';
-import { type Downloader, placeOf, type Source, SourceReader, urlOf } from './source.js';
+import { type Downloader, type Fetched, placeOf, SourceReader, urlOf } from './source.js';
 
 export interface OpenApiDocument {
   root: JsonObject;
@@ -15,6 +18,10 @@ export interface OpenApiDocument {
   /** Its schemas are not yet JSON Schema 2020-12. */
   isBefore31: boolean;
   references: References;
+  /** Stands for the content of every file that went in. */
+  digest: string;
+  /** The paths of those that are on disk. */
+  files: string[];
 }
 
 export interface DocumentOptions {
@@ -26,42 +33,87 @@ export interface DocumentOptions {
   directory: string;
   download: Downloader;
   warn: Warn;
+  cache?: Cache;
 }
 
-export async function loadDocument(options: DocumentOptions): Promise<OpenApiDocument> {
-  const { spec, overlays = [], warn } = options;
-  const reader = new SourceReader(options.download, warn);
-  const source =
-    typeof spec === 'string' ? await reader.read(urlOf(spec)) : inline(spec, options.directory);
-  const place = placeOf(source.url);
-  const isSwagger = majorVersionOf(source.value, place) === 2;
-  let root = asObject(source.value);
+export function loadDocument(options: DocumentOptions): Promise<OpenApiDocument> {
+  if (!options.cache) return readDocument(options);
+  const copies = new LastCopies(options.download, options.cache, options.warn);
+  return copies.around(() => readDocument({ ...options, download: copies.download }));
+}
 
-  if (overlays.length > 0) {
-    findReferenceObjects(source);
-    // YAML aliases share their nodes, and an overlay must change only the one that it targets.
-    root = JSON.parse(JSON.stringify(root));
-    const { applyOverlay } = await import('./overlay.js');
-    for (const location of overlays) {
-      const overlay = await reader.read(urlOf(location));
-      findReferenceObjects(overlay);
-      applyOverlay(root, overlay.value, placeOf(overlay.url), warn);
-    }
+async function readDocument(options: DocumentOptions): Promise<OpenApiDocument> {
+  const { spec, overlays = [], allowRemoteRefs = false, cache } = options;
+  let hasWarned = false;
+  const warn: Warn = (problem) => {
+    hasWarned = true;
+    options.warn(problem);
+  };
+  const reader = new SourceReader(options.download, warn, cache);
+  const main =
+    typeof spec === 'string' ? await reader.fetch(urlOf(spec)) : inline(spec, options.directory);
+  const layers: Fetched[] = [];
+  for (const location of overlays) layers.push(await reader.fetch(urlOf(location)));
+
+  const key = ['document', main.digest, ...layers.map(({ digest }) => digest)];
+  const packed = cache?.open(key);
+  const { url, length } = main;
+  const root = packed ? unpackJson(packed) : await parseWithOverlays(main, layers, warn);
+  const place = placeOf(url);
+  const isSwagger = majorVersionOf(root, place) === 2;
+
+  const references = new References({ url, length, value: root }, allowRemoteRefs);
+  // Looking for references to other files would parse every part.
+  const isWhole = packed !== undefined && cache?.read([key, 'whole']) !== undefined;
+  if (!isWhole && (await references.load(reader)) === 0) cache?.later([key, 'whole'], () => 'yes');
+  // A warning has to come at each start.
+  if (!packed && !hasWarned) cache?.later(key, () => packJson(root));
+
+  const read = [...reader.digests].sort();
+  return {
+    root,
+    url,
+    place,
+    title: asText(asObject(root.info).title),
+    isSwagger,
+    isBefore31: isSwagger || /^v?3(\.0|$)/.test(String(root.openapi)),
+    references,
+    digest: digestOf(JSON.stringify([key, read, allowRemoteRefs])),
+    files: read.flatMap(([href]) => (href.startsWith('file:') ? placeOf(new URL(href)) : [])),
+  };
+}
+
+async function parseWithOverlays(
+  main: Fetched,
+  layers: readonly Fetched[],
+  warn: Warn,
+): Promise<JsonObject> {
+  const source = await main.parse();
+  majorVersionOf(source.value, placeOf(source.url));
+  if (layers.length === 0) return asObject(source.value);
+  findReferenceObjects(source);
+  // YAML aliases share their nodes, and an overlay must change only the one that it targets.
+  const root = JSON.parse(JSON.stringify(source.value));
+  const { applyOverlay } = await import('./overlay.js');
+  for (const layer of layers) {
+    const overlay = await layer.parse();
+    findReferenceObjects(overlay);
+    applyOverlay(root, overlay.value, placeOf(overlay.url), warn);
   }
-
-  const references = new References({ ...source, value: root }, options.allowRemoteRefs ?? false);
-  await references.load(reader);
-  const title = asText(asObject(root.info).title);
-  const isBefore31 = isSwagger || /^v?3(\.0|$)/.test(String(root.openapi));
-  return { root, url: source.url, place, title, isSwagger, isBefore31, references };
+  return root;
 }
 
 /** A copy, since the object is the caller's, who may change it. */
-function inline(spec: JsonObject, directory: string): Source {
+function inline(spec: JsonObject, directory: string): Fetched {
   const url = pathToFileURL(`${directory}/(inline document)`);
   const source = { value: spec, url, length: 50_000_000 };
   findReferenceObjects(source);
-  return { ...source, value: JSON.parse(JSON.stringify(spec)) };
+  const text = JSON.stringify(spec);
+  return {
+    ...source,
+    digest: digestOf(url + text),
+    parse: async () => ({ ...source, value: JSON.parse(text) }),
+  };
 }
 
 function majorVersionOf(value: unknown, place: string): number {

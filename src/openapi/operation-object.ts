@@ -1,4 +1,5 @@
 import { asArray, asObject, asText, type JsonObject, own } from '../base/json.js';
+import { valueAt } from '../base/pointer.js';
 import type { OpenApiDocument } from './document.js';
 import type { Operation, Parameter, RequestBody } from './operation.js';
 import { ParameterReader } from './parameters.js';
@@ -22,8 +23,39 @@ interface Written {
   object: JsonObject;
   /** The Path Item Object that it stands in. */
   item: JsonObject;
-  /** The way to it from the root. */
-  steps: readonly string[];
+}
+
+/** All that a start asks of each operation. It is plain JSON, for the cache. */
+export interface Heading {
+  method: string;
+  path: string;
+  /** The way to it from the root, where that is not by `paths` and its method in lower case. */
+  steps?: readonly string[];
+  operationId?: string;
+  tags: readonly string[];
+  deprecated?: true;
+  hasOwnServers?: true;
+  /** Its parameters and body are known to have no fault. */
+  isSound?: true;
+}
+
+export function headingOf(
+  method: string,
+  path: string,
+  steps: readonly string[],
+  { object, item }: Written,
+): Heading {
+  const { operationId, tags, deprecated, schemes, servers } = object;
+  return {
+    method,
+    path,
+    steps: steps[0] === 'paths' && steps[2] === method.toLowerCase() ? undefined : steps,
+    operationId: asText(operationId),
+    tags: (Array.isArray(tags) ? tags : [tags]).map(asText).filter((tag) => tag !== undefined),
+    deprecated: deprecated === true || undefined,
+    hasOwnServers: Boolean(schemes ?? servers ?? item.servers) || undefined,
+    isSound: undefined,
+  };
 }
 
 type Inputs = Pick<Operation, 'template' | 'parameters' | 'body' | 'fault'>;
@@ -36,25 +68,37 @@ export function readingOf(document: OpenApiDocument, report: Reading['report']):
 
 /** An Operation Object, read as far as it is asked about. A large API starts on names and tags alone. */
 export class DocumentOperation implements Operation {
+  readonly method: string;
+  readonly path: string;
   readonly operationId: string | undefined;
   readonly tags: readonly string[];
-  readonly #written: Written;
+  readonly #heading: Heading;
   readonly #reading: Reading;
+  #found: Written | undefined;
   #inputs: Inputs | undefined;
 
-  constructor(
-    readonly method: string,
-    readonly path: string,
-    written: Written,
-    reading: Reading,
-  ) {
-    const { operationId, tags } = written.object;
-    this.operationId = asText(operationId);
-    this.tags = (Array.isArray(tags) ? tags : [tags])
-      .map(asText)
-      .filter((tag) => tag !== undefined);
-    this.#written = written;
+  /** Without `written`, it is looked up in the document when more than its heading is asked for. */
+  constructor(heading: Heading, reading: Reading, written?: Written) {
+    this.method = heading.method;
+    this.path = heading.path;
+    this.operationId = heading.operationId;
+    this.tags = heading.tags;
+    this.#heading = heading;
     this.#reading = reading;
+    this.#found = written;
+  }
+
+  get #steps(): readonly string[] {
+    return this.#heading.steps ?? ['paths', this.path, this.method.toLowerCase()];
+  }
+
+  get #written(): Written {
+    if (this.#found) return this.#found;
+    const { root, references } = this.#reading.document;
+    const [list = '', path = '', ...inItem] = this.#steps;
+    const item = references.objectAt(references.objectAt(root[list])[path]);
+    this.#found = { item, object: references.objectAt(valueAt(item, inItem)) };
+    return this.#found;
   }
 
   get summary(): string | undefined {
@@ -66,11 +110,11 @@ export class DocumentOperation implements Operation {
   }
 
   get deprecated(): boolean {
-    return this.#written.object.deprecated === true;
+    return this.#heading.deprecated === true;
   }
 
   get isOverload(): boolean {
-    return this.#written.steps[0] === OVERLOADS;
+    return this.#heading.steps?.[0] === OVERLOADS;
   }
 
   get template(): string {
@@ -90,7 +134,7 @@ export class DocumentOperation implements Operation {
   }
 
   get fault(): string | undefined {
-    return this.#read().fault;
+    return this.#heading.isSound ? undefined : this.#read().fault;
   }
 
   get responses(): unknown {
@@ -116,8 +160,9 @@ export class DocumentOperation implements Operation {
   }
 
   get servers(): readonly unknown[] {
-    const { object, item } = this.#written;
     const { document, rootServers } = this.#reading;
+    if (!this.#heading.hasOwnServers) return rootServers;
+    const { object, item } = this.#written;
     if (document.isSwagger && object.schemes) {
       return swaggerServers(document.root, object, document.url);
     }
@@ -127,7 +172,7 @@ export class DocumentOperation implements Operation {
 
   #read(): Inputs {
     if (this.#inputs) return this.#inputs;
-    const { object, item, steps } = this.#written;
+    const { object, item } = this.#written;
     const { document, parameters, report } = this.#reading;
     const { references, root } = document;
     try {
@@ -156,8 +201,13 @@ export class DocumentOperation implements Operation {
         parameters: parameters.read(template, open),
         body: readRequestBody(body, references),
       };
+      this.#heading.isSound = true;
     } catch (error) {
-      this.#inputs = { template: this.path, parameters: [], fault: report(error, steps) };
+      this.#inputs = {
+        template: this.path,
+        parameters: [],
+        fault: report(error, this.#steps),
+      };
     }
     return this.#inputs;
   }

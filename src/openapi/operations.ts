@@ -1,21 +1,30 @@
+import type { Cache } from '../base/cache.js';
 import type { Warn } from '../base/errors.js';
 import { asObject, isObject, type JsonObject } from '../base/json.js';
 import { pointerStep } from '../base/pointer.js';
 import type { OpenApiDocument } from './document.js';
 import type { Operation } from './operation.js';
-import { DocumentOperation, OVERLOADS, readingOf } from './operation-object.js';
+import {
+  DocumentOperation,
+  type Heading,
+  headingOf,
+  OVERLOADS,
+  readingOf,
+} from './operation-object.js';
 import { HTTP_TOKEN } from './parameters.js';
 import { DocumentFault } from './references.js';
 
 const METHOD = /^(get|put|post|delete|options|head|patch|trace|query)$/i;
 
 /** Every operation of a document. What is beyond repair is left out, with a warning. */
-export function readOperations(document: OpenApiDocument, warn: Warn): Operation[] {
+export function readOperations(document: OpenApiDocument, warn: Warn, cache?: Cache): Operation[] {
   const { root, references, place } = document;
+  let isWhole = true;
   const leaveOut = (error: unknown, subject: string, steps: readonly string[]): string => {
     if (!(error instanceof DocumentFault)) throw error;
     const message = `This ${subject} is left out: ${error.message}`;
     warn({ place: `${place}#${steps.map(pointerStep).join('')}`, message });
+    isWhole = false;
     return message;
   };
   const objectAt = (value: unknown, subject: string, steps: readonly string[]) => {
@@ -31,11 +40,18 @@ export function readOperations(document: OpenApiDocument, warn: Warn): Operation
 
   const operations: Operation[] = [];
   const reading = readingOf(document, (error, steps) => leaveOut(error, 'operation', steps));
+  const key = ['operations', document.digest];
+  const known = cache?.readJson<Heading[]>(key);
+  if (known) return known.map((heading) => new DocumentOperation(heading, reading));
+
+  const headings: Heading[] = [];
   const add = (item: JsonObject, path: string, method: string, value: unknown, steps: string[]) => {
     const object = objectAt(value, 'operation', steps);
     if (!object) return;
     if (HTTP_TOKEN.test(method) && method !== 'CONNECT') {
-      operations.push(new DocumentOperation(method, path, { object, item, steps }, reading));
+      const heading = headingOf(method, path, steps, { object, item });
+      headings.push(heading);
+      operations.push(new DocumentOperation(heading, reading, { object, item }));
     } else {
       leaveOut(
         new DocumentFault(`"${method}" is not a method that can be sent.`),
@@ -60,5 +76,7 @@ export function readOperations(document: OpenApiDocument, warn: Warn): Operation
     const paths = objectAt(root[list], 'list of paths', [list]) ?? {};
     for (const path of Object.keys(paths)) addPath(path, paths[path], [list, path]);
   }
+  // A warning has to come at each start.
+  if (isWhole) cache?.later(key, () => JSON.stringify(headings));
   return operations;
 }

@@ -32,9 +32,13 @@ export class References {
     this.#resources.set('', root.value);
   }
 
-  /** Reads what the root refers to. A file that fails matters only to those who use it. */
-  async load(reader: SourceReader): Promise<void> {
-    this.#adopt(this.root, findReferenceObjects(this.root, { skipLocal: true }));
+  /**
+   * Reads what the root refers to. A file that fails matters only to those who use it. Gives how many objects
+   * of the root needed this: with none, plain `#/…` references work without it.
+   */
+  async load(reader: SourceReader): Promise<number> {
+    const found = findReferenceObjects(this.root, { skipLocal: true });
+    this.#adopt(this.root, found);
     const queue = this.#wanted.values();
     const work = async (href: string) => {
       if (this.#resources.has(href)) return;
@@ -52,6 +56,7 @@ export class References {
       await Promise.all(Array.from({ length: count }, () => work(queue.next().value ?? '')));
       done += count;
     }
+    return found.length;
   }
 
   /** The `$ref` of an object, as `find` takes it. */

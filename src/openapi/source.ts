@@ -1,6 +1,7 @@
-import { closeSync, openSync, read, readFileSync, statSync } from 'node:fs';
+import { closeSync, existsSync, openSync, read, readFileSync, statSync } from 'node:fs';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
+import { type Cache, digestOf } from '../base/cache.js';
 import { decodeText } from '../base/decode.js';
 import { messageOf, SetupError, type Warn } from '../base/errors.js';
 import { decodeFile, fileError } from '../base/files.js';
@@ -11,13 +12,14 @@ import { parseDocument } from './parse.js';
 export interface Download {
   bytes: Buffer;
   charset?: string;
+  etag?: string;
   /** Where the redirects ended. */
   url: URL;
 }
 
 export type Downloader = (
   url: URL,
-  options: { maxBytes: number; mayRedirectTo?: (url: URL) => boolean },
+  options: { maxBytes: number; mayRedirectTo?: (url: URL) => boolean; copy?: Download },
 ) => Promise<Download>;
 
 export interface Source {
@@ -28,11 +30,18 @@ export interface Source {
   length: number;
 }
 
+/** A file that has been read, and is parsed only if the cache does not have it. */
+export interface Fetched extends Omit<Source, 'value'> {
+  digest: string;
+  parse(): Promise<Source>;
+}
+
 interface ReadOptions {
   mayRedirectTo?: (url: URL) => boolean;
 }
 
 const LARGE_FILE = 256 * 1024;
+const SETTLED_MS = 3000;
 
 export function urlOf(pathOrUrl: string): URL {
   if (!/^(https?|file):\/\//i.test(pathOrUrl)) return pathToFileURL(pathOrUrl);
@@ -47,15 +56,45 @@ export function placeOf(url: URL): string {
 
 /** Reads the files and URLs of one API, within one allowance for them all. */
 export class SourceReader {
+  /** The digest of each file that was asked for, by URL. Empty for one that could not be read. */
+  readonly digests = new Map<string, string>();
   #bytes = 0;
   #files = 0;
 
   constructor(
     private readonly download: Downloader,
     private readonly warn: Warn,
+    private readonly cache?: Cache,
   ) {}
 
-  async read(url: URL, { mayRedirectTo }: ReadOptions = {}): Promise<Source> {
+  async read(url: URL, options?: ReadOptions): Promise<Source> {
+    return (await this.#fetch(url, options)).parse();
+  }
+
+  /** As Git does, it keeps a large file's digest under the file's times, which any write changes. */
+  async fetch(url: URL): Promise<Fetched> {
+    const stamp = this.cache && stampOf(url);
+    const known = stamp && this.cache?.readJson<{ digest: string; length: number }>(stamp);
+    if (!known) {
+      const { digest, length, ...fetched } = await this.#fetch(url);
+      if (stamp && String(stamp) === String(stampOf(url)))
+        this.cache?.later(stamp, () => JSON.stringify({ digest, length }));
+      return { digest, length, ...fetched };
+    }
+    this.digests.set(url.href, known.digest);
+    const parse = async () => {
+      const fetched = await this.#fetch(url);
+      if (fetched.digest === known.digest) return fetched.parse();
+      throw new SetupError({
+        place: placeOf(url),
+        message: 'The file changed while it was read. Try again.',
+      });
+    };
+    return { ...known, url, parse };
+  }
+
+  async #fetch(url: URL, { mayRedirectTo }: ReadOptions = {}): Promise<Fetched> {
+    this.digests.set(url.href, '');
     const place = placeOf(url);
     if (++this.#files > DOCUMENT_LIMITS.files) {
       const message = `The document spans more than ${DOCUMENT_LIMITS.files} files, which is the limit.`;
@@ -73,8 +112,14 @@ export class SourceReader {
     const bytes =
       stored[0] === 0x1f && stored[1] === 0x8b ? gunzip(stored, maxBytes, place) : stored;
     this.#count(bytes.length - (isFile ? stored.length : 0), place);
-    const text = charset ? decodeText(bytes, charset) : decodeFile(bytes, place, this.warn);
-    return { value: await parseDocument(text, placeOf(end)), url: end, length: bytes.length };
+    const digest = `${digestOf(bytes)} ${charset} ${placeOf(end)}`;
+    this.digests.set(url.href, digest);
+    const source = { url: end, length: bytes.length };
+    const parse = async () => {
+      const text = charset ? decodeText(bytes, charset) : decodeFile(bytes, place, this.warn);
+      return { ...source, value: await parseDocument(text, placeOf(end)) };
+    };
+    return { ...source, digest, parse };
   }
 
   async #readFile(path: string): Promise<Buffer> {
@@ -96,6 +141,14 @@ export class SourceReader {
     const message = `The document is larger than ${formatBytes(DOCUMENT_LIMITS.bytes)}, which is the limit.`;
     throw new SetupError({ place, message });
   }
+}
+
+/** Undefined for a file that is small, or so new that a second write could leave its times as they are. */
+function stampOf(url: URL): unknown[] | undefined {
+  if (url.protocol !== 'file:' || url.host || !existsSync(url)) return undefined;
+  const { ino, size, mtimeMs, ctimeMs } = statSync(url);
+  const isSettled = size >= LARGE_FILE && Date.now() - Math.max(mtimeMs, ctimeMs) > SETTLED_MS;
+  return isSettled ? ['digest', url.href, ino, size, mtimeMs, ctimeMs] : undefined;
 }
 
 function gunzip(bytes: Buffer, maxOutputLength: number, place: string): Buffer {

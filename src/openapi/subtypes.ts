@@ -9,8 +9,8 @@ const MOST_SUBTYPES = 30;
 /** Gives each subtype of a schema, under the discriminator's value for it. */
 export function subtypeFinder({ root, references, isSwagger }: OpenApiDocument) {
   const prefix = isSwagger ? '#/definitions/' : '#/components/schemas/';
-  const named = asObject(isSwagger ? root.definitions : asObject(root.components).schemas);
   const children = once(() => {
+    const named = asObject(isSwagger ? root.definitions : asObject(root.components).schemas);
     const byParent = new Map<unknown, [string, JsonObject][]>();
     for (const [name, value] of Object.entries(named)) {
       const schema = asObject(value);

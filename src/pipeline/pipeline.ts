@@ -11,7 +11,7 @@ import { toolCall } from './tool-call.js';
 
 /** The one way in for every request, whoever makes it: a client, the command line or another tool. */
 export class Pipeline {
-  readonly #running = new Pending();
+  readonly running = new Pending();
 
   constructor(private readonly parts: PipelineParts) {}
 
@@ -23,12 +23,7 @@ export class Pipeline {
     const secrets = new Secrets(this.parts.secrets);
     const start = { origin, signal: origin.signal, depth: 0, secrets };
     const serving = this.#pass(request, start, journal, () => journal.replay);
-    return this.#running.add(serving) as Promise<Result | Questions>;
-  }
-
-  /** Waits for the requests that are running, but no longer than `ms`. */
-  drain(ms: number): Promise<void> {
-    return this.#running.drain(ms);
+    return this.running.add(serving) as Promise<Result | Questions>;
   }
 
   #pass(request: McpRequest, start: CallStart, journal: Journal, replay: () => Replay) {

@@ -1,8 +1,10 @@
 import type { ResourceTemplateType, ServerEventBus } from '@modelcontextprotocol/server';
 import { type Caller, mayUse } from '../access/caller.js';
 import { SetupError } from '../base/errors.js';
+import type { JsonObject } from '../base/json.js';
+import { cached } from '../base/once.js';
 import { canonicalUri } from '../base/uri.js';
-import type { Primitives, Prompt, Resource, Tool, Variables } from './primitives.js';
+import type { ListedTool, Primitives, Prompt, Resource, Tool, Variables } from './primitives.js';
 
 /** All tools, resources and prompts. What a caller may not use is, for that caller, not here. */
 export class Registry {
@@ -10,7 +12,12 @@ export class Registry {
   readonly #resources = new Map<string, Resource>();
   readonly #prompts = new Map<string, Prompt>();
 
-  constructor(private readonly events: ServerEventBus) {}
+  readonly #adapted = new WeakMap<ListedTool, ListedTool>();
+
+  constructor(
+    private readonly events: ServerEventBus,
+    readonly adaptSchema?: (schema: JsonObject) => JsonObject,
+  ) {}
 
   get hasResources(): boolean {
     return this.#resources.size > 0;
@@ -49,14 +56,27 @@ export class Registry {
     if (prompts.length > 0) this.events.publish({ kind: 'prompts_list_changed' });
   }
 
-  /** Adds tools, whose names differ from each other, ahead of those that are there. */
-  prepend(tools: readonly Tool[]): void {
-    const others = this.allTools();
+  /** Adds tools, whose names differ from each other, ahead of those that are there and in place of `old`. */
+  prepend(tools: readonly Tool[], old: readonly Tool[] = []): void {
+    const gone = new Set(old);
+    const others = this.allTools().filter((tool) => !gone.has(tool));
     const all = new Map<string, Tool>();
     for (const tool of tools) all.set(tool.name, tool);
-    if (others.some(({ name }) => all.has(name))) this.checkFree({ tools });
+    const clashes = others.filter(({ name }) => all.has(name));
+    if (clashes.length > 0) this.checkFree({ tools: clashes });
     for (const tool of others) all.set(tool.name, tool);
     this.#tools = all;
+  }
+
+  /** A tool as it is listed, in the server's `schemaProfile`. */
+  listingOf(tool: Tool, caller: Caller): ListedTool {
+    const listing = tool.describe(caller);
+    const { adaptSchema } = this;
+    if (!adaptSchema) return listing;
+    return cached(this.#adapted, listing, () => ({
+      ...listing,
+      inputSchema: adaptSchema(listing.inputSchema) as ListedTool['inputSchema'],
+    }));
   }
 
   /** Whoever may use it: for the pipeline, which decides that, and for checks. */

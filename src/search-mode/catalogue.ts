@@ -1,4 +1,5 @@
 import { type Caller, mayUse } from '../access/caller.js';
+import { cacheKeyOf } from '../api-tools/cached-listings.js';
 import { keysOf, normalRoute } from '../api-tools/filters.js';
 import type { OperationTool } from '../api-tools/operation-tool.js';
 import { SEARCH_TOOLS } from '../api-tools/tool-names.js';
@@ -6,7 +7,8 @@ import { CallError } from '../base/errors.js';
 import { once } from '../base/once.js';
 import { didYouMean, oneLine, plural, shorten } from '../base/wording.js';
 import { type Operation, routeOf } from '../openapi/operation.js';
-import { searchableOf } from './searchable.js';
+import type { IndexData } from './ranking/operation-index.js';
+import { SearchableOperation } from './searchable.js';
 
 const COVERAGE_BYTES = 560;
 const LONGEST_SUMMARY = 120;
@@ -15,15 +17,21 @@ const MOST_TAGS = 200;
 /** The operations behind search mode. Each answer holds only what its caller may use. */
 export class Catalogue {
   readonly #index = once(async () => {
-    const { OperationIndex } = await import('./ranking/operation-index.js');
-    return new OperationIndex(this.tools.map(searchableOf));
+    const { OperationIndex, indexOperations } = await import('./ranking/operation-index.js');
+    const operations = this.tools.map((tool) => new SearchableOperation(tool));
+    const cache = this.tools[0]?.api.cache;
+    const key = ['index', cacheKeyOf(this.tools)];
+    const known = cache?.readJson<IndexData>(key);
+    const data = known ?? indexOperations(operations);
+    if (!known) cache?.later(key, () => JSON.stringify(data));
+    return new OperationIndex(operations, data);
   });
   readonly #byName = once(() => new Map(this.tools.map((tool) => [tool.name, tool])));
 
   constructor(private readonly tools: readonly OperationTool[]) {}
 
   async warm(): Promise<void> {
-    (await this.#index()).search('list things', 1, () => true);
+    (await this.#index()).search('list the things of my account', 10, () => true);
   }
 
   usableBy(caller: Caller): OperationTool[] {
@@ -63,7 +71,8 @@ export class Catalogue {
   /** What the APIs are about, in a bounded number of bytes. */
   coverage(caller: Caller): string {
     const usable = this.usableBy(caller);
-    const titles = new Set(usable.map(({ api }) => oneLine(api.document.title ?? 'the API')));
+    const apis = new Set(usable.map(({ api }) => api));
+    const titles = new Set([...apis].map(({ document }) => oneLine(document.title ?? 'the API')));
     const names = fitting(
       [...titles].map((title) => shorten(title, 60)),
       COVERAGE_BYTES / 3,

@@ -4,34 +4,57 @@
 import type { OperationTool } from '../api-tools/operation-tool.js';
 import { decodePercent } from '../base/decode.js';
 import { asObject, asText, isObject } from '../base/json.js';
-import { once } from '../base/once.js';
 import { pointerSteps } from '../base/pointer.js';
-import type { Operation } from '../openapi/operation.js';
+import type { Operation, Parameter } from '../openapi/operation.js';
 import type { References } from '../openapi/references.js';
-import type { Searchable } from './ranking/searchable.js';
+import type { Gives, Searchable } from './ranking/searchable.js';
 
 const MOST_FIELDS = 60;
 
 /** What the config says of an operation is found too. */
-export function searchableOf(tool: OperationTool): Searchable {
-  const { operation, settings, api } = tool;
-  const { method, path, summary, tags, parameters, deprecated } = operation;
-  const { references } = api.document;
-  return {
-    method,
-    path,
-    operationId: [settings?.name, operation.operationId].filter(Boolean).join(' '),
-    summary,
-    description: settings?.description ?? operation.description,
-    tags,
-    parameters,
-    bodyFields: fieldsOf(operation.body?.schema, references).map(([name]) => name),
-    deprecated,
-    gives: once(() => ({
-      things: thingsIn(tool.answer.schema, references),
-      links: linksOf(operation, references),
-    })),
-  };
+export class SearchableOperation implements Searchable {
+  readonly method: string;
+  readonly path: string;
+  readonly tags: readonly string[];
+  readonly deprecated: boolean;
+
+  /** The rest is read on demand, since an index from the cache needs it of few operations. */
+  constructor(private readonly tool: OperationTool) {
+    ({
+      method: this.method,
+      path: this.path,
+      tags: this.tags,
+      deprecated: this.deprecated,
+    } = tool.operation);
+  }
+
+  get operationId(): string {
+    return [this.tool.settings?.name, this.tool.operation.operationId].filter(Boolean).join(' ');
+  }
+
+  get summary(): string | undefined {
+    return this.tool.operation.summary;
+  }
+
+  get description(): string | undefined {
+    return this.tool.settings?.description ?? this.tool.operation.description;
+  }
+
+  get parameters(): readonly Parameter[] {
+    return this.tool.operation.parameters;
+  }
+
+  get bodyFields(): string[] {
+    return fieldsOf(this.tool.operation.body?.schema, this.tool.api.document.references).map(
+      ([name]) => name,
+    );
+  }
+
+  gives(): Gives {
+    const { answer, operation, api } = this.tool;
+    const { references } = api.document;
+    return { things: thingsIn(answer.schema, references), links: linksOf(operation, references) };
+  }
 }
 
 function fieldsOf(schema: unknown, references: References, depth = 0): [string, unknown][] {

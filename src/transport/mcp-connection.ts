@@ -127,9 +127,9 @@ export class McpConnection extends Server {
   #serveTools(): void {
     this.setRequestHandler('tools/list', ({ method, params }, context) => {
       const list = lookup(method, (registry, caller) =>
-        pageOfTools(registry.listedTools(caller), caller, params?.cursor),
+        pageOfTools(registry, caller, params?.cursor),
       );
-      return this.#answer(list, context);
+      return this.#answer(list, context).finally(this.service.onListed);
     });
     this.setRequestHandler('tools/call', ({ params }, context) =>
       this.#serve(toolCall(params.name, params.arguments ?? {}), context),

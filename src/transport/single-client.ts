@@ -38,7 +38,7 @@ export async function serveTransport(
   }
   return {
     async close(graceMs) {
-      await service.pipeline.drain(graceMs);
+      await service.pipeline.running.drain(graceMs);
       await handle.close();
     },
   };

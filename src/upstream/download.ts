@@ -24,10 +24,11 @@ export interface DownloadOptions {
 /** Fetches documents with the API's own client, so that its CA and proxy apply. */
 export function downloaderFor(client: HttpClient, options: DownloadOptions): Downloader {
   const { timeoutMs, retries, trusted, onProgress } = options;
-  return async (url, limits) => {
+  return async (url, { copy, ...limits }) => {
     const request = getRequest(url, 'application/json, application/yaml, */*');
     const { headers } = request;
     if (url.origin === trusted?.origin) Object.assign(headers, trusted.headers);
+    if (copy?.etag) headers['if-none-match'] = copy.etag;
     if (url.username) {
       headers.authorization = `Basic ${basicToken(decodePercent(url.username), decodePercent(url.password))}`;
     }
@@ -49,14 +50,16 @@ export function downloaderFor(client: HttpClient, options: DownloadOptions): Dow
           ? fail(`Cannot download the document. ${error.message}`)
           : error;
       });
+    const { origin, target } = response.request;
+    const end = new URL(origin + target);
+    if (response.status === 304 && copy) return { ...copy, url: end };
     if (response.status >= 300) {
       throw fail(
         `Cannot download the document: HTTP ${response.status}. ${adviceFor(response.status)}`,
       );
     }
-    const { origin, target } = response.request;
     const charset = charsetOf(response.headers['content-type'] ?? '');
-    return { bytes: response.body, charset, url: new URL(origin + target) };
+    return { bytes: response.body, charset, etag: response.headers.etag, url: end };
   };
 }
 

@@ -74,6 +74,12 @@ export class HttpClient {
     }
   }
 
+  /** Loads what the first request would wait for. Nothing goes on the network. */
+  async warm(): Promise<void> {
+    await this.#pool(true);
+    await (await import('./rehearsal.js')).rehearse();
+  }
+
   async close(): Promise<void> {
     const closing = Array.from(this.#pools.values(), async (pool) => (await pool).close());
     this.#pools.clear();

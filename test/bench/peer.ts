@@ -1,113 +1,165 @@
-// Start-up and throughput beside the leading server of this kind, as whole processes, in turn.
-import { join } from 'node:path';
-import { NOWHERE } from '../support/api.js';
+// Start, first result and calls beside the leading server of this kind, as whole processes, in turn.
+// An argument picks the rows whose title has it.
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { dump } from 'js-yaml';
 import { directoryPath, githubSpec, installInCache } from '../support/cache.js';
 import { ROOT, startHttp } from '../support/command.js';
 import { connectHttp } from './http-client.js';
-import { median, printHardware, rateOf, scratchFile, startItemsApi } from './measure.js';
+import { median, printHardware, rateOf, scratchFile, startItemsApi, timed } from './measure.js';
 import { ours, StdioProcess } from './stdio-process.js';
 
-const STARTS = 9;
+const STARTS = 7;
 const ROUNDS = 5;
-const CALLS = 10_000;
-const WARM_UP_CALLS = 1000;
-const IN_FLIGHT = 16;
-
 const PEER = join(
   installInCache('@ivotoby/openapi-mcp-server@1.16.1'),
   '@ivotoby/openapi-mcp-server/bin/mcp-server.js',
 );
 
-const peers = (spec, mode, url = NOWHERE) => [
+const api = await startItemsApi();
+const stripe = resolve('.cache/bench/stripe.yaml');
+if (!existsSync(stripe))
+  writeFileSync(stripe, dump(JSON.parse(readFileSync(directoryPath('stripe.com.json'), 'utf8'))));
+const petstore = join(ROOT, 'node_modules/@readme/oas-examples/3.0/json/petstore.json');
+const homes = mkdtempSync(join(tmpdir(), 'bench-homes-'));
+const peers = (spec, mode) => [
   PEER,
   '--openapi-spec',
   spec,
   '--api-base-url',
-  url,
+  api.url,
   '--tools',
   mode,
 ];
+const useHome = (name) => Object.assign(process.env, { OPENAPI_MCP_HOME: join(homes, name) });
 
-async function startUp(args) {
-  const started = performance.now();
-  const server = await StdioProcess.start(args);
-  const tools = (await server.listTools()).length;
-  const figures = { ms: performance.now() - started, mb: server.memory(), tools };
-  await server.stop();
-  return figures;
-}
-
-async function throughput(call) {
-  const one = (index) => call({ id: `${index}`, limit: 5 });
-  await rateOf(WARM_UP_CALLS, IN_FLIGHT, one);
-  return rateOf(CALLS, IN_FLIGHT, one);
-}
-
-async function stdioRate(args) {
-  const server = await StdioProcess.start(args);
-  const [{ name }] = await server.listTools();
-  const rate = await throughput((given) => server.call(name, given));
-  await server.stop();
-  return { rate };
-}
-
-/** Gives the median of each figure, for us and for the peer. */
-async function inTurn(rounds, measure, commands) {
-  const runs = commands.map(() => []);
+/** One row: the median of each figure, for us and for the peer. `measure` gets the server and when it was spawned. */
+async function compare(title, target, commands, measure, { rounds = STARTS, isCold = false } = {}) {
+  if (!title.includes(process.argv[2] ?? '')) return;
+  useHome('filled');
+  const filling = await StdioProcess.start(commands[0]);
+  await filling.listTools();
+  await sleep(1000);
+  await filling.end();
+  const runs = [[], []];
   for (let round = 0; round < rounds; round++) {
-    for (const [index, args] of commands.entries()) runs[index].push(await measure(args));
+    for (const [side, args] of commands.entries()) {
+      if (isCold) useHome(`${title} ${round}`);
+      const started = performance.now();
+      const server = await StdioProcess.start(args);
+      runs[side].push({
+        ms: await measure(server, await server.listTools(), started, side),
+        mb: server.memory(),
+      });
+      await server.stop();
+    }
   }
-  return runs.map((own) =>
-    Object.fromEntries(
-      Object.keys(own[0]).map((key) => [key, Math.round(median(own.map((run) => run[key])))]),
-    ),
+  const [we, they] = runs.map((own) => ({
+    ms: median(own.map(({ ms }) => ms)),
+    mb: median(own.map(({ mb }) => mb)),
+  }));
+  const show = ({ ms, mb }) => `${ms.toFixed(ms < 10 ? 2 : 0)} ms, ${mb.toFixed(0)} MB`;
+  console.log(
+    `| ${title} | ${show(we)} | ${show(they)} | ${(we.ms / they.ms).toFixed(2)} | ${target} |`,
   );
 }
 
 printHardware();
-const ratio = (a, b) => (a / b).toFixed(2);
-for (const [name, spec, mode, peerMode] of [
-  [
-    'Petstore',
-    join(ROOT, 'node_modules/@readme/oas-examples/3.0/json/petstore.json'),
-    'auto',
-    'all',
-  ],
-  ['GitHub', githubSpec(), 'all', 'all'],
-  ['Kubernetes', directoryPath('kubernetes.io.json'), 'all', 'all'],
-  ['Microsoft Graph', directoryPath('microsoft.com/graph.json'), 'auto', 'dynamic'],
-]) {
-  const [we, they] = await inTurn(STARTS, startUp, [ours(spec, mode), peers(spec, peerMode)]);
-  const show = ({ ms, mb, tools }) => `${ms} ms, ${mb} MB, ${tools} tools`;
-  console.log(
-    `${name}: ${show(we)}; peer ${show(they)}; time ${ratio(we.ms, they.ms)}, memory ${ratio(we.mb, they.mb)}`,
-  );
+console.log('| | openapi-mcp | peer | ratio | aim |\n|---|---|---|---|---|');
+for (const isCold of [false, true]) {
+  for (const [name, target, spec, mode, peerMode] of [
+    ['Petstore', '0.70', petstore, 'auto', 'all'],
+    ['GitHub, `all`', '0.55', githubSpec(), 'all', 'all'],
+    ['Kubernetes, `all`', '0.50', directoryPath('kubernetes.io.json'), 'all', 'all'],
+    [
+      'Microsoft Graph, `auto`',
+      '0.50',
+      directoryPath('microsoft.com/graph.json'),
+      'auto',
+      'dynamic',
+    ],
+  ]) {
+    const title = `spawn to list, cache ${isCold ? 'empty' : 'filled'}: ${name}`;
+    const commands = [ours(spec, mode, api.url), peers(spec, peerMode)];
+    await compare(
+      title,
+      isCold ? '1.25' : target,
+      commands,
+      (_server, _tools, started) => performance.now() - started,
+      { isCold },
+    );
+  }
 }
 
-if (!process.argv.includes('--start-only')) {
-  const api = await startItemsApi();
-  const [we, they] = await inTurn(ROUNDS, stdioRate, [
-    ours(api.spec, 'all', api.url),
-    peers(api.spec, 'all', api.url),
-  ]);
-  console.log(
-    `stdio: ${we.rate} calls a second; peer ${they.rate}; ratio ${ratio(we.rate, they.rate)}`,
-  );
+/** In search mode that takes three calls. The peer lists every operation, under a name of its own. */
+async function firstResult(server, tools, name, query, peerName) {
+  if (tools[0].name !== 'search_operations')
+    return server.call(
+      tools.find((tool) => tool.name === name || peerName.test(tool.name)).name,
+      {},
+    );
+  await server.call('search_operations', { query });
+  await server.call('describe_operation', { name });
+  return server.call('read_operation', { name });
+}
 
+for (const isLate of [false, true]) {
+  for (const [title, spec, ...wanted] of [
+    ['Petstore', petstore, 'getInventory', '', /^get-inventory$/],
+    [
+      'GitHub',
+      githubSpec(),
+      'users_get-authenticated',
+      'get the authenticated user',
+      /^users-get-authenticated$/,
+    ],
+    ['Stripe as YAML', stripe, 'GetBalance', 'retrieve the balance', /^get-balance$/],
+  ]) {
+    const measure = async (server, tools, started) => {
+      if (isLate) await sleep(1000);
+      const from = isLate ? performance.now() : started;
+      await firstResult(server, tools, ...wanted);
+      return performance.now() - from;
+    };
+    const row = isLate ? 'first result, a second after the list' : 'spawn to first result';
+    await compare(
+      `${row}: ${title}`,
+      isLate ? '1.00, or 30 ms' : '0.85',
+      [ours(spec, 'auto', api.url), peers(spec, 'all')],
+      measure,
+    );
+  }
+}
+
+for (const [title, target, width, divisor] of [
+  ['one call at a time, after 1,000', '1.00', 1, 2000],
+  ['2,000 calls, 16 in flight, after 1,000', '0.67', 16, 1],
+]) {
+  const measure = async (server, [{ name }]) => {
+    const call = (index) => server.call(name, { id: `${index}`, limit: 5 });
+    await rateOf(1000, width, call);
+    return (await timed(() => rateOf(2000, width, call))) / divisor;
+  };
+  await compare(title, target, [ours(api.spec, 'all', api.url), peers(api.spec, 'all')], measure, {
+    rounds: ROUNDS,
+  });
+}
+
+if ('HTTP'.includes(process.argv[2] ?? '')) {
   const config = scratchFile('http.json', {
     openapi: api.spec,
     limits: { callsPerMinute: 1_000_000 },
   });
-  const httpRate = async (era) => {
+  for (const era of [2025, 2026]) {
     const server = await startHttp(['--config', config]);
     const client = await connectHttp(server.url, era);
-    const rate = await throughput((given) => client.call('getItem', given));
+    const call = (index) => client.call('getItem', { id: `${index}`, limit: 5 });
+    await rateOf(1000, 16, call);
+    console.log(`\nHTTP, ${era}: ${Math.round(await rateOf(5000, 16, call))} calls a second`);
     await Promise.all([client.close(), server.stop()]);
-    return { rate };
-  };
-  const [legacy, modern] = await inTurn(3, httpRate, [2025, 2026]);
-  console.log(
-    `HTTP: ${legacy.rate} calls a second in a 2025 session, ${modern.rate} as stateless 2026 requests`,
-  );
-  api.close();
+  }
 }
+api.close();
+rmSync(homes, { recursive: true });

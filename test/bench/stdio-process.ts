@@ -86,6 +86,12 @@ export class StdioProcess {
     return memoryOf(this.child.pid, field);
   }
 
+  /** As a host ends it, which lets it write its cache. */
+  end() {
+    this.child.stdin.end();
+    return this.ended;
+  }
+
   stop() {
     this.child.kill('SIGKILL');
     return this.ended;

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { Client } from '@modelcontextprotocol/client';
 import { StdioClientTransport } from '@modelcontextprotocol/client/stdio';
 import { parse } from 'jsonc-parser';
+import { parse as parseToml } from 'smol-toml';
 import { expect, test } from 'vitest';
 import { hostOf } from '../../src/cli/setup/hosts.js';
 import { NOTES } from '../support/api.js';
@@ -24,6 +25,11 @@ test.each([
   ['claude-code', 'linux', '/h/.claude.json'],
   ['cursor', 'win32', '\\h\\.cursor\\mcp.json'],
   ['vscode', 'darwin', '/h/Library/Application Support/Code/User/mcp.json'],
+  ['codex', 'linux', '/h/.codex/config.toml'],
+  ['gemini', 'linux', '/h/.gemini/settings.json'],
+  ['windsurf', 'darwin', '/h/.codeium/windsurf/mcp_config.json'],
+  ['zed', 'darwin', '/h/.config/zed/settings.json'],
+  ['zed', 'win32', 'C:\\Roaming\\Zed\\settings.json'],
 ])('%s on %s keeps its config in %s', (host, platform, file) => {
   expect(hostOf(host, { platform, home: '/h', env: { APPDATA: 'C:\\Roaming' } }).file).toBe(file);
 });
@@ -42,6 +48,25 @@ test('the written entry has no secret, and starts the server with no PATH', asyn
   );
   later(() => client.close());
   expect((await client.listTools()).tools).toHaveLength(3);
+});
+
+test("Codex's TOML keeps its comments and the entry's own keys, and is left alone where it cannot be edited", async () => {
+  const mine =
+    '# mine\nmodel = "x"\n\n[mcp_servers."notes"] # here\ncommand = "old"\nargs = [\n  "a]", # one\n]\nenabled = true\n\n[mcp_servers.notes.env]\nA = "1"\n';
+  const inline = 'mcp_servers = { other = { command = "x" } }\n';
+  const cwd = folderWith({ ...PROJECT, 'mine.toml': mine, 'inline.toml': inline });
+  const install = (...args) => run(['install', 'codex', ...args], { cwd });
+  for (const name of ['notes', 'my "other"'])
+    expect(await install('--file', 'mine.toml', '--name', name)).toMatchObject({ code: 0 });
+  const text = readFileSync(join(cwd, 'mine.toml'), 'utf8');
+  const { notes: entry } = parseToml((await install('--print')).stdout).mcp_servers;
+  expect(text).toMatch(/^# mine\n.*# here\n/s);
+  expect(parseToml(text).mcp_servers).toEqual({
+    notes: { ...entry, enabled: true, env: { A: '1' } },
+    'my "other"': entry,
+  });
+  expect((await install('--file', 'inline.toml')).stderr).toContain('Nothing was changed');
+  expect(readFileSync(join(cwd, 'inline.toml'), 'utf8')).toBe(inline);
 });
 
 test('other entries, comments and links are kept, with a backup', async () => {

@@ -1,14 +1,16 @@
 // Installs the package into an empty folder, and uses it as a new user would.
 // With an argument, such as a git URL, it installs that in place of a fresh tarball.
 import assert from 'node:assert/strict';
-import { execFile, execFileSync } from 'node:child_process';
+import { execFile, execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { Client } from '@modelcontextprotocol/client';
 import { StdioClientTransport } from '@modelcontextprotocol/client/stdio';
-import { cleanups } from '../support/cleanup.js';
+import { freePort } from '../support/api.js';
+import { installInCache } from '../support/cache.js';
+import { cleanups, later } from '../support/cleanup.js';
 import { ROOT } from '../support/command.js';
 import { folderWith } from '../support/folder.js';
 
@@ -36,107 +38,7 @@ async function runQuickStart(source) {
   return output;
 }
 
-const TS_CONFIG = `
-import { defineConfig, defineTool } from 'openapi-mcp';
-import { freePort } from '../support/api.js';
-import { later } from '../support/cleanup.js';
-import { spawn } from 'node:child_process';
-import { freePort } from '../support/api.js';
-import { later } from '../support/cleanup.js';
-import { spawn } from 'node:child_process';
-import { freePort } from '../support/api.js';
-import { later } from '../support/cleanup.js';
-import { spawn } from 'node:child_process';
-import { freePort } from '../support/api.js';
-import { later } from '../support/cleanup.js';
-import { spawn } from 'node:child_process';
-import { freePort } from '../support/api.js';
-import { later } from '../support/cleanup.js';
-import { spawn } from 'node:child_process';
-import { freePort } from '../support/api.js';
-import { later } from '../support/cleanup.js';
-import { spawn } from 'node:child_process';
-import { freePort } from '../support/api.js';
-import { later } from '../support/cleanup.js';
-import { spawn } from 'node:child_process';
-import { freePort } from '../support/api.js';
-import { later } from '../support/cleanup.js';
-import { spawn } from 'node:child_process';
-import { freePort } from '../support/api.js';
-import { later } from '../support/cleanup.js';
-import { spawn } from 'node:child_process';
-import { freePort } from '../support/api.js';
-import { later } from '../support/cleanup.js';
-import { spawn } from 'node:child_process';
-import { freePort } from '../support/api.js';
-import { later } from '../support/cleanup.js';
-import { spawn } from 'node:child_process';
-import { freePort } from '../support/api.js';
-import { later } from '../support/cleanup.js';
-import { spawn } from 'node:child_process';
-import { freePort } from '../support/api.js';
-import { later } from '../support/cleanup.js';
-import { spawn } from 'node:child_process';
-import { freePort } from '../support/api.js';
-import { later } from '../support/cleanup.js';
-import { spawn } from 'node:child_process';
-import { freePort } from '../support/api.js';
-import { later } from '../support/cleanup.js';
-import { spawn } from 'node:child_process';
-import { freePort } from '../support/api.js';
-import { later } from '../support/cleanup.js';
-import { spawn } from 'node:child_process';
-import { freePort } from '../support/api.js';
-import { later } from '../support/cleanup.js';
-import { spawn } from 'node:child_process';
-import { freePort } from '../support/api.js';
-import { later } from '../support/cleanup.js';
-import { spawn } from 'node:child_process';
-import { freePort } from '../support/api.js';
-import { later } from '../support/cleanup.js';
-import { spawn } from 'node:child_process';
-import { freePort } from '../support/api.js';
-import { later } from '../support/cleanup.js';
-import { spawn } from 'node:child_process';
-import { freePort } from '../support/api.js';
-import { later } from '../support/cleanup.js';
-import { spawn } from 'node:child_process';
-import { freePort } from '../support/api.js';
-import { later } from '../support/cleanup.js';
-import { spawn } from 'node:child_process';
-import { freePort } from '../support/api.js';
-import { later } from '../support/cleanup.js';
-import { spawn } from 'node:child_process';
-import { freePort } from '../support/api.js';
-import { later } from '../support/cleanup.js';
-import { spawn } from 'node:child_process';
-import { freePort } from '../support/api.js';
-import { later } from '../support/cleanup.js';
-import { spawn } from 'node:child_process';
-import { freePort } from '../support/api.js';
-import { later } from '../support/cleanup.js';
-import { spawn } from 'node:child_process';
-import { freePort } from '../support/api.js';
-import { later } from '../support/cleanup.js';
-import { spawn } from 'node:child_process';
-import { freePort } from '../support/api.js';
-import { later } from '../support/cleanup.js';
-import { spawn } from 'node:child_process';
-import { freePort } from '../support/api.js';
-import { later } from '../support/cleanup.js';
-import { spawn } from 'node:child_process';
-import { freePort } from '../support/api.js';
-import { later } from '../support/cleanup.js';
-import { spawn } from 'node:child_process';
-import { freePort } from '../support/api.js';
-import { later } from '../support/cleanup.js';
-import { spawn } from 'node:child_process';
-import { freePort } from '../support/api.js';
-import { later } from '../support/cleanup.js';
-import { spawn } from 'node:child_process';
-import { freePort } from '../support/api.js';
-import { later } from '../support/cleanup.js';
-import { spawn } from 'node:child_process';
+const TS_CONFIG = `import { defineConfig, defineTool } from 'openapi-mcp';
 
 const double = defineTool({
   name: 'double',
@@ -147,6 +49,22 @@ const double = defineTool({
 
 export default defineConfig({ openapi: './openapi.yaml', extraTools: [double] });
 `;
+
+/** Compiles only if each MCP type that the package spells out can stand for the SDK's, and the other way round. */
+function sameTypes() {
+  const own = join(cwd, 'node_modules/openapi-mcp/dist/types/mcp');
+  const names = readFileSync(`${own}.d.ts`, 'utf8').match(
+    /(?<=^export type )\w+(?= = \w+Types\.)/gm,
+  );
+  return [
+    `import type * as Own from '${own}.js';`,
+    `import type * as Sdk from '${ROOT}node_modules/@modelcontextprotocol/server/dist/index.mjs';`,
+    ...names.map(
+      (name) =>
+        `export const ${name} = (a: Own.${name}, b: Sdk.${name}): [Sdk.${name}, Own.${name}] => [a, b];`,
+    ),
+  ].join('\n');
+}
 
 function packed() {
   const folder = folderWith();
@@ -177,6 +95,19 @@ const npx = (...args) => exec('npx', '--no-install', 'openapi-mcp', ...args);
 try {
   const output = await runQuickStart(process.argv[2] ?? packed());
   assert.match(output, /Wrote mcp\.config\.yaml.*listBooks +GET.*Dune.*4 passed, 0 failed/s);
+  assert.doesNotMatch(output, /^npm warn/im);
+  const packages = (await exec('npm', 'ls', '--all', '--parseable')).trim().split('\n').length - 1;
+  const megabytes = Number.parseInt(await exec('du', '-sk', 'node_modules'), 10) / 1000;
+  console.log(`It installs ${packages} packages and ${megabytes.toFixed(1)} MB.`);
+  assert.ok(packages <= 30 && megabytes <= 25);
+  assert.match(
+    readFileSync(join(cwd, 'node_modules/openapi-mcp/dist/THIRD-PARTY-NOTICES.txt'), 'utf8'),
+    /^ioredis .*\(MIT\)/m,
+  );
+  assert.equal(
+    await npx('call', 'read_script', 'code=return (await api.getBook({ id: 1 })).title'),
+    '"Dune"\n',
+  );
   assert.match(await npx('validate'), /Valid: 6 tools/);
   assert.match(
     await npx('call', 'double', '--args', '{"n": 21}', '--config', 'typed.config.mts'),
@@ -194,8 +125,30 @@ try {
   );
   assert.equal((await toolsOf({ ...entry, cwd: '/' })).at(-1), 'double');
 
-  const compilerFlags = ['--noEmit', '--strict', '--skipLibCheck', '--module', 'nodenext'];
-  await exec(join(ROOT, 'node_modules/.bin/tsc'), ...compilerFlags, 'typed.config.mts');
+  await npx('bundle', '--config', 'typed.config.mts', '--out', 'shop.mcpb');
+  const mcpb = join(installInCache('@anthropic-ai/mcpb@2.1.2'), '.bin/mcpb');
+  const unpacked = folderWith();
+  await exec(mcpb, 'unpack', 'shop.mcpb', unpacked);
+  await exec(mcpb, 'validate', join(unpacked, 'manifest.json'));
+  assert.equal(
+    (
+      await toolsOf({ command: process.execPath, args: [join(unpacked, 'server.mjs')], cwd: '/' })
+    ).at(-1),
+    'double',
+  );
+
+  const tsc = (...args) =>
+    exec(
+      join(ROOT, 'node_modules/.bin/tsc'),
+      '--noEmit',
+      '--strict',
+      '--module',
+      'nodenext',
+      ...args,
+    );
+  await tsc('typed.config.mts');
+  writeFileSync(join(cwd, 'same-types.mts'), sameTypes());
+  await tsc('--skipLibCheck', 'same-types.mts');
   console.log('The installed package works.');
 } finally {
   for (const cleanup of cleanups) cleanup();

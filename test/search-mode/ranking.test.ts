@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { OperationIndex } from '../../src/search-mode/ranking/operation-index.js';
+import { indexOperations, OperationIndex } from '../../src/search-mode/ranking/operation-index.js';
 
 const operations = [
   ['GET /books', 'List books', { parameters: [{ name: 'title', in: 'query' }] }],
@@ -23,7 +23,7 @@ const operations = [
   const parameters = [...path.matchAll(/\{(\w+)\}/g)].map(([, name]) => ({ name, in: 'path' }));
   return { route, method, path, summary, tags: [], parameters, ...more };
 });
-const index = new OperationIndex(operations);
+const index = new OperationIndex(operations, indexOperations(operations));
 const search = (query, isAllowed = () => true) =>
   index.search(query, 5, isAllowed).ids.map((id) => operations[id].route);
 

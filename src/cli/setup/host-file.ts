@@ -1,10 +1,11 @@
 import { constants, copyFileSync, existsSync, realpathSync, statSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
-import { applyEdits, modify, type ParseError, parse, printParseErrorCode } from 'jsonc-parser';
+
 import { decodeText } from '../../base/decode.js';
 import { messageOf, SetupError } from '../../base/errors.js';
 import { readUserFile, replaceFile } from '../../base/files.js';
 import { asArray, asObject, asText, isObject, type JsonObject, own } from '../../base/json.js';
+import type { HostFormat } from './host-format.js';
 
 export interface Change {
   verb: 'Added' | 'Updated' | 'Kept';
@@ -16,6 +17,7 @@ export interface Change {
 /** Sets one server's entry. All else stays as it is written, also the entry's own `env`. */
 export function writeEntry(
   file: string,
+  format: HostFormat,
   serversKey: string,
   name: string,
   entry: JsonObject,
@@ -24,20 +26,19 @@ export function writeEntry(
   // A link, as from a dotfiles folder, stays a link.
   const path = exists ? realpathSync(file) : file;
   const written = exists ? decodeText(readUserFile(path)) : '';
-  const earlier = own(readServers(written, serversKey, path), name);
-
-  const indent = /^[ \t]+(?=")/m.exec(written)?.[0] ?? '  ';
-  const formattingOptions = { insertSpaces: !indent.startsWith('\t'), tabSize: indent.length };
-  const set = (text: string, key: string[], value: unknown) =>
-    applyEdits(text, modify(text, [serversKey, name, ...key], value, { formattingOptions }));
+  const earlier = own(format.read(written, serversKey, path), name);
   const isCommand = isObject(earlier) && 'command' in earlier;
   const changed = Object.entries(entry).filter(
     ([key, value]) => !isDeepStrictEqual(own(asObject(earlier), key), value),
   );
   if (changed.length === 0) return { verb: 'Kept' };
-  const text = isCommand
-    ? changed.reduce((edited, [key, value]) => set(edited, [key], value), written)
-    : set(written.trim() === '' ? '{}\n' : written, [], entry);
+  const text = format.write(
+    written,
+    serversKey,
+    name,
+    isCommand ? Object.fromEntries(changed) : entry,
+    isCommand,
+  );
 
   try {
     const backup = exists ? backUp(path) : undefined;
@@ -62,27 +63,6 @@ function displacedBy(entry: JsonObject, earlier: unknown): string | undefined {
   };
   const source = sourceOf(asObject(earlier));
   return source === sourceOf(entry) ? undefined : source;
-}
-
-function readServers(text: string, serversKey: string, path: string): JsonObject {
-  const errors: ParseError[] = [];
-  const root: unknown =
-    parse(text, errors, { allowTrailingComma: true, allowEmptyContent: true }) ?? {};
-  const fix = 'Nothing was changed. Mend the file, or use --print and add the entry yourself.';
-  const [error] = errors;
-  if (error) {
-    const place = `${path}:${text.slice(0, error.offset).split('\n').length}`;
-    throw new SetupError({
-      place,
-      message: `This is not valid JSON (${printParseErrorCode(error.error)}). ${fix}`,
-    });
-  }
-  const servers = isObject(root) && serversKey in root ? root[serversKey] : {};
-  if (isObject(root) && isObject(servers)) return servers;
-  throw new SetupError({
-    place: path,
-    message: `The file and its "${serversKey}" must be JSON objects. ${fix}`,
-  });
 }
 
 /** An earlier backup is never overwritten. */

@@ -1,7 +1,16 @@
 import { homedir } from 'node:os';
 import { posix, win32 } from 'node:path';
 
-export const HOST_NAMES = ['claude-desktop', 'claude-code', 'cursor', 'vscode'] as const;
+export const HOST_NAMES = [
+  'claude-desktop',
+  'claude-code',
+  'cursor',
+  'vscode',
+  'codex',
+  'gemini',
+  'windsurf',
+  'zed',
+] as const;
 
 export type HostName = (typeof HOST_NAMES)[number];
 
@@ -9,6 +18,7 @@ export interface Host {
   title: string;
   /** Its config for the user as a whole, since an entry has paths of this machine. */
   file: string;
+  isToml?: true;
   serversKey: string;
   /** What an entry needs beside its command. */
   fields: Record<string, string>;
@@ -57,6 +67,35 @@ export function hostOf(name: HostName, machine?: Machine): Host {
       file: join(settings, 'Code', 'User', 'mcp.json'),
       serversKey: 'servers',
       fields: typed,
+    },
+    codex: {
+      title: 'Codex',
+      file: join(env.CODEX_HOME || join(home, '.codex'), 'config.toml'),
+      isToml: true,
+      serversKey: 'mcp_servers',
+      fields: {},
+    },
+    gemini: {
+      title: 'Gemini CLI',
+      file: join(home, '.gemini', 'settings.json'),
+      serversKey: 'mcpServers',
+      fields: {},
+    },
+    windsurf: {
+      title: 'Windsurf',
+      file: join(home, '.codeium', 'windsurf', 'mcp_config.json'),
+      serversKey: 'mcpServers',
+      fields: {},
+    },
+    zed: {
+      title: 'Zed',
+      file: join(
+        platform === 'darwin' ? join(home, '.config') : settings,
+        platform === 'win32' ? 'Zed' : 'zed',
+        'settings.json',
+      ),
+      serversKey: 'context_servers',
+      fields: {},
     },
   };
   return hosts[name];

@@ -30,30 +30,51 @@ interface Need {
   parent: string;
 }
 
+export type FinderEntries = Record<
+  'byPath' | 'byAnswer' | 'byLink',
+  [key: string, ids: number[]][]
+>;
+
+/** Operations that list or search, by the last noun of their path and by the things in their answers. */
+export function indexFinders(
+  operations: readonly Searchable[],
+  stems: Map<string, string>,
+): FinderEntries {
+  const [byPath, byAnswer, byLink] = [new Map(), new Map(), new Map()];
+  const add = (map: Map<string, number[]>, key: string, id: number) =>
+    cached(map, key, () => []).push(id);
+  for (const [id, operation] of operations.entries()) {
+    const { method, path } = operation;
+    const isSearch = SEARCHING.test(path.slice(path.lastIndexOf('/')));
+    if (!(isSafeMethod(method) || (isSearch && method === 'POST'))) continue;
+    // Reading every answer of a large API would take seconds, and one deep in a path is seldom the way in.
+    const { things = [], links = [] } = countIds(path) <= 2 ? (operation.gives?.() ?? {}) : {};
+    for (const link of links) add(byLink, link, id);
+    if (path.endsWith('}')) continue;
+    const named = path.split('/').filter((segment) => !SEARCHING.test(segment));
+    // A bare search is under ''.
+    add(byPath, nounOf(named.join('/'), stems), id);
+    const nouns = things.flatMap(
+      (thing) => termsOf(thing, stems).findLast((term) => !FILLERS.includes(term)) ?? [],
+    );
+    for (const noun of new Set(nouns)) add(byAnswer, noun, id);
+  }
+  return { byPath: [...byPath], byAnswer: [...byAnswer], byLink: [...byLink] };
+}
+
 /** Knows which operations give the ids that another one needs. */
 export class IdFinders {
-  /** Operations that list or search, by the last noun of their path. A bare search is under ''. */
-  readonly #byPath = new Map<string, number[]>();
-  /** The same, by the things in their answers. */
-  readonly #byAnswer = new Map<string, number[]>();
-  readonly #byLink = new Map<string, number[]>();
+  readonly #byPath: Map<string, number[]>;
+  readonly #byAnswer: Map<string, number[]>;
+  readonly #byLink: Map<string, number[]>;
 
-  constructor(private readonly operations: readonly Searchable[]) {
-    const stems = new Map<string, string>();
-    for (const [id, { method, path, gives }] of operations.entries()) {
-      const isSearch = SEARCHING.test(path.slice(path.lastIndexOf('/')));
-      if (!(isSafeMethod(method) || (isSearch && method === 'POST'))) continue;
-      // Reading every answer of a large API would take seconds, and one deep in a path is seldom the way in.
-      const { things = [], links = [] } = countIds(path) <= 2 ? (gives?.() ?? {}) : {};
-      for (const link of links) cached(this.#byLink, link, () => []).push(id);
-      if (path.endsWith('}')) continue;
-      const named = path.split('/').filter((segment) => !SEARCHING.test(segment));
-      cached(this.#byPath, nounOf(named.join('/'), stems), () => []).push(id);
-      const nouns = things.flatMap(
-        (thing) => termsOf(thing, stems).findLast((term) => !FILLERS.includes(term)) ?? [],
-      );
-      for (const noun of new Set(nouns)) cached(this.#byAnswer, noun, () => []).push(id);
-    }
+  constructor(
+    private readonly operations: readonly Searchable[],
+    { byPath, byAnswer, byLink }: FinderEntries,
+  ) {
+    this.#byPath = new Map(byPath);
+    this.#byAnswer = new Map(byAnswer);
+    this.#byLink = new Map(byLink);
   }
 
   /** The best way to each id that the operation needs, outermost first. */
@@ -132,16 +153,15 @@ function countIds(path: string): number {
 }
 
 /** A finder that needs more ids than the path so far has is of no use. */
-function worthOf(
-  { path, parameters, deprecated }: Searchable,
-  { noun, parent }: Need,
-  clues: Clues,
-): number {
+function worthOf(operation: Searchable, { noun, parent }: Need, clues: Clues): number {
+  const { path, deprecated } = operation;
   const isParent = path.replace(/\/$/, '') === parent;
+  if (deprecated || (!isParent && countIds(path) > countIds(parent))) return 0;
+  const { parameters } = operation;
   const needsIds = parameters.some(
     ({ name, in: location, required }) => required && location === 'query' && /^ids$/i.test(name),
   );
-  if (deprecated || needsIds || (!isParent && countIds(path) > countIds(parent))) return 0;
+  if (needsIds) return 0;
   const searches = SEARCHING.test(path) || parameters.some(({ name }) => TEXT_PARAMETER.test(name));
   const isOwn = clues.own.has(noun) && ONESELF.test(path);
   const mentioned = termsOf(path.replace(/\{[^}]*\}/g, '')).filter(

@@ -1,9 +1,9 @@
-import { IdFinders } from './id-finders.js';
+import { type FinderEntries, IdFinders, indexFinders } from './id-finders.js';
 import { type Intent, intentOf, intentOfVerb } from './intent.js';
 import { clausesOf, cluesIn } from './jobs.js';
 import { type Concept, conceptsOf } from './query.js';
 import type { Searchable } from './searchable.js';
-import { TextIndex } from './text-index.js';
+import { indexTerms, type TermEntries, TextIndex } from './text-index.js';
 import { termsOf } from './words.js';
 
 export interface Found {
@@ -38,30 +38,45 @@ const MOST_FINDERS = 3;
 const LONGEST_REQUEST = 1000;
 const PLURAL = /\b(all|list|every|search|many)\b/i;
 
+/** What is worked out once for an API. It is plain JSON, for the cache. */
+export interface IndexData {
+  terms: TermEntries;
+  /** What each operation is about: the terms of its summary and of its path, each joined by spaces. */
+  topics: [summary: string, path: string][];
+  finders: FinderEntries;
+}
+
+export function indexOperations(operations: readonly Searchable[]): IndexData {
+  const stems = new Map<string, string>();
+  const documents = operations.map((one) =>
+    FIELDS.map(([, textOf]) => termsOf(textOf(one), stems)),
+  );
+  return {
+    terms: indexTerms(
+      documents,
+      FIELDS.map(([weight]) => weight),
+    ),
+    topics: documents.map(([summary = [], name = [], path = []]) => [
+      (summary.length > 0 ? summary : name).join(' '),
+      path.join(' '),
+    ]),
+    finders: indexFinders(operations, stems),
+  };
+}
+
 /** Ranks operations for a request in plain words. It knows English and REST, and no one API. */
 export class OperationIndex {
   readonly #text: TextIndex;
   readonly #finders: IdFinders;
-  /** The words that summaries start with. */
-  readonly #verbs: ReadonlySet<string | undefined>;
-  /** What each operation is about: the terms of its summary and of its path. */
-  readonly #topics: (readonly string[])[][];
+  readonly #topics: IndexData['topics'];
 
-  constructor(private readonly operations: readonly Searchable[]) {
-    const stems = new Map<string, string>();
-    const documents = operations.map((one) =>
-      FIELDS.map(([, textOf]) => termsOf(textOf(one), stems)),
-    );
-    this.#text = new TextIndex(
-      documents,
-      FIELDS.map(([weight]) => weight),
-    );
-    this.#topics = documents.map(([summary = [], name = [], path = []]) => [
-      summary.length > 0 ? summary : name,
-      path,
-    ]);
-    this.#verbs = new Set(this.#topics.map(([topic]) => topic?.[0]));
-    this.#finders = new IdFinders(operations);
+  constructor(
+    private readonly operations: readonly Searchable[],
+    { terms, topics, finders }: IndexData,
+  ) {
+    this.#text = new TextIndex(terms, operations.length);
+    this.#topics = topics;
+    this.#finders = new IdFinders(operations, finders);
   }
 
   /** The best matches, and among them the other steps of the job: its further clauses, and what finds its ids. */
@@ -71,7 +86,9 @@ export class OperationIndex {
     const clues = cluesIn(query, asked);
     const clauses = clausesOf(
       query,
-      (term) => intentOfVerb(term) !== undefined || this.#verbs.has(term),
+      (term) =>
+        intentOfVerb(term) !== undefined ||
+        this.#topics.some(([summary]) => summary.startsWith(`${term} `)),
     );
     const steps =
       clauses.length > 1
@@ -141,7 +158,7 @@ export class OperationIndex {
     const shares = (this.#topics[id] ?? []).map((terms) => {
       let all = 0;
       let met = 0;
-      for (const term of new Set(terms)) {
+      for (const term of new Set(terms.match(/\S+/g))) {
         const rarity = intentOfVerb(term) ? 1 : this.#text.rarity(term);
         all += rarity;
         if (asked.has(term)) met += rarity;

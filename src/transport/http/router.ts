@@ -71,7 +71,7 @@ export class Router implements Endpoint {
     const end = Date.now() + graceMs;
     this.#isDraining = true;
     await this.#accepted.drain(graceMs);
-    await this.service.pipeline.drain(end - Date.now());
+    await this.service.pipeline.running.drain(end - Date.now());
     this.#backlog.close();
     await Promise.all([
       this.#sessions.close(),

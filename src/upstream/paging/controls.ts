@@ -1,6 +1,5 @@
 // The arguments by which an operation's pages are asked for.
 
-import { asObject, type JsonObject, own } from '../../base/json.js';
 import type { Shape } from '../../schema/shape.js';
 import {
   BACKWARDS,
@@ -70,14 +69,4 @@ function isNoTime({ name, shape }: PageArgument): boolean {
     !/date|time/.test(String(shape.keywords.format)) &&
     !(isVague && /\b(date|time|timestamp|year)\b/i.test(shape.description ?? ''))
   );
-}
-
-/** A copy of a JSON object with one value replaced, or with none where that is undefined. */
-export function withValueAt(
-  holder: unknown,
-  [key = '', ...rest]: readonly string[],
-  value: unknown,
-): JsonObject {
-  const object = asObject(holder);
-  return { ...object, [key]: rest.length > 0 ? withValueAt(own(object, key), rest, value) : value };
 }

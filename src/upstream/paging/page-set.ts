@@ -3,9 +3,9 @@
 import { parseExact, parseUnrounded, stringifyExact } from '../../base/exact-json.js';
 import { fingerprint } from '../../base/fingerprint.js';
 import { asArray, asObject, isObject, type JsonObject, tryParse } from '../../base/json.js';
-import { valueAt } from '../../base/pointer.js';
+import { valueAt, withValueAt } from '../../base/pointer.js';
 import type { HttpResponse } from '../http-request.js';
-import { type PageArgument, withValueAt } from './controls.js';
+import type { PageArgument } from './controls.js';
 import { isAboutNext, isFilled, nextPage } from './next-page.js';
 import {
   aboutPage,

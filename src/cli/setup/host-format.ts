@@ -1,0 +1,23 @@
+import { SetupError } from '../../base/errors.js';
+import type { JsonObject } from '../../base/json.js';
+
+/** How a host's config file is read and edited. An edit leaves all else as it is written. */
+export interface HostFormat {
+  /** The entries under the key. Throws for a file that does not parse. */
+  read(text: string, serversKey: string, path: string): JsonObject;
+  /** With `isUpdate`, the fields are set in the entry that is there. Otherwise they are the whole entry. */
+  write(
+    text: string,
+    serversKey: string,
+    name: string,
+    fields: JsonObject,
+    isUpdate: boolean,
+  ): string;
+}
+
+export function unchangedError(place: string | undefined, reason: string): SetupError {
+  return new SetupError({
+    place,
+    message: `${reason} Nothing was changed. Mend the file, or use --print and add the entry yourself.`,
+  });
+}
