@@ -6,6 +6,7 @@ import type { Cache } from './base/cache.js';
 import type { Registry } from './registry/registry.js';
 
 const QUIET_MS = 15;
+const MOST_COMPILED = 8;
 /** A server that is never idle does the work all the same. */
 const MOST_WAITS = 200;
 
@@ -34,7 +35,9 @@ export async function warmUp({
   const [operation] = tools.filter(({ route }) => route);
   const steps = [
     ...apis.map((api) => () => api.http.warm()),
-    ...[tools[0], operation].map((tool) => () => tool?.prepare({})),
+    ...[operation, ...tools.filter(({ route }) => !route).slice(0, MOST_COMPILED)].map(
+      (tool) => () => tool?.prepare({}),
+    ),
     ...tools.flatMap((tool) => (tool.warm ? [() => tool.warm?.()] : [])),
   ];
   // Whatever fails here fails again for the call that needs it, which can tell its caller.

@@ -7,12 +7,14 @@ import { CallError } from '../base/errors.js';
 import { once } from '../base/once.js';
 import { didYouMean, oneLine, plural, shorten } from '../base/wording.js';
 import { type Operation, routeOf } from '../openapi/operation.js';
+import { describeOperation } from './describe-operation.js';
 import type { IndexData } from './ranking/operation-index.js';
 import { SearchableOperation } from './searchable.js';
 
 const COVERAGE_BYTES = 560;
 const LONGEST_SUMMARY = 120;
 const MOST_TAGS = 200;
+const WARMING_SEARCHES = 3;
 
 /** The operations behind search mode. Each answer holds only what its caller may use. */
 export class Catalogue {
@@ -31,7 +33,12 @@ export class Catalogue {
   constructor(private readonly tools: readonly OperationTool[]) {}
 
   async warm(): Promise<void> {
-    (await this.#index()).search('list the things of my account', 10, () => true);
+    const index = await this.#index();
+    // The API's own words reach more of the ranking than made-up ones would.
+    for (const tool of this.tools.slice(0, WARMING_SEARCHES)) {
+      index.search(`get my ${tool.description(LONGEST_SUMMARY)}`, 10, () => true);
+      describeOperation(tool, undefined);
+    }
   }
 
   usableBy(caller: Caller): OperationTool[] {

@@ -15,7 +15,7 @@ const GRAPH_QUERIES = [
   'update the properties of a managed device',
 ];
 
-const serve = (spec, mode, url) => StdioProcess.start(ours(spec, mode, url));
+const serve = (spec, mode, url) => StdioProcess.start([...ours(spec, mode, url), '--no-cache']);
 const tokensOf = (value) =>
   encode(typeof value === 'string' ? value : JSON.stringify(value)).length;
 

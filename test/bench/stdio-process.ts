@@ -2,10 +2,13 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { closeSync, mkdtempSync, openSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { createInterface } from 'node:readline';
 import { NOWHERE } from '../support/api.js';
 import { BIN } from '../support/command.js';
+
+// The benchmarks' cache stays out of the user's own.
+process.env.OPENAPI_MCP_HOME ??= resolve('.cache/bench/home');
 
 /** The arguments that start openapi-mcp on a document. */
 export const ours = (spec, mode, url = NOWHERE) => [

@@ -14,6 +14,7 @@ import { cleanups, later } from '../support/cleanup.js';
 import { ROOT } from '../support/command.js';
 import { folderWith } from '../support/folder.js';
 
+process.env.OPENAPI_MCP_HOME = folderWith();
 const port = await freePort();
 const SHOP = `http://127.0.0.1:${port}`;
 
