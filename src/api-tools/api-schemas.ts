@@ -15,15 +15,17 @@ export class ApiSchemas {
   /** For multipart bodies, where a binary string is a file. In JSON it is only a string. */
   readonly uploads: SchemaReader;
   readonly answers: SchemaReader;
+  /** The references that have been found to lead nowhere. */
+  readonly broken = new Set<string>();
 
   constructor(document: OpenApiDocument, offersPath: boolean, warn: Warn) {
     const { references, place, isBefore31 } = document;
-    const reported = new Set<string>();
+
     const resolve = (referrer: JsonObject) => {
       const reference = references.referenceOf(referrer);
       const target = references.find(reference);
-      if (target === undefined && !reported.has(reference)) {
-        reported.add(reference);
+      if (target === undefined && !this.broken.has(reference)) {
+        this.broken.add(reference);
         warn({ place, message: `${references.explain(reference)} Any value is accepted there.` });
       }
       return target;

@@ -25,6 +25,8 @@ export function cacheListings(tools: readonly OperationTool[]): void {
   const made = () => tools.map((tool) => tool.listing ?? null);
   const known = cache.readJson<(Listing | null)[]>(key);
   if (known) for (const [index, tool] of tools.entries()) tool.listing = known[index] ?? undefined;
-  // A start that lists nothing, as for one call, leaves the entry to one that does.
-  else cache.later(key, () => (made().some(Boolean) ? JSON.stringify(made()) : undefined));
+  // A start that lists nothing leaves the entry to one that does, and a warning has to come at each start.
+  const isWorthKeeping = () =>
+    made().some(Boolean) && tools.every(({ api }) => api.schemas.broken.size === 0);
+  if (!known) cache.later(key, () => (isWorthKeeping() ? JSON.stringify(made()) : undefined));
 }

@@ -52,6 +52,8 @@ function mendFor({ key, wanted }: Fault, given: unknown, spelling?: Spelling) {
     return FUNCTION_KEYS.has(key.at(-1)) ? undefined : { value: spelling?.(key) ?? String(given) };
   }
   if (typeof given !== 'string') return undefined;
+  if (wanted.includes('number') && /^\s*-?\d+(\.\d+)?\s*$/.test(given))
+    return { value: Number(given) };
   if (wanted.includes('integer') && /^\s*-?\d+\s*$/.test(given)) return { value: Number(given) };
   if (wanted.includes('boolean') && /^(true|false)$/i.test(given)) {
     return { value: /t/i.test(given) };

@@ -17,6 +17,7 @@ export interface Fault extends Problem {
 const TYPE_WORDS: Record<string, string> = {
   string: 'text',
   integer: 'a whole number',
+  number: 'a number',
   boolean: 'true or false',
   array: 'a list',
   object: 'a map of keys',

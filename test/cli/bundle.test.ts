@@ -13,8 +13,8 @@ import { NO_ARGUMENTS, readable } from '../support/in-process.js';
 const KEY = 'q7Vx2LmZ9tRb4KcW';
 const tool = { name: 'work', ...NO_ARGUMENTS, handler: './tools/work.ts#work' };
 const PROJECT = {
-  'shared/paths.json': NOTES.paths,
-  'app/spec.json': documentOf({ '/notes': { $ref: '../shared/paths.json#/~1notes' } }),
+  'common/paths.json': NOTES.paths,
+  'app/spec.json': documentOf({ '/notes': { $ref: '../common/paths.json#/~1notes' } }),
   'app/mcp.config.json': {
     name: 'notes',
     version: '2026-01',

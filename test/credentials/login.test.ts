@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { exportJWK } from 'jose';
 import { expect, test, vi } from 'vitest';
-import { NOWHERE, startApi } from '../support/api.js';
+import { NOTES, NOWHERE, startApi } from '../support/api.js';
 import { launch, WAYS } from '../support/clients.js';
 import { run, start } from '../support/command.js';
 import { configFlags, folderWith } from '../support/folder.js';
@@ -180,4 +180,16 @@ test.each([
   const oauth = { clientId: 'robot', privateKey: join(folder, 'key.pem'), keyId: 'k1' };
   const { call } = await serve({ openapi: { spec, baseUrl: api.url, credentials: { oauth } } });
   expect((await call('listNotes')).json.user).toBe('robot');
+});
+
+// Users have such files, so neither the name nor the text may change.
+test('a login of format 1 opens', async () => {
+  const tokenUrl = 'http://127.0.0.1:1/token';
+  const stored = `{"formatVersion": 1, "tokenUrl": "${tokenUrl}", "clientId": "cli", "accessToken": "kept", "refreshToken": "r"}`;
+  const home = folderWith({ 'logins/4763a403653c1a4c274887c91c2752e3.json': stored });
+  const api = await startApi();
+  const oauth = { clientId: 'cli', flow: 'authorizationCode', scopes: ['read'], tokenUrl };
+  const flags = configFlags({ openapi: { spec: NOTES, baseUrl: api.url, credentials: { oauth } } });
+  await run(['call', 'listNotes', ...flags], { env: { OPENAPI_MCP_HOME: home } });
+  expect(api.requests[0].headers.authorization).toBe('Bearer kept');
 });

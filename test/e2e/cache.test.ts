@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { Cache } from '../../src/base/cache.js';
-import { documentOf, fields, NOTES, NOWHERE, saving, startApi } from '../support/api.js';
+import { documentOf, fields, NOTES, NOWHERE, reference, saving, startApi } from '../support/api.js';
 import { run } from '../support/command.js';
 import { folderWith } from '../support/folder.js';
 
@@ -161,4 +161,18 @@ test('past its size, the entries that were used longest ago go', async () => {
     await sleep(5);
   }
   expect(['a', 'b', 'c'].filter((key) => cache.read(key))).toEqual(['a', 'c']);
+});
+
+test('warnings come at each start', async () => {
+  const paths = {
+    ...saving(reference('Gone')).paths,
+    '/b': { get: { parameters: [{ name: 'a', in: 'nowhere' }] } },
+  };
+  const { command } = project({
+    'spec.json': documentOf(paths),
+    'mcp.config.json': withApi({ overlays: [] }),
+  });
+  const first = await command('list');
+  expect(first.stderr).toMatch(/is left out.*leads nowhere/s);
+  expect(await command('list')).toEqual(first);
 });

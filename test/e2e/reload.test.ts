@@ -61,7 +61,10 @@ test('refreshSeconds takes up a changed URL, and is silent while nothing changes
   const api = await startApi(() => ({ body: document }));
   const { call, heard } = await launch(
     WAYS[0],
-    configFlags({ openapi: { spec: `${api.url}/spec`, refreshSeconds: 0.1 }, mode: 'search' }),
+    configFlags({
+      openapi: { spec: `${api.url}/spec`, refreshSeconds: '${REFRESH:-0.1}' },
+      mode: 'search',
+    }),
   );
   await expect.poll(() => api.requests.length, PATIENT).toBeGreaterThan(3);
   expect(heard('tools/list_changed')).toEqual([]);
