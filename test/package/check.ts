@@ -26,6 +26,8 @@ async function runQuickStart(source) {
   const script = commands.replace(/\/path\/to\/\S+/, `'${source}'`).replaceAll('4010', port);
   const shell = spawn('bash', ['-ec', script], {
     cwd,
+    // A silent `npm run` would pass that on, and hide the warnings.
+    env: { ...process.env, npm_config_loglevel: 'warn' },
     detached: true,
     stdio: ['ignore', 'pipe', 'pipe'],
   });
