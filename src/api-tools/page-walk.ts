@@ -7,7 +7,7 @@ import { fingerprint } from '../base/fingerprint.js';
 import { isEmpty, type JsonObject } from '../base/json.js';
 import { charsetOf } from '../base/media-type.js';
 import { withValueAt } from '../base/pointer.js';
-import { oneLine, plural, shorten } from '../base/wording.js';
+import { oneLine, plural } from '../base/wording.js';
 import type { Origin } from '../registry/call.js';
 import { TooLargeError } from '../upstream/faults.js';
 import type { HttpRequest, HttpResponse } from '../upstream/http-request.js';
@@ -37,6 +37,7 @@ export interface Walk {
   notes: string[];
 }
 
+const LONGEST_EXCERPT = 1000;
 const UNCLEAR = `how to get it is not clear. "paging" in the server's config can say.`;
 
 /** The first page as it is, or with the items of the later ones in it. */
@@ -83,9 +84,11 @@ export async function followPages(first: HttpResponse, walk: Walk): Promise<Http
   const ending = reason
     ? `${reason} ${resumption(pages.onward, walk)}`
     : wayOn(pages, paging, walk, advice);
+  // An empty page only told that there are no more.
+  const count = pages.count - (pages.count > 1 && pages.seen?.items.length === 0 ? 1 : 0);
   const isUnsure = pages.onward.kind === 'unknown';
   notes.push(
-    `${plural(pages.count, 'page')}, ${plural(pages.items.length, 'item')}. ${ending ?? (isUnsure ? 'Nothing points to another page.' : 'That is all.')}`.trim(),
+    `${plural(count, 'page')}, ${plural(pages.items.length, 'item')}. ${ending ?? (isUnsure ? 'Nothing points to another page.' : 'That is all.')}`.trim(),
   );
   if (pages.doubles > 0)
     notes.push(
@@ -137,15 +140,14 @@ async function fetchOnward(pages: PageSet, first: HttpResponse, most: number, wa
       const response = await walk.send(request, room);
       room -= response.body.length;
       if (response.status >= 300)
-        return failed(
-          `failed with HTTP ${response.status}. ${shorten(oneLine(textOf(response)), 300)}`,
-        );
+        return failed(`failed with HTTP ${response.status}. ${excerptOf(response)}`);
       const fault = pages.add(
         response.body.length > 0 ? textOf(response) : emptyLike(first),
         response.headers,
         args,
       );
-      if (fault === 'unreadable') return failed('has another shape than the first.');
+      if (fault === 'unreadable')
+        return failed(`has another shape than the first. ${excerptOf(response)}`);
       if (!fault) last = response;
       else if (onward.kind === 'argument' && onward.mayRepeat)
         pages.onward = { ...onward, value: 2, mayRepeat: false };
@@ -207,6 +209,11 @@ function resumption(onward: Onward, { signature, request }: Walk): string {
 
 function textOf({ body, headers }: HttpResponse): string {
   return decodeText(body, charsetOf(headers['content-type'] ?? ''));
+}
+
+/** Whole or not at all: a cut could leave half a secret, which would not be recognised. */
+function excerptOf(response: HttpResponse): string {
+  return response.body.length <= LONGEST_EXCERPT ? oneLine(textOf(response)) : '';
 }
 
 /** A 204 after the last page. */

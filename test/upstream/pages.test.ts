@@ -216,6 +216,11 @@ test.each([
     (query, origin) => (query.at ? null : django(query, origin)),
     /page 2 did not come within timeoutMs/,
   ],
+  [
+    'reports an error with 200',
+    (query, origin) => (query.at ? { body: { error: 'slow down' } } : django(query, origin)),
+    /not whole.*slow down/,
+  ],
   ['has two lists', () => ({ body: { results: from(0), items: ALL } }), /Only the first page/],
 ])('an API that %s gives its first page, and the reason', async (_, answer, reason) => {
   const result = await (await serveList(listing(DJANGO), answer, { timeoutMs: 1000 })).call(
@@ -267,7 +272,7 @@ test('a 429 is waited for, digits stay, and an item that moved to the next page 
   );
   const { text, all } = await call('list', { _pages: 9 });
   expect(text).toBe('[{"id":9007199254740993,"price":1.10},{"id":2},{"id":3}]');
-  expect(all).toContain('1 item came twice');
+  expect(all).toMatch(/2 pages, 3 items. That is all.\n1 item came twice/);
 });
 
 test('a limit of the API, below the size that was asked for, does not end the walk', async () => {

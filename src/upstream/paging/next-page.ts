@@ -75,7 +75,7 @@ function byUrl(pointers: readonly PageField[]): Onward | undefined {
   // A cursor in base64 may start with a slash, but it has no question mark.
   const url = texts.find(
     (text) =>
-      typeof text === 'string' && /^https?:\/\/|^[\w./-]*\?.*=|^\/[\w.]+\/[\w./-]+$/i.test(text),
+      typeof text === 'string' && /^https?:\/\/|^[^\s?]*\?.*=|^\/[\w.]+\/[\w./-]+$/i.test(text),
   );
   // A HAL link may end in a template for more parameters.
   return typeof url === 'string'

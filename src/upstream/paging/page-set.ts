@@ -68,7 +68,7 @@ export class PageSet {
       isAlone ? (one) => parseUnrounded(one) ?? JSON.parse(one) : parseExact,
     );
     const items = typeof json === 'object' ? this.#itemsOf(json, text) : undefined;
-    if (!items) return 'unreadable';
+    if (!items || (items.length === 0 && this.#isStranger(json))) return 'unreadable';
     if (!isAlone && items.length > 0) {
       const digest = fingerprint(items);
       if (this.#pages.has(digest)) return 'repeated';
@@ -111,6 +111,18 @@ export class PageSet {
       merged = withValueAt(merged, path, valueAt(last.json, path));
     }
     return stringifyExact(merged);
+  }
+
+  /** Some APIs report an error with HTTP 200. It must not pass for an empty last page. */
+  #isStranger(json: unknown): boolean {
+    if (!this.#first || !this.#list || Array.isArray(valueAt(json, this.#list))) return false;
+    const known = asObject(this.#first.json);
+    return fieldsIn(json).some(
+      (field) =>
+        field.path.length === 1 &&
+        !Object.hasOwn(known, field.path[0] ?? '') &&
+        !isAboutNext(field),
+    );
   }
 
   #itemsOf(json: unknown, text: string): unknown[] | undefined {
