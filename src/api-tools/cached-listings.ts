@@ -1,3 +1,5 @@
+import { asObject } from '../base/json.js';
+import { cached } from '../base/once.js';
 import type { Listing, OperationTool } from './operation-tool.js';
 
 /** All that what is derived from these tools hangs on. Of a credential or a header only the name counts. */
@@ -23,10 +25,36 @@ export function cacheListings(tools: readonly OperationTool[]): void {
   if (!cache) return;
   const key = ['listings', cacheKeyOf(tools)];
   const made = () => tools.map((tool) => tool.listing ?? null);
-  const known = cache.readJson<(Listing | null)[]>(key);
-  if (known) for (const [index, tool] of tools.entries()) tool.listing = known[index] ?? undefined;
+  const known = cache.readJson<PackedListings>(key);
+  for (const [index, listing] of known?.listings.entries() ?? []) {
+    const tool = tools[index];
+    if (tool && listing)
+      tool.listing = withSchemas(listing, (place) => known?.schemas[Number(place)]);
+  }
   // A start that lists nothing leaves the entry to one that does, and a warning has to come at each start.
   const isWorthKeeping = () =>
     made().some(Boolean) && tools.every(({ api }) => api.schemas.broken.size === 0);
-  if (!known) cache.later(key, () => (isWorthKeeping() ? JSON.stringify(made()) : undefined));
+  if (!known) cache.later(key, () => (isWorthKeeping() ? pack(made()) : undefined));
+}
+
+/** Operations share most of their arguments, so each argument's schema is stored once, and named by its place. */
+interface PackedListings {
+  schemas: unknown[];
+  listings: (Listing | null)[];
+}
+
+function pack(all: readonly (Listing | null)[]): string {
+  const places = new Map<string, number>();
+  const placeOf = (schema: unknown) => cached(places, JSON.stringify(schema), () => places.size);
+  const listings = all.map((listing) => listing && withSchemas(structuredClone(listing), placeOf));
+  return `{"schemas":[${[...places.keys()]}],"listings":${JSON.stringify(listings)}}`;
+}
+
+/** Changes the listing in place. */
+function withSchemas(listing: Listing, change: (schema: unknown) => unknown): Listing {
+  const { properties, $defs } = listing.tool.inputSchema;
+  for (const schemas of [asObject(properties), asObject($defs)]) {
+    for (const name of Object.keys(schemas)) schemas[name] = change(schemas[name]);
+  }
+  return listing;
 }
