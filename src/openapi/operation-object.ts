@@ -2,7 +2,7 @@ import { asArray, asObject, asText, type JsonObject, own } from '../base/json.js
 import { valueAt } from '../base/pointer.js';
 import type { OpenApiDocument } from './document.js';
 import type { Operation, Parameter, RequestBody } from './operation.js';
-import { ParameterReader } from './parameters.js';
+import { isPlainParameter, ParameterReader } from './parameters.js';
 import { parsePathTemplate, withBraces } from './path-template.js';
 import { readRequestBody } from './request-body.js';
 import { swaggerBody, swaggerServers } from './swagger.js';
@@ -134,7 +134,23 @@ export class DocumentOperation implements Operation {
   }
 
   get fault(): string | undefined {
-    return this.#heading.isSound ? undefined : this.#read().fault;
+    if (this.#heading.isSound || this.#isPlainlySound()) return undefined;
+    return this.#read().fault;
+  }
+
+  /** A first start asks this of every operation, and it is far less work than to read one. */
+  #isPlainlySound(): boolean {
+    const { object, item } = this.#written;
+    const { document, parameters } = this.#reading;
+    try {
+      const isPlain = (list: unknown) => parameters.objectsOf(list).every(isPlainParameter);
+      if (!isPlain(item.parameters) || !isPlain(object.parameters)) return false;
+      readRequestBody(document.references.follow(object.requestBody), document.references);
+    } catch {
+      return false;
+    }
+    this.#heading.isSound = true;
+    return true;
   }
 
   get responses(): unknown {

@@ -97,6 +97,11 @@ export class ParameterReader {
   }
 }
 
+/** One that `read` cannot find a fault in. */
+export function isPlainParameter({ name, in: location, content }: JsonObject): boolean {
+  return asText(name) !== undefined && LOCATIONS.has(String(location)) && content === undefined;
+}
+
 function locationOf(object: JsonObject, isInPath: boolean): Location {
   const written = asText(object.in)?.toLowerCase();
   if (written === undefined && isInPath) return 'path';
