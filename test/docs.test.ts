@@ -10,6 +10,7 @@ import { documentOf, parameter } from './support/api.js';
 import { ROOT } from './support/command.js';
 import { folderWith } from './support/folder.js';
 import { loadTools } from './support/load.js';
+import { USER_COMPILER_OPTIONS } from './support/user-project.js';
 
 afterEach(() => vi.unstubAllEnvs());
 
@@ -66,16 +67,10 @@ test('the TypeScript in the docs compiles against the built types', () => {
   const files = Object.fromEntries(
     blocksOf('ts').map(([, text], index) => [`block${index}.mts`, text]),
   );
-  const compilerOptions = {
-    strict: true,
-    noEmit: true,
-    skipLibCheck: true,
-    module: 'nodenext',
-    types: ['node'],
-    typeRoots: [join(ROOT, 'node_modules/@types')],
-    paths: { 'openapi-mcp': [join(ROOT, 'dist/types/index.d.ts')] },
-  };
-  const folder = folderWith({ ...files, 'tsconfig.json': { compilerOptions } });
+  const folder = folderWith({
+    ...files,
+    'tsconfig.json': { compilerOptions: USER_COMPILER_OPTIONS },
+  });
   expect(spawnSync('npx', ['tsc', '-p', folder], { cwd: ROOT, encoding: 'utf8' })).toMatchObject({
     status: 0,
     stdout: '',

@@ -1,3 +1,4 @@
+import { cachedJson } from '../base/cache.js';
 import {
   allOrProblems,
   asSetupError,
@@ -54,10 +55,9 @@ export function operationTools(api: Api, warn: Warn): OperationTool[] {
     api.config.prefix,
     Object.entries(api.config.operations ?? {}).map(([id, { name }]) => [id, name]),
   ];
-  const known = api.cache?.readJson<string[]>(key);
-  const names =
-    known ?? nameOperations(api.operations, api.config.prefix, (one) => settings.get(one)?.name);
-  if (!known) api.cache?.later(key, () => JSON.stringify(names));
+  const names = cachedJson(api.cache, key, () =>
+    nameOperations(api.operations, api.config.prefix, (one) => settings.get(one)?.name),
+  );
   const all = api.operations.map(
     (operation, index) =>
       new OperationTool(names[index] ?? '', operation, api, settings.get(operation)),

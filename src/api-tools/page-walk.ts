@@ -135,8 +135,9 @@ async function fetchOnward(pages: PageSet, first: HttpResponse, most: number, wa
           : await walk.requestWith(args);
       if (!next) return failed('is on another origin, and was not followed.');
       request = next;
-      if (sent.size === sent.add(fingerprint([request.target, args])).size)
-        return repeated(pages, last);
+      const digest = fingerprint([request.target, args]);
+      if (sent.has(digest)) return repeated(pages, last);
+      sent.add(digest);
       const response = await walk.send(request, room);
       room -= response.body.length;
       if (response.status >= 300)

@@ -141,6 +141,15 @@ export class Cache {
   }
 }
 
+/** A JSON value from the cache, or made now and kept for the next start. */
+export function cachedJson<T>(cache: Cache | undefined, key: unknown, make: () => T): T {
+  const known = cache?.readJson<T>(key);
+  if (known) return known;
+  const made = make();
+  cache?.later(key, () => JSON.stringify(made));
+  return made;
+}
+
 function touch(path: string): void {
   try {
     utimesSync(path, new Date(), statSync(path).mtime);

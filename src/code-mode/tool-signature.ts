@@ -2,7 +2,7 @@ import type { Caller } from '../access/caller.js';
 import { OperationTool } from '../api-tools/operation-tool.js';
 import type { Tool } from '../registry/primitives.js';
 import { shapeOf } from '../schema/reader.js';
-import { typeOf } from '../schema/typescript.js';
+import { isIdentifier, typeOf } from '../schema/typescript.js';
 
 const ARGUMENTS_LENGTH = 2500;
 const ANSWER_LENGTH = 1500;
@@ -11,7 +11,7 @@ const ANSWER_LENGTH = 1500;
 export function toolSignature(tool: Tool, caller: Caller, withAnswer: boolean): string {
   const isOperation = tool instanceof OperationTool;
   const args = isOperation ? tool.signature.shape : shapeOf(tool.describe(caller).inputSchema);
-  const name = /^[A-Za-z_$][\w$]*$/.test(tool.name) ? `.${tool.name}` : `['${tool.name}']`;
+  const name = isIdentifier(tool.name) ? `.${tool.name}` : `['${tool.name}']`;
   const start = `api${name}(args${args.parts().required?.length ? '' : '?'}: ${typeOf(args, ARGUMENTS_LENGTH)})`;
   if (!withAnswer) return start;
   const isKnown = isOperation && tool.answer.schema && !tool.settings?.select;

@@ -17,6 +17,10 @@ export function typeOf(shape: Shape, length: number): string {
   return text;
 }
 
+export function isIdentifier(name: string): boolean {
+  return /^[A-Za-z_$][\w$]*$/.test(name);
+}
+
 function write(shape: Shape, levels: number, outer: readonly object[]): string {
   return (
     [
@@ -53,7 +57,7 @@ function membersOf(
         ? `Record<string, ${write(additionalProperties, levels - 1, within)}>`
         : 'object';
     const fields = Array.from(properties, ([name, field]) => {
-      const key = /^[A-Za-z_$][\w$]*$/.test(name) ? name : JSON.stringify(name);
+      const key = isIdentifier(name) ? name : JSON.stringify(name);
       return `${key}${required?.includes(name) ? '' : '?'}: ${write(field, levels - 1, within)}`;
     });
     return `{ ${fields.join('; ')} }`;

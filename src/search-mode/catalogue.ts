@@ -3,12 +3,12 @@ import { cacheKeyOf } from '../api-tools/cached-listings.js';
 import { keysOf, normalRoute } from '../api-tools/filters.js';
 import type { OperationTool } from '../api-tools/operation-tool.js';
 import { SEARCH_TOOLS } from '../api-tools/tool-names.js';
+import { cachedJson } from '../base/cache.js';
 import { CallError } from '../base/errors.js';
 import { once } from '../base/once.js';
 import { didYouMean, oneLine, plural, shorten } from '../base/wording.js';
 import { type Operation, routeOf } from '../openapi/operation.js';
 import { describeOperation } from './describe-operation.js';
-import type { IndexData } from './ranking/operation-index.js';
 import { SearchableOperation } from './searchable.js';
 
 const COVERAGE_BYTES = 560;
@@ -23,9 +23,7 @@ export class Catalogue {
     const operations = this.tools.map((tool) => new SearchableOperation(tool));
     const cache = this.tools[0]?.api.cache;
     const key = ['index', cacheKeyOf(this.tools)];
-    const known = cache?.readJson<IndexData>(key);
-    const data = known ?? indexOperations(operations);
-    if (!known) cache?.later(key, () => JSON.stringify(data));
+    const data = cachedJson(cache, key, () => indexOperations(operations));
     return new OperationIndex(operations, data);
   });
   readonly #byName = once(() => new Map(this.tools.map((tool) => [tool.name, tool])));

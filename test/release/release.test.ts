@@ -9,6 +9,7 @@ import { NOWHERE, startApi } from '../support/api.js';
 import { launch, WAYS } from '../support/clients.js';
 import { ROOT, run } from '../support/command.js';
 import { folderWith } from '../support/folder.js';
+import { USER_COMPILER_OPTIONS } from '../support/user-project.js';
 
 const FIXTURES = join(ROOT, 'test/release/fixtures');
 const fixture = (name) => join(FIXTURES, name);
@@ -62,19 +63,8 @@ test("neither the server's own arguments nor its search tools' wording fail a sn
 });
 
 test('a program that uses every export compiles, and prints the same', () => {
-  const paths = { 'openapi-mcp': [join(ROOT, 'dist/types/index.d.ts')] };
-  const typeRoots = [join(ROOT, 'node_modules/@types')];
-  const compilerOptions = {
-    strict: true,
-    noEmit: true,
-    skipLibCheck: true,
-    module: 'nodenext',
-    types: ['node'],
-    typeRoots,
-    paths,
-  };
   const project = folderWith({
-    'tsconfig.json': { compilerOptions, files: [fixture('program.mts')] },
+    'tsconfig.json': { compilerOptions: USER_COMPILER_OPTIONS, files: [fixture('program.mts')] },
   });
   const npx = (...args) => spawnSync('npx', args, { cwd: FIXTURES, encoding: 'utf8' });
   expect(npx('tsc', '-p', project)).toMatchObject({ status: 0, stdout: '' });
