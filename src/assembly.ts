@@ -68,6 +68,7 @@ export class Assembly {
   #endpoint: Endpoint | undefined;
   #starting: Promise<void> | undefined;
   #closing: Promise<void> | undefined;
+  #hasWarmedUp = false;
   #markClosed = () => {};
   readonly closed = new Promise<void>((resolve) => {
     this.#markClosed = resolve;
@@ -183,7 +184,7 @@ export class Assembly {
       pipeline,
       events,
       log,
-      onListed: this.#warmUpOnce,
+      onListed: (rehearse) => this.#warmUpOnce(rehearse),
     };
   }
 
@@ -214,7 +215,7 @@ export class Assembly {
     this.#starting = open().then((endpoint) => {
       this.#endpoint = endpoint;
       this.served.keepFresh(this.launch.watch ?? false);
-      setTimeout(this.#warmUpOnce, UNLISTED_MS).unref();
+      setTimeout(() => this.#warmUpOnce(), UNLISTED_MS).unref();
     });
     try {
       await this.#starting;
@@ -269,15 +270,19 @@ export class Assembly {
     return new StdioTransport(stdout, () => void this.close(HANG_UP_GRACE_MS));
   }
 
-  readonly #warmUpOnce = once(() => this.#warmUp());
+  #warmUpOnce(rehearse?: () => void): void {
+    if (!this.#hasWarmedUp) this.#warmUp(rehearse);
+  }
 
-  #warmUp(): void {
+  #warmUp(rehearse?: () => void): void {
+    this.#hasWarmedUp = true;
     const { registry, cache, served } = this;
     const isBusy = () => this.#pipeline?.running.isBusy ?? false;
     void warmUp({
       registry,
       cache,
       apis: served.apis,
+      rehearse,
       isBusy,
       isClosed: () => this.#closing !== undefined,
     });

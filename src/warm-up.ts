@@ -14,6 +14,8 @@ export interface WarmUpParts {
   registry: Registry;
   apis: readonly Api[];
   cache: Cache | undefined;
+  /** The transport's own part. */
+  rehearse: (() => void) | undefined;
   isBusy(): boolean;
   isClosed(): boolean;
 }
@@ -22,6 +24,7 @@ export async function warmUp({
   registry,
   apis,
   cache,
+  rehearse,
   isBusy,
   isClosed,
 }: WarmUpParts): Promise<void> {
@@ -34,6 +37,7 @@ export async function warmUp({
   const tools = registry.allTools();
   const [operation] = tools.filter(({ route }) => route);
   const steps = [
+    () => rehearse?.(),
     ...apis.map((api) => () => api.http.warm()),
     ...[operation, ...tools.filter(({ route }) => !route).slice(0, MOST_COMPILED)].map(
       (tool) => () => tool?.prepare({}),

@@ -12,7 +12,8 @@ export function createAjv(
   originalOf: (container: object) => object,
 ): Ajv2020 {
   const ajv = new Ajv2020({
-    code: { regExp: patterns.engine },
+    // Optimising the generated code doubles the time to compile it, which a tool's first call waits for.
+    code: { regExp: patterns.engine, optimize: false },
     useDefaults,
     allErrors: true,
     verbose: true,

@@ -1,3 +1,4 @@
+import { cached } from '../../base/once.js';
 import { type FinderEntries, IdFinders, indexFinders } from './id-finders.js';
 import { type Intent, intentOf, intentOfVerb } from './intent.js';
 import { clausesOf, cluesIn } from './jobs.js';
@@ -69,6 +70,7 @@ export class OperationIndex {
   readonly #text: TextIndex;
   readonly #finders: IdFinders;
   readonly #topics: IndexData['topics'];
+  readonly #shares = new Map<number, [term: string, share: number][]>();
 
   constructor(
     private readonly operations: readonly Searchable[],
@@ -155,18 +157,20 @@ export class OperationIndex {
 
   /** Lower for an operation that is also about things that the request does not mention. */
   #focus(id: number, asked: ReadonlySet<string>): number {
-    const shares = (this.#topics[id] ?? []).map((terms) => {
-      let all = 0;
-      let met = 0;
-      for (const term of new Set(terms.match(/\S+/g))) {
-        const rarity = intentOfVerb(term) ? 1 : this.#text.rarity(term);
-        all += rarity;
-        if (asked.has(term)) met += rarity;
-      }
-      return all === 0 ? 0 : met / all;
+    const shares = cached(this.#shares, id, () => this.#sharesOf(id));
+    const met = shares.reduce((sum, [term, share]) => (asked.has(term) ? sum + share : sum), 0);
+    return FACTORS.offTopic + (1 - FACTORS.offTopic) * met;
+  }
+
+  /** How much of what an operation is about lies in each of its terms. Summary and path count alike. */
+  #sharesOf(id: number): [term: string, share: number][] {
+    const topics = this.#topics[id] ?? [];
+    const weightOf = (term: string) => (intentOfVerb(term) ? 1 : this.#text.rarity(term));
+    return topics.flatMap((topic) => {
+      const terms = [...new Set(topic.match(/\S+/g))];
+      const whole = topics.length * terms.reduce((sum, term) => sum + weightOf(term), 0);
+      return terms.map((term): [string, number] => [term, weightOf(term) / whole]);
     });
-    const share = shares.reduce((sum, one) => sum + one, 0) / shares.length;
-    return FACTORS.offTopic + (1 - FACTORS.offTopic) * share;
   }
 }
 
