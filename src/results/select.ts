@@ -1,7 +1,9 @@
 import { CallError, messageOf } from '../base/errors.js';
-import { isObject, tryParse } from '../base/json.js';
+import { parseExact, stringifyExact } from '../base/exact-json.js';
+import { asArray, isObject, tryParse } from '../base/json.js';
 import { once } from '../base/once.js';
-import { shorten } from '../base/wording.js';
+import { plural, shorten } from '../base/wording.js';
+import { type Events, eventsIn } from '../upstream/event-splitters.js';
 import type { Selector } from './jmespath.js';
 
 const loadSelector = once(() => import('./jmespath.js'));
@@ -32,17 +34,35 @@ function hintFor(expression: string): string {
 }
 
 /** The request has been made by now, so where picking fails the whole answer goes back. */
-export function pick(selector: Selector, text: string, notes: string[]): string {
+export async function pick(expression: string, text: string, notes: string[]): Promise<string> {
+  const unapplied = (reason: string) => {
+    notes.push(`_select was not applied: ${shorten(reason, 300)}.`);
+    return text;
+  };
+  const selector = await selectorFor(expression);
   try {
     const picked = selector(text);
     if (picked === 'null') notes.push(`_select matched nothing. ${topLevelOf(text)}`);
     return picked;
   } catch (error) {
-    const reason =
-      tryParse(text) === undefined ? 'the answer is not JSON' : shorten(messageOf(error), 300);
-    notes.push(`_select was not applied: ${reason}.`);
-    return text;
+    if (tryParse(text) !== undefined) return unapplied(messageOf(error));
   }
+  const events = eventsIn(text);
+  if (events.json.length === 0) return unapplied('the answer is not JSON');
+  return pickFromEach(expression, events, notes).catch((error) => unapplied(messageOf(error)));
+}
+
+/** A line for each event. They are selected from in one run, so that they share its time limit. */
+async function pickFromEach(expression: string, { json, others }: Events, notes: string[]) {
+  const selector = await selectorFor(`map(&(${expression}), @)`);
+  const picked = asArray(parseExact(selector(`[${json}]`)));
+  if (picked.every((value) => value === null)) {
+    notes.push(
+      `_select, which applies to each event, matched nothing. ${topLevelOf(json[0] ?? '')}`,
+    );
+  }
+  if (others > 0) notes.push(`_select left out ${plural(others, 'event')} with no JSON.`);
+  return picked.map((value) => stringifyExact(value)).join('\n');
 }
 
 function topLevelOf(json: string): string {

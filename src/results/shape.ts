@@ -1,7 +1,7 @@
 import type { Call } from '../registry/call.js';
 import type { CallToolResult, Tool } from '../registry/primitives.js';
 import { fitResult } from './fit.js';
-import { pick, selectorFor } from './select.js';
+import { pick } from './select.js';
 
 /** What the model reads of a result whose secrets are hidden: select, then fit, then the notes. */
 export async function shapeResult(
@@ -14,7 +14,7 @@ export async function shapeResult(
   const [first] = result.content;
   if (selections.length > 0 && !result.isError && first?.type === 'text') {
     let { text } = first;
-    for (const expression of selections) text = pick(await selectorFor(expression), text, notes);
+    for (const expression of selections) text = await pick(expression, text, notes);
     result = { ...result, content: [{ type: 'text', text }] };
   }
   // A nested result goes to code, which has no context to fit and would miss what was cut.

@@ -1,5 +1,7 @@
 // Each of these is fed an answer's text in pieces, and gives the events that have become whole.
 
+import { tryParse } from '../base/json.js';
+
 export interface StreamEvent {
   /** What it says. Empty for a comment that only keeps the connection alive. */
   data: string;
@@ -8,6 +10,26 @@ export interface StreamEvent {
 }
 
 export type Splitter = (piece: string) => StreamEvent[];
+
+export interface Events {
+  /** The data of those that hold JSON. */
+  json: string[];
+  /** How many hold something else, such as `[DONE]`. */
+  others: number;
+}
+
+/** The events of a whole answer. Text that is neither server-sent events nor only JSON values has none. */
+export function eventsIn(text: string): Events {
+  const isServerSent = /^\s*(data|event|id|retry)?:/.test(text);
+  const events = isServerSent ? serverSentSplitter()(`${text}\n\n`) : jsonSplitter()(text);
+  const data = events.flatMap((event) => event.data || []);
+  const json = data.filter((one) => tryParse(one) !== undefined);
+  const others = data.length - json.length;
+  const rest = text.slice(events.reduce((length, { raw }) => length + raw.length, 0));
+  return isServerSent || (others === 0 && rest.trim() === '')
+    ? { json, others }
+    : { json: [], others: 0 };
+}
 
 export function lineSplitter(): Splitter {
   let rest = '';

@@ -54,6 +54,34 @@ test.each([
   },
 );
 
+test.each([
+  [
+    'application/json',
+    '{"id":9007199254740993}{\n"id":1.10}\n{}',
+    '9007199254740993\n1.10\nnull',
+    /^$/,
+  ],
+  [
+    'text/event-stream',
+    ': hi\n\ndata: {"id":1}\n\ndata: {"id":2}\n\ndata: [DONE]',
+    '1\n2',
+    /left out 1 event/,
+  ],
+  [
+    'application/jsonl',
+    '{"a":1}\n{"a":2}\n',
+    'null\nnull',
+    /each event, matched nothing.*fields: a/,
+  ],
+  ['text/plain', '{"id":1}\n{"id":2}\nand words', '{"id":1}\n{"id":2}\nand words', /not applied/],
+  ['text/plain', '[info] {"id":1}\n', '[info] {"id":1}\n', /not applied/],
+])('_select applies to each event of %s, or says why not: %j', async (type, sent, wanted, note) => {
+  const answer = sending(type, [sent], (response) => response.end());
+  const { call } = await serveApi(NOTES, { answer });
+  const { text, content } = await call('listNotes', { _select: 'id' });
+  expect([text, content[1]?.text ?? '']).toEqual([wanted, expect.stringMatching(note)]);
+});
+
 test('a stream that a POST opens, one at the size limit and one that breaks keep what came', async () => {
   const pieces = ['{"a":1}\n', '{"a":2}\n', '{"a":3}\n'];
   expect(await watch(sending('application/json', pieces), { name: 'addNote' })).toMatchObject({
