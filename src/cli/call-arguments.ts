@@ -22,10 +22,10 @@ export function withPairs(
   const values = new Map<string, unknown[]>();
   for (const pair of pairs) {
     const [, name, sign, text = ''] = /^([^=]+?)(:?=)(.*)$/s.exec(pair) ?? [];
-    if (!name)
-      throw new SetupError({
-        message: `Write each argument as name=value, and not as "${shorten(pair, 40)}".`,
-      });
+    if (!name || pair.startsWith('{')) {
+      const message = `Write each argument as name=value, and not as "${shorten(pair, 40)}". A JSON object goes after --args.`;
+      throw new SetupError({ message });
+    }
     cached(values, name, () => []).push(
       sign === '=' ? text : parseJson(text, name, 'For text, use "=".'),
     );

@@ -139,6 +139,10 @@ test('call takes name=value, and a dry run shows text as it was typed', async ()
   expect(stdout).toMatch(
     /\?page\.size=5\n.*x-by: Zoë\n.*\{"n":1,"t":\["a=b","東京"\],"o":\{"on":true\}\}/s,
   );
+  expect(await call('{"X-By":"a=b"}')).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('goes after --args'),
+  });
   expect(await call('body=1', 'body.n=2')).toMatchObject({
     code: 2,
     stderr: expect.stringContaining('sets this too'),
