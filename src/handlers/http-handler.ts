@@ -88,7 +88,7 @@ function buildRequest(
   filler: ConfigFiller,
   { origin: { trace } }: Call,
 ): HttpRequest {
-  const { origin, target } = fillUrl(filler.pieces(String(config.url)));
+  const { origin, target } = fillUrl(filler.pieces(String(config.url)), methodOf(config));
   const query = formText(asObject(filler.value(config.queryParams)));
   const headers = { ...defaultHeaders('application/json, */*'), ...trace.headers };
   for (const [name, value] of Object.entries(asObject(filler.value(config.headers)))) {

@@ -1,12 +1,15 @@
 import { CallError } from '../base/errors.js';
-import { encodeLiteral, leavesItsPlace, pathRefusal } from '../upstream/http-request.js';
+import { checkSegment, encodeLiteral } from '../upstream/http-request.js';
 import { encodeStrictly } from '../upstream/styles.js';
 import type { Piece } from './config-filler.js';
 
 const ORIGIN = /^https?:\/\/[^/?#\\]+/i;
 
 /** Joins a URL's pieces. An argument is encoded, and can neither touch the host nor leave its segment. */
-export function fillUrl(pieces: readonly Piece[]): { origin: string; target: string } {
+export function fillUrl(
+  pieces: readonly Piece[],
+  method: string,
+): { origin: string; target: string } {
   let url = '';
   const inPath: { argument: string; at: number }[] = [];
   for (const { text, argument } of pieces) {
@@ -19,7 +22,7 @@ export function fillUrl(pieces: readonly Piece[]): { origin: string; target: str
   }
   for (const { argument, at } of inPath) {
     const [segment = ''] = url.slice(url.lastIndexOf('/', at - 1) + 1).split(/[/?#]/, 1);
-    if (leavesItsPlace(segment)) throw pathRefusal(argument);
+    checkSegment(segment, argument, method);
   }
   const [start] = ORIGIN.exec(url) ?? [];
   if (!start || !URL.canParse(start)) {

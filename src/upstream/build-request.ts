@@ -39,7 +39,7 @@ export interface RequestInput extends MultipartOptions {
 /** The request that an operation and its arguments amount to, without credentials. */
 export async function buildRequest(input: RequestInput): Promise<HttpRequest> {
   const { operation, baseUrl, given } = input;
-  const { path, query: fixedQuery } = fillPath(operation.template, given);
+  const { path, query: fixedQuery } = fillPath(operation, given);
   const query = [baseUrl.search.slice(1), fixedQuery];
   const cookies: string[] = [];
   const headers = defaultHeaders(input.accept);

@@ -1,5 +1,6 @@
 import { CallError } from '../base/errors.js';
 import { VERSION } from '../base/version.js';
+import { isSafeMethod } from '../openapi/operation.js';
 
 /** A request exactly as it goes on the wire. */
 export interface HttpRequest {
@@ -64,8 +65,21 @@ export function leavesItsPlace(segment: string): boolean {
   return /^(\.|%2e){0,2}(;|$)/i.test(segment) && !/^;./.test(segment);
 }
 
-export function pathRefusal(name: string): CallError {
-  return new CallError('invalid', `${name} goes in the path, so it cannot be empty, "." or "..".`);
+/** `..` between slashes or backslashes, which are encoded. */
+const HIDDEN_PARENT = /(^|%2f|%5c)(\.|%2e){2}($|%2f|%5c)/i;
+
+/**
+ * Refuses an encoded segment, filled from the argument `name`, that could reach another path. Proxies such as nginx
+ * decode a slash before they resolve `..`, so a write may not have one there either.
+ */
+export function checkSegment(segment: string, name: string, method: string): void {
+  if (leavesItsPlace(segment)) {
+    throw new CallError('invalid', `${name} goes in the path, so it cannot be empty, "." or "..".`);
+  }
+  if (!isSafeMethod(method) && HIDDEN_PARENT.test(segment)) {
+    const message = `${name} goes in the path of a write, so it cannot have ".." beside a slash. Nothing was sent.`;
+    throw new CallError('invalid', message);
+  }
 }
 
 /** Encodes what a path or query cannot hold as it is, and leaves the rest of the text alone. */

@@ -1,8 +1,8 @@
 import { CallError } from '../base/errors.js';
 import { escapeRegExp } from '../base/wording.js';
-import type { Parameter } from '../openapi/operation.js';
+import type { Operation, Parameter } from '../openapi/operation.js';
 import { parsePathTemplate, readVariable, VARIABLE } from '../openapi/path-template.js';
-import { encodeLiteral, leavesItsPlace, pathRefusal } from './http-request.js';
+import { checkSegment, encodeLiteral } from './http-request.js';
 import { contentText } from './media.js';
 import { encodeReservedInPath, encodeStrictly, toText } from './styles.js';
 
@@ -19,7 +19,7 @@ const PIECE = new RegExp(`${VARIABLE.source}|[^{]+|\\{`, 'g');
 
 /** Fills a path template. No value can add a segment, drop one, or start the query. */
 export function fillPath(
-  key: string,
+  { template: key, method }: Operation,
   given: readonly Argument[],
 ): { path: string; query?: string } {
   const template = parsePathTemplate(key);
@@ -27,7 +27,7 @@ export function fillPath(
     if (!segment.includes('{')) return encodeLiteral(segment);
     const { text, names } = fill(segment, given);
     const [name] = names;
-    if (name !== undefined && text.split('/').some(leavesItsPlace)) throw pathRefusal(name);
+    if (name !== undefined) for (const one of text.split('/')) checkSegment(one, name, method);
     return text;
   });
   const query = template.query === undefined ? undefined : fill(template.query, given).text;

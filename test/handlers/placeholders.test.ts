@@ -74,9 +74,11 @@ describe('the http handler', () => {
     ['${a}', '/a', /host/],
     ['/v1/${a}/x', '..', /goes in the path/],
     ['/v1/${a}${a}', '.', /goes in the path/],
+    ['/v1/${a}', 'x/../../y', /path of a write/],
   ])('refuses %s with %s', async (ending, a, message) => {
     const api = await startApi();
-    expect(await (await toolOn('http', { url: api.url + ending }))({ a })).toMatchObject({
+    const call = await toolOn('http', { url: api.url + ending, method: 'DELETE' });
+    expect(await call({ a })).toMatchObject({
       isError: true,
       text: expect.stringMatching(message),
     });

@@ -21,6 +21,24 @@
   operation: { parameters: [*id] }
   args: { id: a/../../admin }
   refused: id
+- name: a write cannot climb behind a proxy that decodes slashes
+  path: /items/{id}
+  method: delete
+  operation: { parameters: [*id] }
+  args: { id: ../users/7 }
+  refused: id
+- name: a write cannot climb by backslashes either
+  path: /items/{id}
+  method: put
+  operation: { parameters: [*id] }
+  args: { id: 'a\..' }
+  refused: id
+- name: slashes and dots that do not climb are a write's data
+  path: /items/{id}
+  method: delete
+  operation: { parameters: [*id] }
+  args: { id: /a..b/.../..c }
+  request: { url: /items/%2Fa..b%2F...%2F..c }
 - name: an undeclared path variable is an argument all the same
   path: /items/{id}
   args: { id: "7" }
