@@ -282,6 +282,17 @@ test('a limit of the API, below the size that was asked for, does not end the wa
   expect((await call('list', { limit: 1000, _pages: 9 })).json).toEqual(ALL);
 });
 
+test.each([
+  [{ total_count: 250, filter_count: 20 }, true],
+  [{ total_count: 250, filter_count: 3 }, false],
+  [{ total: 250, recordsFiltered: 3 }, false],
+])('beside %j, whether three items are said to have more is %s', async (meta, saysMore) => {
+  const { call } = await serveList(listing({ offset: INTEGER }), () => ({
+    body: { meta, data: from(0) },
+  }));
+  expect((await call('list')).all.includes('There is more')).toBe(saysMore);
+});
+
 test('responseBytes bounds the whole walk, and cancelling stops it', async () => {
   const controller = new AbortController();
   const endless = ({ offset = 0 }) => ({ body: [{ id: Number(offset), text: 'x'.repeat(80) }] });

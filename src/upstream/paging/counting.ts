@@ -4,7 +4,7 @@ import { isObject } from '../../base/json.js';
 import { valueAt } from '../../base/pointer.js';
 import type { PageArgument, PageControls } from './controls.js';
 import { LAST_PAGE, type Onward, type SeenPage } from './page.js';
-import { OFFSET, PAGE_NUMBER, TOTAL_ITEMS, TOTAL_PAGES } from './words.js';
+import { FILTERED_ITEMS, OFFSET, PAGE_NUMBER, TOTAL_ITEMS, TOTAL_PAGES } from './words.js';
 
 export function byCounting(
   page: SeenPage,
@@ -39,7 +39,8 @@ export function byCounting(
     page.pagesBefore + 1 >=
       (said(TOTAL_PAGES) ?? countIn(page.headers['x-total-pages']) ?? Number.POSITIVE_INFINITY);
   if (items.length === 0 || (isOver && !saysMore)) return LAST_PAGE;
-  const isGuess = !saysMore && !((total ?? 0) > passed && (isOffset || current <= 1));
+  const matching = Math.min(total ?? 0, said(FILTERED_ITEMS) ?? Number.POSITIVE_INFINITY);
+  const isGuess = !saysMore && !(matching > passed && (isOffset || current <= 1));
   const mayRepeat = !isOffset && value === 1 && given(argument) === undefined;
   return { kind: 'argument', argument, value, isGuess, mayRepeat };
 }

@@ -27,6 +27,8 @@ export const HAS_MORE =
 export const IS_LAST = /^(is)?last(page)?$/;
 export const TOTAL_ITEMS =
   /^total(count|items|results|elements|records|entries|size|hits)?$|^odatacount$/;
+/** Beside such a count, the total may be that of all items, and not of those that match. */
+export const FILTERED_ITEMS = /^filter(ed)?(count|total)$|^(total|records)filtered$/;
 export const TOTAL_PAGES = /^(total|num|nb)pages$|^lastpage$/;
 /** Objects that are about the page, and not a part of its data. */
 export const ABOUT_PAGE =
