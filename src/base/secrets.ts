@@ -43,10 +43,8 @@ export class Secrets {
     this.#patterns = undefined;
   }
 
-  /** Adds a header's value. Of `Bearer abc` the token is the secret, as it may be echoed alone. */
   addHeader(value: string, key?: KeyPath): void {
-    if (!/^(bearer|basic|token) /i.test(value)) this.add(value, key);
-    this.add(value.replace(/^[A-Za-z-]+ +(?=\S+$)/, ''), key);
+    for (const secret of secretsInHeader(value)) this.add(secret, key);
   }
 
   /** Adds what only its name marks as a secret, which does not make a plain word one. */
@@ -60,8 +58,10 @@ export class Secrets {
   }
 
   /** Forgets a token that has long been replaced, so that the set does not grow for ever. */
-  remove(secret: string): void {
-    if (this.#values.delete(secret)) this.#patterns = undefined;
+  removeHeader(value: string): void {
+    for (const secret of secretsInHeader(value)) {
+      if (this.#values.delete(secret)) this.#patterns = undefined;
+    }
   }
 
   /** Whether the text holds a distinctive secret or, with `orOrdinary`, any. */
@@ -141,4 +141,10 @@ function tokenWithout(token: string, pattern: RegExp): string {
   const value: string = JSON.parse(token);
   const hidden = value.replace(pattern, REDACTED);
   return hidden === value ? token : JSON.stringify(hidden);
+}
+
+/** Of `Bearer abc` the token is the secret, as it may be echoed alone. */
+function secretsInHeader(value: string): string[] {
+  const token = value.replace(/^[A-Za-z-]+ +(?=\S+$)/, '');
+  return /^(bearer|basic|token) /i.test(value) ? [token] : [value, token];
 }

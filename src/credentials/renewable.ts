@@ -72,7 +72,7 @@ export function hiding(secrets: Secrets): (value: string) => string {
     for (const oldest of kept) {
       if (kept.size <= KEPT_SECRET) break;
       kept.delete(oldest);
-      secrets.remove(oldest);
+      secrets.removeHeader(oldest);
     }
     return value;
   };

@@ -133,6 +133,16 @@ describe('a login operation', () => {
     expect(api.requests[2].headers.authorization).toBe(`Bearer ${TOKEN}`);
   });
 
+  test('may put a word before its token, which is hidden also where it is echoed alone', async () => {
+    const session = { type: 'apiKey', in: 'header', name: 'Authorization' };
+    const { api, call } = await serveApi(withSchemes(withLogin, { session }), {
+      answer: () => ({ body: { key: TOKEN } }),
+      credentials: { session: { login: { ...login, token: "join(' ', ['Token', key])" } } },
+    });
+    expect((await call('listNotes')).json).toEqual({ key: '[redacted]' });
+    expect(api.requests[1].headers.authorization).toBe(`Token ${TOKEN}`);
+  });
+
   test('keeps cookies, renews them once, and sends none to another origin', async () => {
     const other = await startApi();
     const { api, call } = await serveApi(withLogin, {
