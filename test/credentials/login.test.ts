@@ -146,6 +146,24 @@ test('an expired device code and a taken port are named', async () => {
   );
 });
 
+test.each([
+  [1, 'The code has expired'],
+  [600, 'invalid_grant'],
+])('a device code of %i s that the provider does not know gives "%s"', async (seconds, message) => {
+  const code = { device_code: 'd', user_code: 'u', verification_uri: NOWHERE, interval: 0.1 };
+  const provider = await startApi(({ url }) =>
+    url === '/device'
+      ? { body: { ...code, expires_in: seconds } }
+      : { status: 400, body: { error: 'invalid_grant' } },
+  );
+  const { command } = await setUp({
+    flow: 'deviceAuthorization',
+    deviceAuthorizationUrl: `${provider.url}/device`,
+    tokenUrl: `${provider.url}/token`,
+  });
+  expect((await command('login', '--no-browser')).stderr).toContain(message);
+});
+
 test('a damaged, newer or unwritable store is named, and nothing in it is lost', async () => {
   const { flags, file, stored, command, logIn } = await setUp();
   await logIn();

@@ -7,6 +7,8 @@ import { type OAuthClient, refusalIn, type Tokens } from './client.js';
 const GRANT = 'urn:ietf:params:oauth:grant-type:device_code';
 const DEFAULT_INTERVAL_SECONDS = 5;
 const DEFAULT_LIFETIME_SECONDS = 600;
+/** A code's life starts before we hear of it, and providers count it in whole seconds. */
+const EARLY_EXPIRY_MS = 2000;
 
 /** RFC 8628: the person types a code on any device, while this one asks until they have. */
 export async function logInByDevice(client: OAuthClient, terminal: LoginTerminal): Promise<Tokens> {
@@ -34,7 +36,9 @@ export async function logInByDevice(client: OAuthClient, terminal: LoginTerminal
     // A network fault should not cost the person their code.
     const answer = await client.tryGrant(GRANT, { device_code: deviceCode }).catch(() => undefined);
     const error = answer?.fields.error;
-    if (error === 'expired_token') break;
+    // A provider that has already dropped an expired code only says that it does not know it.
+    const isDropped = error === 'invalid_grant' && Date.now() > end - EARLY_EXPIRY_MS;
+    if (error === 'expired_token' || isDropped) break;
     if (error === 'access_denied') throw new SignInFailure('The login was denied.');
     if (error === 'slow_down') seconds += DEFAULT_INTERVAL_SECONDS;
     else if (answer && answer.status < 500 && error !== 'authorization_pending')
