@@ -5,7 +5,6 @@ import { Cache } from './base/cache.js';
 import {
   allOrProblems,
   formatProblem,
-  type KeyPath,
   mapProblems,
   type Problem,
   type Warn,
@@ -20,7 +19,6 @@ import { EventBus } from './cluster/event-bus.js';
 import { secretsOf } from './config/config-secrets.js';
 import { DEFAULTS, type Limits, withDefaults } from './config/defaults.js';
 import type { ConfigOrigin } from './config/load.js';
-import type { PersonLogin } from './credentials/credential.js';
 import { CustomPrimitives } from './handlers/custom-primitives.js';
 import type { Config, Registrar } from './handlers/types.js';
 import { Pipeline } from './pipeline/pipeline.js';
@@ -127,17 +125,6 @@ export class Assembly {
 
   get url(): string | undefined {
     return this.#endpoint?.url;
-  }
-
-  /** The credentials for which a person logs in. */
-  get logins(): { name: string; key: KeyPath; login: PersonLogin }[] {
-    return this.served.apis.flatMap(({ key, credentials }) =>
-      credentials.logins.map(([name, login]) => ({
-        name,
-        key: [...key, 'credentials', name],
-        login,
-      })),
-    );
   }
 
   /** A problem as it is shown: with its file and line, and with no secret. */

@@ -2,9 +2,10 @@
 import { unwatchFile, watchFile } from 'node:fs';
 import type { Api, ApiEnvironment } from './api-tools/api.js';
 import { type ApiTools, loadApiTools } from './api-tools/api-tools.js';
-import { messageOf, type Problem, SetupError, type Warn } from './base/errors.js';
+import { type KeyPath, messageOf, type Problem, SetupError, type Warn } from './base/errors.js';
 import type { Settings } from './config/config.generated.js';
 import type { Limits } from './config/defaults.js';
+import type { PersonLogin } from './credentials/credential.js';
 import { toolsForMode } from './mode.js';
 import type { Tool } from './registry/primitives.js';
 import type { Registry } from './registry/registry.js';
@@ -30,6 +31,17 @@ export class ServedApis {
   #lastWarnings = '';
 
   constructor(private readonly parts: ServedApisParts) {}
+
+  /** The credentials for which a person logs in. */
+  get logins(): { name: string; key: KeyPath; login: PersonLogin }[] {
+    return this.apis.flatMap(({ key, credentials }) =>
+      credentials.logins.map(([name, login]) => ({
+        name,
+        key: [...key, 'credentials', name],
+        login,
+      })),
+    );
+  }
 
   async load(): Promise<void> {
     const loaded = await loadApiTools(this.parts.config, this.parts.environment);

@@ -8,7 +8,7 @@ import type { LoginFinder } from './api.js';
 import { keysOf } from './filters.js';
 import { requestOf } from './operation-call.js';
 import { OperationTool } from './operation-tool.js';
-import { operationsCalled } from './settings.js';
+import { operationFinder } from './settings.js';
 import { asConfigured } from './signature.js';
 
 /** The operation that a credential's `login` names, ready to be sent with its arguments. */
@@ -17,7 +17,7 @@ export const findLoginOperation: LoginFinder = async (
   { operation: name, args = {}, token },
   key,
 ) => {
-  const [operation] = operationsCalled(name, api);
+  const [operation] = operationFinder(api)(name);
   if (!operation) {
     const message = `"${name}" matches no operation.${didYouMean(name, api.operations.flatMap(keysOf))}`;
     throw new SetupError({ key: [...key, 'operation'], message });

@@ -1,4 +1,5 @@
 import type { KeyPath, Warn } from '../base/errors.js';
+import { once } from '../base/once.js';
 import { didYouMean } from '../base/wording.js';
 import type { OperationSettingsConfig } from '../config/config.generated.js';
 import type { Operation } from '../openapi/operation.js';
@@ -15,9 +16,10 @@ export interface OperationSettings extends OperationSettingsConfig {
 export function settingsByOperation(api: Api, warn: Warn) {
   const { config, key, operations } = api;
   const settings = new Map<Operation, OperationSettings>();
+  const operationsCalled = operationFinder(api);
 
   for (const [written, setting] of Object.entries(config.operations ?? {})) {
-    const matches = operationsCalled(written, api);
+    const matches = operationsCalled(written);
     const place = [...key, 'operations', written];
     for (const operation of matches) {
       const earlier = settings.get(operation);
@@ -31,11 +33,12 @@ export function settingsByOperation(api: Api, warn: Warn) {
   return settings;
 }
 
-/** By operationId, as `GET /books`, or else by the generated name. */
-export function operationsCalled(written: string, { config, operations }: Api): Operation[] {
-  const wanted = [written, normalRoute(written)];
-  const byKey = operations.filter((one) => keysOf(one).some((text) => wanted.includes(text)));
-  if (byKey.length > 0) return byKey;
-  const names = nameOperations(operations, config.prefix, () => undefined);
-  return operations.filter((_, index) => names[index] === written);
+/** Finds operations by operationId, as `GET /books`, or else by the generated name. */
+export function operationFinder({ config, operations }: Api): (written: string) => Operation[] {
+  const names = once(() => nameOperations(operations, config.prefix, () => undefined));
+  return (written) => {
+    const wanted = [written, normalRoute(written)];
+    const byKey = operations.filter((one) => keysOf(one).some((text) => wanted.includes(text)));
+    return byKey.length > 0 ? byKey : operations.filter((_, index) => names()[index] === written);
+  };
 }

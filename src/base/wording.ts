@@ -40,6 +40,19 @@ export function shorten(text: string, length: number): string {
   return `${text.slice(0, Math.max(0, length - 1)).replace(/[\uD800-\uDBFF]$/, '')}…`;
 }
 
+/** The first texts, as many as fit in `room` at the size that each takes. */
+export function firstThatFit(
+  texts: readonly string[],
+  room: number,
+  sizeOf: (text: string) => number,
+): string[] {
+  let left = room;
+  return texts.filter((text) => {
+    left -= sizeOf(text);
+    return left >= 0;
+  });
+}
+
 export function oneLine(text: string): string {
   return (/[^ -~]| {2}/.test(text) ? text.replace(/[\s\p{Cc}]+/gu, ' ') : text).trim();
 }

@@ -26,7 +26,8 @@ function forEachLogin(
   flags: Flags,
   work: (login: PersonLogin) => Promise<string>,
 ): Promise<number> {
-  return withServer(flags, async ({ assembly: { logins, present } }) => {
+  return withServer(flags, async ({ assembly: { served, present } }) => {
+    const { logins } = served;
     const chosen = logins.filter(({ name }) => name === (scheme ?? name));
     if (chosen.length === 0) {
       const message =

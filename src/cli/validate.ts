@@ -33,7 +33,7 @@ export function validate(flags: Flags): Promise<number> {
     problems.push(...testProblems(config.tests ?? [], registry, caller));
     if (problems.length > 0) throw new SetupError(problems);
 
-    for (const { key, login } of assembly.logins) {
+    for (const { key, login } of assembly.served.logins) {
       const message = login.check();
       if (message) assembly.warn({ key, message });
     }

@@ -2,7 +2,7 @@
 
 import { setMaxListeners } from 'node:events';
 import { withDeadline } from '../base/deadline.js';
-import { plural, shorten } from '../base/wording.js';
+import { firstThatFit, plural, shorten } from '../base/wording.js';
 import type { Limits } from '../config/defaults.js';
 import type { Call } from '../registry/call.js';
 import { type CallToolResult, errorResult, textResult } from '../registry/primitives.js';
@@ -89,11 +89,7 @@ function explain({ error, line }: { error: string; line?: number }, code: string
 }
 
 function fitting(log: readonly string[], room: number): string[] {
-  let left = room;
-  const kept = log.filter((line) => {
-    left -= line.length + 1;
-    return left >= 0;
-  });
+  const kept = firstThatFit(log, room, (line) => line.length + 1);
   return kept.length < log.length
     ? [...kept, `(${plural(log.length - kept.length, 'more line')} of the log left out.)`]
     : kept;

@@ -32,10 +32,13 @@ export async function resultOf(
   downloadDir?: string,
 ): Promise<CallToolResult> {
   if (!call.head) {
-    call.notes.push(...notesOn(response), ...headerLines(response, shownHeaders));
+    call.notes.push(
+      ...notesOn(response, pointerLines(response)),
+      ...headerLines(response, shownHeaders),
+    );
     return bodyResult(response, call, downloadDir);
   }
-  call.notes.push(...notesOn(response).filter((note) => !/^[\w -]+: /.test(note)));
+  call.notes.push(...notesOn(response));
   const shown = Object.entries(response.headers).filter(([name]) => !/^set-cookie/.test(name));
   const head: ResponseHead = {
     status: response.status,
@@ -89,7 +92,7 @@ function isText(contentType: string, response: HttpResponse): boolean {
   return (isTextFile || !BINARY_TYPE.test(essence)) && looksLikeText(response.body);
 }
 
-export function fileNameOf({ headers }: HttpResponse): string | undefined {
+function fileNameOf({ headers }: HttpResponse): string | undefined {
   const disposition = headers['content-disposition'] ?? '';
   const encoded = /filename\*\s*=\s*[\w-]*'[^']*'([^;\s]+)/i.exec(disposition)?.[1];
   const [, quoted, bare] = /filename\s*=\s*(?:"([^"]*)"|([^;\s]+))/i.exec(disposition) ?? [];
@@ -121,14 +124,24 @@ function statusOf({ status }: HttpResponse): string {
   return `HTTP ${status} ${STATUS_CODES[status] ?? ''}`.trim();
 }
 
-function notesOn({ status, headers, request, unfollowed }: HttpResponse): string[] {
+/** The headers that say where or when to go on. */
+function pointerLines({ headers }: HttpResponse): string[] {
+  const lines: string[] = [];
+  const next = headers.link && nextInLinkHeader(headers.link);
+  if (headers.location) lines.push(`Location: ${headers.location}`);
+  if (next) lines.push(`Next page: ${next}`);
+  if (headers['retry-after']) lines.push(`Retry-After: ${headers['retry-after']}`);
+  return lines;
+}
+
+function notesOn(
+  { status, request, unfollowed }: HttpResponse,
+  pointers: readonly string[] = [],
+): string[] {
   const notes: string[] = [];
   if (unfollowed)
     notes.push(`The write is done (HTTP ${status}). Its Location could not be read: ${unfollowed}`);
-  const next = headers.link && nextInLinkHeader(headers.link);
-  if (headers.location) notes.push(`Location: ${headers.location}`);
-  if (next) notes.push(`Next page: ${next}`);
-  if (headers['retry-after']) notes.push(`Retry-After: ${headers['retry-after']}`);
+  notes.push(...pointers);
 
   // A gateway's error says nothing of what the API behind it did.
   if ([502, 504].includes(status) && !isSafeMethod(request.method)) notes.push(MAY_HAVE_HAPPENED);

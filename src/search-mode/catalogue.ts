@@ -6,7 +6,7 @@ import { SEARCH_TOOLS } from '../api-tools/tool-names.js';
 import { cachedJson } from '../base/cache.js';
 import { CallError } from '../base/errors.js';
 import { once } from '../base/once.js';
-import { didYouMean, oneLine, plural, shorten } from '../base/wording.js';
+import { didYouMean, firstThatFit, oneLine, plural, shorten } from '../base/wording.js';
 import { type Operation, routeOf } from '../openapi/operation.js';
 import { describeOperation } from './describe-operation.js';
 import { SearchableOperation } from './searchable.js';
@@ -139,10 +139,6 @@ function tagList(tools: readonly OperationTool[]) {
 }
 
 function fitting(words: readonly string[], bytes: number): string {
-  let room = bytes;
-  const kept = words.filter((word) => {
-    room -= Buffer.byteLength(word) + 2;
-    return room >= 0;
-  });
+  const kept = firstThatFit(words, bytes, (word) => Buffer.byteLength(word) + 2);
   return (kept.length < words.length ? [...kept, '…'] : kept).join(', ');
 }

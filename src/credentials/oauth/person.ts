@@ -18,9 +18,7 @@ export function personLogin(
       try {
         const login = file.read();
         if (login && (login.refreshToken || isFresh(login))) return undefined;
-        return stored
-          .notLoggedIn(login ? 'The login has expired' : 'Nobody is logged in')
-          .message.replace(', so nothing was sent', '');
+        return stored.loginAdvice(login ? 'The login has expired' : 'Nobody is logged in');
       } catch (error) {
         return messageOf(error);
       }

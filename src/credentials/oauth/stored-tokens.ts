@@ -36,7 +36,7 @@ export class StoredTokens implements TokenSource {
   async token(): Promise<string> {
     const login = await this.#current();
     if (login && this.#isUsable(login)) return login.accessToken;
-    if (!login && !this.configured) throw this.notLoggedIn('Nobody is logged in');
+    if (!login && !this.configured) throw this.#notLoggedIn('Nobody is logged in');
     this.#refreshing ??= this.client.context.pending.add(this.#refreshInTurn()).finally(() => {
       this.#refreshing = undefined;
     });
@@ -47,19 +47,22 @@ export class StoredTokens implements TokenSource {
     this.#rejected = token;
   }
 
-  notLoggedIn(reason: string): SignInFailure {
+  /** Why a login is needed, what that has led to, and the command to run. */
+  loginAdvice(reason: string, outcome = ''): string {
     const { key, configPath } = this.client.context;
     const quoted = (word: string) =>
       /^[\w./:\\-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
     const words = ['login', String(key.at(-1)), ...(configPath ? ['--config', configPath] : [])];
-    return new SignInFailure(
-      `${reason} for ${formatKey(key)}, so nothing was sent. Run: npx openapi-mcp ${words.map(quoted).join(' ')}`,
-    );
+    return `${reason} for ${formatKey(key)}${outcome}. Run: npx openapi-mcp ${words.map(quoted).join(' ')}`;
   }
 
   async recordOf(tokens: Tokens): Promise<StoredLogin> {
     const tokenUrl = await this.client.provider.urlOf('tokenUrl');
     return { formatVersion: 1, tokenUrl, clientId: this.client.setting.clientId, ...tokens };
+  }
+
+  #notLoggedIn(reason: string): SignInFailure {
+    return new SignInFailure(this.loginAdvice(reason, ', so nothing was sent'));
   }
 
   async #current(): Promise<StoredLogin | undefined> {
@@ -104,7 +107,7 @@ export class StoredTokens implements TokenSource {
     const before = await this.#current();
     if (before && this.#isUsable(before)) return before.accessToken;
     const refreshToken = before?.refreshToken ?? this.configured;
-    if (!refreshToken) throw this.notLoggedIn('The login has expired');
+    if (!refreshToken) throw this.#notLoggedIn('The login has expired');
     if (this.#refusal?.refreshToken === refreshToken) throw this.#refusal.error;
 
     const asked = this.configured ? this.client.wishes : {};
@@ -115,7 +118,7 @@ export class StoredTokens implements TokenSource {
     if (answer.fields.error === 'invalid_grant' && !this.configured) {
       this.#refusal = {
         refreshToken,
-        error: this.notLoggedIn(`The provider has ended the login (${refusalIn(answer)})`),
+        error: this.#notLoggedIn(`The provider has ended the login (${refusalIn(answer)})`),
       };
       throw this.#refusal.error;
     }
