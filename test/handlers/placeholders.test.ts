@@ -71,13 +71,16 @@ describe('the http handler', () => {
   });
 
   test.each([
-    ['${a}', '/a', /host/],
-    ['/v1/${a}/x', '..', /goes in the path/],
-    ['/v1/${a}${a}', '.', /goes in the path/],
-    ['/v1/${a}', 'x/../../y', /path of a write/],
-  ])('refuses %s with %s', async (ending, a, message) => {
+    ['GET', '${a}', '/a', /host/],
+    ['GET', '/v1/${a}/x', '..', /goes in the path/],
+    ['GET', '/v1/${a}${a}', '.', /goes in the path/],
+    ['DELETE', '${a}', '/a', /host/],
+    ['DELETE', '/v1/${a}/x', '..', /goes in the path/],
+    ['DELETE', '/v1/${a}${a}', '.', /goes in the path/],
+    ['DELETE', '/v1/${a}', 'x/../../y', /path of a write/],
+  ])('refuses %s %s with %s', async (method, ending, a, message) => {
     const api = await startApi();
-    const call = await toolOn('http', { url: api.url + ending, method: 'DELETE' });
+    const call = await toolOn('http', { url: api.url + ending, method });
     expect(await call({ a })).toMatchObject({
       isError: true,
       text: expect.stringMatching(message),
