@@ -6,6 +6,7 @@ import { dirname, join, relative, sep } from 'node:path';
 const LAYERS = [
   ['cli'],
   ['.'],
+  ['server'],
   ['connector'],
   ['transport'],
   ['code-mode'],

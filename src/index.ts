@@ -31,4 +31,4 @@ export {
   OpenAPIServer,
   type RequestListener,
   type ServerTransport,
-} from './server.js';
+} from './server/server.js';

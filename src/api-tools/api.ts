@@ -17,7 +17,7 @@ import { readSecuritySchemes } from '../openapi/security-schemes.js';
 import { chooseServer, serverVariableNames } from '../openapi/servers.js';
 import type { HttpClient } from '../upstream/http-client.js';
 import { ApiSchemas } from './api-schemas.js';
-import type { ApiConnection } from './connection.js';
+import type { ApiConnection } from './loading/connection.js';
 
 /** One version of an API's document, on its connection: all that its tools share. */
 export interface Api extends ApiEntry {

@@ -13,13 +13,13 @@ import { withPortablePatterns } from '../schema/portable.js';
 import { renderSchema } from '../schema/render.js';
 import { allowingNulls, compileValidator, type Validator } from '../schema/validate.js';
 import type { Api } from './api.js';
-import { prepareArguments } from './operation-arguments.js';
-import { previewOperation, runOperation } from './operation-call.js';
-import { reservedNamesOf } from './reserved-names.js';
-import type { RouteGuard } from './route-guard.js';
-import type { OperationSettings } from './settings.js';
-import { type Signature, signatureOf } from './signature.js';
-import { checkWriteFilters } from './write-filters.js';
+import { prepareArguments } from './arguments/operation-arguments.js';
+import { reservedNamesOf } from './arguments/reserved-names.js';
+import { type Signature, signatureOf } from './arguments/signature.js';
+import { checkWriteFilters } from './arguments/write-filters.js';
+import { previewOperation, runOperation } from './call/operation-call.js';
+import type { RouteGuard } from './selection/route-guard.js';
+import type { OperationSettings } from './selection/settings.js';
 
 export const SCHEMA_BYTES = 16_000;
 // Some model APIs refuse a longer description.

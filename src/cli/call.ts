@@ -1,7 +1,7 @@
 import { createInterface } from 'node:readline/promises';
 import type { ContentBlock } from '@modelcontextprotocol/server';
 import { isApprovalKey } from '../access/approval.js';
-import { SCRIPT_TOOLS } from '../api-tools/tool-names.js';
+import { SCRIPT_TOOLS } from '../api-tools/selection/tool-names.js';
 import { CallError, SetupError } from '../base/errors.js';
 import { asObject, type JsonObject } from '../base/json/json.js';
 import { traceOf } from '../base/log/trace.js';

@@ -1,10 +1,10 @@
 import { resolve } from 'node:path';
-import type { Assembly, LaunchOptions } from '../assembly.js';
 import { mapProblems, SetupError } from '../base/errors.js';
 import { claimStdout } from '../base/log/stdout.js';
 import { findConfig } from '../config/find.js';
 import { type Adjust, type LoadedConfig, loadConfig } from '../config/load.js';
-import { OpenAPIServer } from '../server.js';
+import type { Assembly, LaunchOptions } from '../server/assembly.js';
+import { OpenAPIServer } from '../server/server.js';
 import type { Service } from '../transport/service.js';
 import type { Flags } from './flags.js';
 import { overridesFor } from './overrides.js';

@@ -1,6 +1,6 @@
 import { errorWithPlace } from '../base/errors.js';
 import { keepCompiledCode } from '../cache/compiled-code.js';
-import { OpenAPIServer } from '../server.js';
+import { OpenAPIServer } from '../server/server.js';
 import type { Flags } from './flags.js';
 import { configPathOf, deferSignals, readConfig } from './open-server.js';
 import { overridesFor } from './overrides.js';

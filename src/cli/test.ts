@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import type { Client } from '@modelcontextprotocol/client';
-import { SEARCH_TOOLS } from '../api-tools/tool-names.js';
+import { SEARCH_TOOLS } from '../api-tools/selection/tool-names.js';
 import { formatProblem, messageOf, SetupError } from '../base/errors.js';
 import { parseHttpUrl, writeUserFile } from '../base/files.js';
 import { asObject } from '../base/json/json.js';

@@ -1,6 +1,6 @@
 // The arguments of `api.name(args)`, as the tool takes them.
 
-import { BODY } from '../api-tools/argument-names.js';
+import { BODY } from '../api-tools/arguments/argument-names.js';
 import { OperationTool } from '../api-tools/operation-tool.js';
 import { CallError, formatKey, type KeyPath } from '../base/errors.js';
 import { parseExact, stringifyExact } from '../base/json/exact-json.js';
@@ -15,9 +15,9 @@ import {
 import { essenceOf } from '../base/media-type.js';
 import type { Tool } from '../registry/primitives.js';
 import { isFileValue } from '../request/file-value.js';
+import type { GivenValues } from '../results/given-values.js';
 import { allows, fieldShapes, itemShapes } from '../schema/alternatives.js';
 import { type Shape, withAlternatives } from '../schema/shape.js';
-import type { GivenValues } from './given-values.js';
 
 /** What the sandbox sends for a field that is undefined, as a misspelt one is, and before bytes in hex. */
 const UNDEFINED = '\0undefined';

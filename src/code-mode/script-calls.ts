@@ -1,18 +1,18 @@
 // What `api.name(args)` does: a nested call through the pipeline, and its result as a script's value.
 
 import { mayUse } from '../access/caller.js';
-import { SCRIPT_TOOLS, SEARCH_TOOLS } from '../api-tools/tool-names.js';
+import { SCRIPT_TOOLS, SEARCH_TOOLS } from '../api-tools/selection/tool-names.js';
 import { messageOf } from '../base/errors.js';
 import type { JsonObject } from '../base/json/json.js';
 import { didYouMean, shorten } from '../base/wording.js';
 import { type Call, RESPONSE_HEAD, type ResponseHead } from '../registry/call.js';
 import type { Registry } from '../registry/registry.js';
+import type { GivenValues } from '../results/given-values.js';
+import { bodyOf, resultValue } from '../results/values.js';
 import { toolSignature } from '../search-mode/tool-signature.js';
-import type { GivenValues } from './given-values.js';
 import type { ScriptRequest } from './sandbox/messages.js';
 import { argumentsFor } from './script-arguments.js';
 import type { ScriptNotes } from './script-notes.js';
-import { bodyOf, resultValue } from './script-values.js';
 
 export interface ScriptScope {
   call: Call;

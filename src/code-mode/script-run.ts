@@ -2,7 +2,7 @@
 // the calls that it has made. The journal also keeps its clock, its seed and the order of its answers.
 
 import { getRandomValues } from 'node:crypto';
-import { SELECT } from '../api-tools/argument-names.js';
+import { SELECT } from '../api-tools/arguments/argument-names.js';
 import { CallError } from '../base/errors.js';
 import type { Limits } from '../config/defaults.js';
 import { PAGES } from '../paging/page-arguments.js';

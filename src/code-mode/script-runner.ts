@@ -7,7 +7,7 @@ import type { Limits } from '../config/defaults.js';
 import { type Call, InputNeeded } from '../registry/call.js';
 import { type CallToolResult, errorResult, textResult } from '../registry/primitives.js';
 import type { Registry } from '../registry/registry.js';
-import { GivenValues } from './given-values.js';
+import { GivenValues } from '../results/given-values.js';
 import { Sandboxes } from './sandbox/sandboxes.js';
 import { ScriptNotes } from './script-notes.js';
 import { ScriptRun } from './script-run.js';

@@ -2,7 +2,7 @@
 
 import type { ToolAnnotations } from '@modelcontextprotocol/server';
 import type { OperationTool } from '../api-tools/operation-tool.js';
-import { SCRIPT_TOOLS } from '../api-tools/tool-names.js';
+import { SCRIPT_TOOLS } from '../api-tools/selection/tool-names.js';
 import { SetupError } from '../base/errors.js';
 import type { Limits } from '../config/defaults.js';
 import { routeOf } from '../openapi/operation.js';

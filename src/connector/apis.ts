@@ -1,9 +1,9 @@
 // What the APIs need of each person, and the operation that says whose a credential is. Both follow a reload.
 
 import type { Api } from '../api-tools/api.js';
-import { requestOf } from '../api-tools/operation-request.js';
+import { requestOf } from '../api-tools/call/operation-request.js';
 import { OperationTool } from '../api-tools/operation-tool.js';
-import { operationFinder } from '../api-tools/settings.js';
+import { operationFinder } from '../api-tools/selection/settings.js';
 import { asSetupError, SetupError } from '../base/errors.js';
 import type { Secrets } from '../base/secrets/secrets.js';
 import { sendAuthorized } from '../credentials/authorize.js';

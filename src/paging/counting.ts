@@ -5,7 +5,7 @@ import { valueAt } from '../base/json/pointer.js';
 import { countIn, isFilled, type Page } from './page.js';
 import { type PageArgument, SAYS_TIME } from './page-arguments.js';
 import type { Signs } from './signs.js';
-import type { Way } from './way.js';
+import type { Way } from './strategy.js';
 import { anyOf, TOKEN, without, wordsOf } from './words.js';
 
 const RELATION = anyOf(

@@ -5,7 +5,7 @@ import { valueAt } from '../base/json/pointer.js';
 import { ABOUT_LINK, relationsIn } from './links.js';
 import { countIn, type Field, isFilled, type Page } from './page.js';
 import type { PageArgument } from './page-arguments.js';
-import type { Way } from './way.js';
+import type { Way } from './strategy.js';
 import { anyOf, BACKWARDS, ITEMS, NEXT, OTHER_TOKEN, TOKEN, without } from './words.js';
 
 /** These say which end a value is of, and differ between an answer and a request: `lastKey` goes into `startKey`. */

@@ -6,7 +6,7 @@ import { namesIn, overlaps } from '../request/reserved-names.js';
 import { nextInLinkHeader } from '../upstream/http-response.js';
 import { countIn, type Page } from './page.js';
 import type { PageArgument } from './page-arguments.js';
-import type { Way } from './way.js';
+import type { Way } from './strategy.js';
 import { anyOf, ITEMS, NEXT, without } from './words.js';
 
 /** What the config sets in a request, which a link cannot change. */

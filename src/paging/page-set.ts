@@ -10,7 +10,7 @@ import { countIn, type Page } from './page.js';
 import type { PageArgument } from './page-arguments.js';
 import { idFieldOf, Repeats } from './repeats.js';
 import { reportsError, type Signs, signsOf } from './signs.js';
-import type { Way } from './way.js';
+import type { Way } from './strategy.js';
 import { isSameNoun, wordsOf } from './words.js';
 
 export interface TakenPage extends Page {

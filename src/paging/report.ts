@@ -10,8 +10,8 @@ import { mergePages } from './merge.js';
 import { PAGES } from './page-arguments.js';
 import type { PageSet } from './page-set.js';
 import { startsInTheMiddle, totalOf } from './position.js';
+import { argumentsAfter, type Way } from './strategy.js';
 import type { Verdict } from './verdict.js';
-import { argumentsAfter, type Way } from './way.js';
 
 export interface Outcome {
   verdict: Verdict;

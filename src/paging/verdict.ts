@@ -7,7 +7,7 @@ import { isFilled } from './page.js';
 import type { PageSet } from './page-set.js';
 import { standingOf } from './position.js';
 import { reportsError } from './signs.js';
-import { isPointer, type Way } from './way.js';
+import { isPointer, type Way } from './strategy.js';
 
 export interface Verdict {
   kind: 'whole' | 'more' | 'unknown';

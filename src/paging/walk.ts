@@ -13,9 +13,9 @@ import type { Page } from './page.js';
 import type { PageSet } from './page-set.js';
 import { startsInTheMiddle } from './position.js';
 import type { Outcome } from './report.js';
+import { type WayFacts, waysOn } from './strategies.js';
+import { argumentsAfter, isPointer, type Way } from './strategy.js';
 import { looksFull, type PointerFacts, verdictOn } from './verdict.js';
-import { argumentsAfter, isPointer, type Way } from './way.js';
-import { type WayFacts, waysOn } from './ways.js';
 
 export interface Walk extends WayFacts {
   pointer: PointerFacts;

@@ -1,8 +1,8 @@
 import { type Caller, mayUse } from '../access/caller.js';
-import { cacheKeyOf } from '../api-tools/cached-listings.js';
-import { keysOf, normalRoute } from '../api-tools/filters.js';
+import { cacheKeyOf } from '../api-tools/loading/cached-listings.js';
 import type { OperationTool } from '../api-tools/operation-tool.js';
-import { SEARCH_TOOLS } from '../api-tools/tool-names.js';
+import { keysOf, normalRoute } from '../api-tools/selection/filters.js';
+import { SEARCH_TOOLS } from '../api-tools/selection/tool-names.js';
 import { CallError } from '../base/errors.js';
 import { once } from '../base/once.js';
 import { didYouMean, firstThatFit, oneLine, plural, shorten } from '../base/wording.js';

@@ -1,5 +1,5 @@
 import { type OperationTool, SCHEMA_BYTES } from '../api-tools/operation-tool.js';
-import { callingToolFor } from '../api-tools/tool-names.js';
+import { callingToolFor } from '../api-tools/selection/tool-names.js';
 import { CallError } from '../base/errors.js';
 import { pointerSteps } from '../base/json/pointer.js';
 import { didYouMean, shorten } from '../base/wording.js';

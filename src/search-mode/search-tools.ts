@@ -8,9 +8,9 @@ import {
   SELECT_DESCRIPTION,
   WAIT,
   WAIT_SCHEMA,
-} from '../api-tools/argument-names.js';
+} from '../api-tools/arguments/argument-names.js';
 import type { OperationTool } from '../api-tools/operation-tool.js';
-import { callingToolFor, SEARCH_TOOLS } from '../api-tools/tool-names.js';
+import { callingToolFor, SEARCH_TOOLS } from '../api-tools/selection/tool-names.js';
 import { CallError } from '../base/errors.js';
 import { asObject, asText, type JsonObject } from '../base/json/json.js';
 import { isSafeMethod } from '../openapi/operation.js';

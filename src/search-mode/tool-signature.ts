@@ -1,7 +1,7 @@
 // How a tool is called and what it answers, as TypeScript.
 
 import type { Caller } from '../access/caller.js';
-import { BODY, SELECT } from '../api-tools/argument-names.js';
+import { BODY, SELECT } from '../api-tools/arguments/argument-names.js';
 import { OperationTool } from '../api-tools/operation-tool.js';
 import type { Tool } from '../registry/primitives.js';
 import { shapeOf } from '../schema/reader.js';

@@ -186,11 +186,11 @@ test('only the doors by which secrets could leave redact', () => {
   );
   expect(files.sort()).toEqual([
     'access/introspection.ts',
-    'assembly.ts',
     'base/log/log.ts',
     'base/secrets/secrets.ts',
     'connector/routes.ts',
     'pipeline/hide-secrets.ts',
     'results/download-file.ts',
+    'server/assembly.ts',
   ]);
 });

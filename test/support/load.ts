@@ -1,5 +1,5 @@
-import { ApiConnection } from '../../src/api-tools/connection.js';
-import { firstVersion } from '../../src/api-tools/versions.js';
+import { ApiConnection } from '../../src/api-tools/loading/connection.js';
+import { firstVersion } from '../../src/api-tools/loading/versions.js';
 import { formatProblem } from '../../src/base/errors.js';
 import { Secrets } from '../../src/base/secrets/secrets.js';
 import { apiEntriesOf } from '../../src/config/api-entries.js';

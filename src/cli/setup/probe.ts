@@ -1,7 +1,7 @@
 // The requests with which `init` tries what it is about to write.
 
 import type { Api } from '../../api-tools/api.js';
-import { requestOf } from '../../api-tools/operation-request.js';
+import { requestOf } from '../../api-tools/call/operation-request.js';
 import { OperationTool } from '../../api-tools/operation-tool.js';
 import { CallError } from '../../base/errors.js';
 import { tryParse } from '../../base/json/json.js';

@@ -7,11 +7,11 @@ import { oneLine, shorten } from '../../base/wording.js';
 import { namesakeOfScriptTool } from '../../code-mode/script-tools.js';
 import { isSameSlot } from '../../openapi/operation.js';
 import { readSecuritySchemes } from '../../openapi/security-schemes.js';
-import type { Aim } from './aim.js';
 import type { Read } from './first-test.js';
 import { isSecretHeader, type Pair, splitSecretQuery } from './given-secrets.js';
 import { starterCredential } from './starter-credentials.js';
 import { suggestedReads } from './suggested-reads.js';
+import type { Aim } from './try-config.js';
 import { block, indented, scalar } from './yaml-lines.js';
 
 export interface StarterInput extends Omit<Aim, 'notes'> {

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
-import { BODY } from '../../api-tools/argument-names.js';
-import { UNDECLARED_BODY } from '../../api-tools/body-argument.js';
-import { UPLOAD_FIELD, WITHOUT_FILE } from '../../api-tools/body-shape.js';
+import { BODY } from '../../api-tools/arguments/argument-names.js';
+import { UNDECLARED_BODY } from '../../api-tools/arguments/body-argument.js';
+import { UPLOAD_FIELD, WITHOUT_FILE } from '../../api-tools/arguments/body-shape.js';
 import { SCHEMA_BYTES } from '../../api-tools/operation-tool.js';
 import { asArray, type JsonObject } from '../../base/json/json.js';
 import { cached } from '../../base/once.js';

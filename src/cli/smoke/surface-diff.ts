@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import { OWN_ARGUMENTS, SELECT } from '../../api-tools/argument-names.js';
-import { SCRIPT_TOOLS, SEARCH_TOOLS } from '../../api-tools/tool-names.js';
+import { OWN_ARGUMENTS, SELECT } from '../../api-tools/arguments/argument-names.js';
+import { SCRIPT_TOOLS, SEARCH_TOOLS } from '../../api-tools/selection/tool-names.js';
 import { asObject } from '../../base/json/json.js';
 import { type Change, schemaChanges } from './schema-diff.js';
 import type { Snapshot, SnapshotTool } from './snapshot.js';

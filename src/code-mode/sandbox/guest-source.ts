@@ -1,4 +1,4 @@
-import { replaceChance } from './guest/chance.js';
+import { replaceChance } from './guest/clock-and-random.js';
 import { cloneLibrary } from './guest/clone.js';
 import { intlLibrary, lendLocaleMethods } from './guest/intl.js';
 import { setUpGuest } from './guest/main.js';

@@ -11,7 +11,7 @@ import {
 import { asObject } from '../../base/json/json.js';
 import type { Bridge } from './guest/bridge.js';
 import { GUEST } from './guest-source.js';
-import { createLender } from './lent.js';
+import { createLender } from './host-functions.js';
 import type { Command, ScriptStep } from './messages.js';
 import { compileSource } from './source.js';
 import { watchingAsync } from './watch-async.js';

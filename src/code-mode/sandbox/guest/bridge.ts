@@ -1,7 +1,7 @@
 // What a script finds around it. Each function in this folder is sent to QuickJS as its source text, so it can use
 // nothing from outside itself but its arguments. A script may tamper with any of it: nothing that it sends is trusted.
 
-import type { Lent } from '../lent.js';
+import type { Lent } from '../host-functions.js';
 
 /** The worker's callbacks. Only text and numbers cross. */
 export interface Bridge {

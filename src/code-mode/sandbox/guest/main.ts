@@ -1,5 +1,5 @@
 import type { Borrow, Bridge } from './bridge.js';
-import type { replaceChance } from './chance.js';
+import type { replaceChance } from './clock-and-random.js';
 import type { lendLocaleMethods } from './intl.js';
 import type { watchPromises } from './promises.js';
 import type { toJson } from './to-json.js';

@@ -1,0 +1,209 @@
+// How a tool's arguments map to an operation's parameters and body.
+
+import { asArray, isEmpty, type JsonObject, own } from '../../base/json/json.js';
+import { once } from '../../base/once.js';
+import type { Operation, Parameter } from '../../openapi/operation.js';
+import type { DeclaredResponse } from '../../openapi/responses.js';
+import { type Paging, pagingOf } from '../../paging/declared.js';
+import type { PageArgument } from '../../paging/page-arguments.js';
+import { PAGES, pageArguments } from '../../paging/page-arguments.js';
+import type { Argument } from '../../request/path.js';
+import {
+  alsoSaying,
+  describedAs,
+  objectShape,
+  type Shape,
+  scalarShape,
+} from '../../schema/shape.js';
+import type { Api } from '../api.js';
+import type { OperationSettings } from '../selection/settings.js';
+import {
+  ACCEPT,
+  BODY,
+  nameArguments,
+  PAGES_SCHEMA,
+  SELECT,
+  SELECT_DESCRIPTION,
+  WAIT,
+  WAIT_SCHEMA,
+} from './argument-names.js';
+import { asConfigured } from './as-configured.js';
+import { type Body, bodyOf, bodyValue, UNDECLARED_BODY } from './body-argument.js';
+import { mayBeEmpty } from './body-shape.js';
+
+export interface Signature {
+  /** The shape of the arguments. */
+  shape: Shape;
+  /** The parameters that the model gives. */
+  open: readonly OpenParameter[];
+  fixed: readonly (Argument & { fixedName: string })[];
+  body?: Body;
+  isValidated: boolean;
+  /** Whether `_pages` is taken. It is listed only where there is also `paging`. */
+  takesPages: boolean;
+  /** False where the document has a parameter of that name. `_wait` is listed only for work that may go on. */
+  takesWait: boolean;
+  takesAccept: boolean;
+  pageArguments(): readonly PageArgument[];
+  paging?: Paging;
+}
+
+interface OpenParameter {
+  parameter: Parameter;
+  name: string;
+  shape: Shape;
+  /** The default of a required parameter, or its one possible value. */
+  fallback?: unknown;
+}
+
+const SELECT_SHAPE = scalarShape('string', SELECT_DESCRIPTION);
+
+const ACCEPT_SHAPE = scalarShape('string', 'The format to ask for.');
+const WAIT_SHAPE = scalarShape(WAIT_SCHEMA.type, WAIT_SCHEMA.description);
+
+/** It is listed as text too, which the document says, and which hosts may send the object as. */
+const HEADER_MAP: Shape = {
+  ...objectShape({ additionalProperties: scalarShape('string') }),
+  types: ['object', 'string'],
+};
+
+const PAGES_SHAPE: Shape = {
+  ...scalarShape(PAGES_SCHEMA.type, PAGES_SCHEMA.description),
+  keywords: { minimum: PAGES_SCHEMA.minimum },
+};
+
+export function signatureOf(tool: {
+  operation: Operation;
+  api: Api;
+  settings?: OperationSettings;
+  response: DeclaredResponse;
+  isRead: boolean;
+}): Signature {
+  const { operation, api, settings } = tool;
+  const values = settings?.fixed ?? {};
+  const { open, fixed } = splitParameters(operation, api, values);
+  const taken = fixed.map(({ fixedName }) => fixedName);
+  const isValidated = settings?.validateArguments ?? api.config.validateArguments ?? true;
+  // Some servers let a field of the body overrule a parameter, and so a fixed value.
+  const takesAnyBody =
+    !isValidated &&
+    isEmpty(values) &&
+    !/^(GET|HEAD)$/.test(operation.method) &&
+    !open.some(({ name }) => name === BODY);
+  const declared = operation.body ?? (takesAnyBody ? UNDECLARED_BODY : undefined);
+  const body = declared && bodyOf(declared, api, values, taken);
+
+  const properties = new Map(open.map(({ name, shape }) => [name, shape]));
+  const required = open
+    .filter((one) => one.parameter.required && one.fallback === undefined && !spellsNothing(one))
+    .map(({ name }) => name);
+  if (body) properties.set(BODY, body.shape);
+  if (body?.isRequired) required.push(BODY);
+  properties.set(SELECT, SELECT_SHAPE);
+  // A parameter of the document's own keeps that name.
+  const takesPages = tool.isRead && settings?.paging !== false && !properties.has(PAGES);
+  const askable = once(() => pageArguments(open, body && { name: BODY, shape: body.shape }));
+  const paging =
+    takesPages && operation.method !== 'HEAD'
+      ? pagingOf(tool, api.document.references, settings?.paging, askable())
+      : undefined;
+  if (paging) properties.set(PAGES, PAGES_SHAPE);
+  const { choices, isLongRunning } = tool.response;
+  const takesAccept = choices !== undefined && !properties.has(ACCEPT);
+  if (takesAccept) properties.set(ACCEPT, { ...ACCEPT_SHAPE, keywords: { enum: choices } });
+  const takesWait = !properties.has(WAIT);
+  if (takesWait && isLongRunning) properties.set(WAIT, WAIT_SHAPE);
+  const shape = objectShape({
+    properties,
+    required: required.length > 0 ? required : undefined,
+    additionalProperties: false,
+  });
+  return {
+    shape,
+    open,
+    fixed,
+    body,
+    isValidated,
+    takesPages,
+    takesWait,
+    takesAccept,
+    pageArguments: askable,
+    paging,
+  };
+}
+
+/** springdoc marks `pageable` as required, though it stands for fields that all are optional. */
+function spellsNothing({ parameter, shape }: OpenParameter): boolean {
+  return (
+    parameter.in === 'query' &&
+    parameter.explode &&
+    !parameter.content &&
+    shape.types?.[0] === 'object' &&
+    mayBeEmpty(shape)
+  );
+}
+
+/** The parameters that have a value, and the body. */
+export function bindArguments({ open, fixed, body }: Signature, args: JsonObject) {
+  const given: Argument[] = [];
+  for (const { parameter, name, fallback } of open) {
+    const value = own(args, name) ?? fallback;
+    if (value !== undefined) given.push({ parameter, name, value });
+  }
+  given.push(...fixed.filter(({ value }) => value !== null));
+  return { given, body: body && bodyValue(body, args[BODY]) };
+}
+
+function splitParameters(operation: Operation, api: Api, values: JsonObject) {
+  const parameters = operation.parameters.filter((one) => !isConfigured(one, operation, api));
+  const names = nameArguments(parameters, operation.body !== undefined);
+  const open: OpenParameter[] = [];
+  const fixed: Signature['fixed'][number][] = [];
+  const { queryStyle = 'document' } = api.config;
+  for (const written of parameters) {
+    const parameter =
+      written.in === 'query' && queryStyle !== 'document' ? { ...written, queryStyle } : written;
+    const name = names.get(written) ?? parameter.name;
+    const fixedName = Object.hasOwn(values, name) ? name : parameter.name;
+    const declared = parameter.headerPrefix
+      ? HEADER_MAP
+      : api.schemas.parameters.readNamed(parameter.schema, parameter.name);
+    if (Object.hasOwn(values, fixedName)) {
+      fixed.push({
+        parameter,
+        name,
+        fixedName,
+        isFixed: true,
+        value: asConfigured(values[fixedName], declared, fixedName),
+      });
+      continue;
+    }
+    const described = describedAs(declared, parameter.description);
+    const { segments } = parameter;
+    const isNews = segments && !declared.keywords.pattern;
+    const shape = isNews
+      ? alsoSaying(described, segments === '**' ? 'It may hold slashes.' : `As ${segments}.`)
+      : described;
+    const choices = asArray(shape.keywords.enum);
+    open.push({
+      parameter,
+      name,
+      shape,
+      fallback: parameter.required
+        ? (shape.keywords.default ?? (choices.length === 1 ? (choices[0] ?? undefined) : undefined))
+        : undefined,
+    });
+  }
+  return { open, fixed };
+}
+
+function isConfigured(parameter: Parameter, operation: Operation, api: Api): boolean {
+  if (api.credentials.covers(parameter, operation)) return true;
+  if (parameter.in === 'query') return api.query.some(({ slot }) => slot?.name === parameter.name);
+  if (parameter.in !== 'header') return false;
+  const name = parameter.name.toLowerCase();
+  const forwarded = Object.values(api.config.forwardHeaders ?? {});
+  return (
+    Object.hasOwn(api.headers, name) || forwarded.some((other) => other.toLowerCase() === name)
+  );
+}

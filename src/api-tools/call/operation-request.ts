@@ -1,0 +1,118 @@
+import { CallError } from '../../base/errors.js';
+import type { JsonObject } from '../../base/json/json.js';
+import { namesSecret } from '../../base/secrets/secret-signs.js';
+import type { Credential } from '../../credentials/credential.js';
+import type { Operation } from '../../openapi/operation.js';
+import type { DeclaredResponse } from '../../openapi/responses.js';
+import type { Call } from '../../registry/call.js';
+import type { GivenBody } from '../../request/body.js';
+import { buildRequest } from '../../request/build-request.js';
+import { inCharset } from '../../request/charset.js';
+import { type Destination, type HttpRequest, headerValue } from '../../request/http-request.js';
+import type { ReservedName } from '../../request/reserved-names.js';
+import type { Api } from '../api.js';
+import { ACCEPT } from '../arguments/argument-names.js';
+import { withFilesEncoded } from '../arguments/base64-fields.js';
+import type { Body } from '../arguments/body-argument.js';
+import { mayHoldFile } from '../arguments/body-shape.js';
+import { bindArguments, type Signature } from '../arguments/signature.js';
+import type { OperationSettings } from '../selection/settings.js';
+
+/** What a call needs to know of an operation's tool. */
+export interface CallableOperation {
+  api: Api;
+  operation: Operation;
+  settings: OperationSettings | undefined;
+  signature: Signature;
+  response: DeclaredResponse;
+  credentials: readonly Credential[];
+  reserved: readonly ReservedName[];
+  isRead: boolean;
+  /** False where it is called through a search tool or a script. */
+  listed: boolean;
+  /** Throws where the request may arrive at an operation that this call may not use. */
+  checkRoute(request: Destination, call: Call): void;
+}
+
+export async function requestFor(tool: CallableOperation, args: JsonObject, call: Call) {
+  const forwarded = forwardedHeaders(tool.api, call);
+  // A caller's own credential replaces the shared one.
+  const credentials = tool.credentials.filter(
+    ({ slot }) => slot?.in !== 'header' || !Object.hasOwn(forwarded, slot.name.toLowerCase()),
+  );
+  const request = await requestOf(tool, args, call.context.trace.headers);
+  Object.assign(request.headers, forwarded);
+  return { request, credentials, forwarded };
+}
+
+/** With the configured headers, and nothing of a caller's. */
+export async function requestOf(
+  tool: CallableOperation,
+  args: JsonObject,
+  traceHeaders?: Record<string, string>,
+): Promise<HttpRequest> {
+  const { api, operation, signature } = tool;
+  const baseUrl = api.baseUrlOf(operation);
+  if (!baseUrl) {
+    throw new CallError(
+      'error',
+      'This operation has no usable server URL. Set "baseUrl" in the config.',
+    );
+  }
+  const { given, body } = bindArguments(signature, args);
+  const request = await buildRequest({
+    operation,
+    references: api.document.references,
+    baseUrl,
+    accept: tool.response.accept,
+    given,
+    body:
+      signature.body && body !== undefined ? await givenBody(signature.body, body, api) : undefined,
+    isWrite: !tool.isRead,
+    reserved: tool.reserved,
+    uploadDir: api.uploadDir,
+    mayBeFile: (field) =>
+      operation.body?.multipart?.fileFields.includes(field) ??
+      (signature.body !== undefined && mayHoldFile(signature.body.shape, field, api.schemas.file)),
+  });
+  const { headers } = request;
+  const cookie = [api.headers.cookie, headers.cookie].filter(Boolean).join('; ');
+  // A configured content type cannot replace one that has a boundary, or that the value has chosen.
+  const declared = signature.body?.declared;
+  const isChosen = headers['content-type'] !== declared?.mediaType;
+  const chosenType =
+    isChosen && declared?.kind !== 'binary' && !declared?.payload?.isRaw
+      ? headers['content-type']
+      : undefined;
+  Object.assign(headers, traceHeaders, api.headers);
+  if (signature.takesAccept && args[ACCEPT])
+    headers.accept = headerValue(String(args[ACCEPT]), ACCEPT);
+  if (cookie) headers.cookie = cookie;
+  if (chosenType) headers['content-type'] = chosenType;
+  return inCharset(request);
+}
+
+async function givenBody(
+  { declared, shape, isFile }: Body,
+  value: unknown,
+  api: Api,
+): Promise<GivenBody> {
+  if (isFile(value)) return { declared, value, isFile: true };
+  return {
+    declared,
+    value: typeof value === 'object' ? await withFilesEncoded(value, shape, api) : value,
+    isFile: false,
+  };
+}
+
+/** By the API's name for each, in lower case. */
+function forwardedHeaders({ config }: Api, { context, secrets }: Call): Record<string, string> {
+  const forwarded: Record<string, string> = {};
+  for (const [from, to] of Object.entries(config.forwardHeaders ?? {})) {
+    const value = context.headers?.get(from);
+    if (!value) continue;
+    forwarded[to.toLowerCase()] = headerValue(Buffer.from(value, 'latin1').toString(), from);
+    if (namesSecret(to) || namesSecret(from)) secrets.addHeader(value);
+  }
+  return forwarded;
+}

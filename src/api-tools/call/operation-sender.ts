@@ -1,0 +1,66 @@
+import { messageOf } from '../../base/errors.js';
+import { sendAuthorized } from '../../credentials/authorize.js';
+import type { Credential } from '../../credentials/credential.js';
+import { chooseServer } from '../../openapi/servers.js';
+import type { Call, RequestContext } from '../../registry/call.js';
+import type { HttpRequest } from '../../request/http-request.js';
+import type { ExchangeOptions } from '../../upstream/http-client.js';
+import type { HttpResponse } from '../../upstream/http-response.js';
+import type { CallableOperation } from './operation-request.js';
+
+export type SendFor = (
+  request: HttpRequest,
+  options?: Partial<ExchangeOptions>,
+) => Promise<HttpResponse>;
+
+/** The one way out for a call's requests, next pages and polls too: each is guarded, and then signed. */
+export function senderFor(
+  tool: CallableOperation,
+  credentials: readonly Credential[],
+  call: Call,
+): SendFor {
+  const { api, operation } = tool;
+  const use = {
+    secrets: call.secrets,
+    callerToken: callerTokenOf(call.context),
+    caller: call.context.caller,
+  };
+  const shared: ExchangeOptions = {
+    timeoutMs: timeoutOf(tool),
+    retries: api.limits.retries,
+    maxBytes: api.limits.maxBytes,
+    signal: call.signal,
+    isListed: (origin) =>
+      operation.servers.some(
+        (one) =>
+          chooseServer([one], api.config.serverVariables ?? {}, api.document.url)?.origin ===
+          origin,
+      ),
+    mayRedirectTo({ origin, pathname: target }, _status, method) {
+      try {
+        tool.checkRoute({ method, origin, target }, call);
+        return true;
+      } catch (error) {
+        call.notes.push(`The redirect was not followed. ${messageOf(error)}`);
+        return false;
+      }
+    },
+  };
+  return async (request, options) => {
+    tool.checkRoute(request, call);
+    return api.http.exchange(Object.assign({}, shared, options), (send) =>
+      sendAuthorized(request, credentials, use, send),
+    );
+  };
+}
+
+export function timeoutOf({ settings, api }: CallableOperation): number {
+  return settings?.timeoutMs ?? api.limits.timeoutMs;
+}
+
+/** With no `access`, this server has not used the caller's token, but a provider may still take it. */
+function callerTokenOf({ caller, headers }: RequestContext): string | undefined {
+  return caller.isTrusted
+    ? /^Bearer +(.+)$/i.exec(headers?.get('authorization') ?? '')?.[1]
+    : caller.token;
+}

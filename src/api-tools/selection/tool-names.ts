@@ -1,0 +1,71 @@
+import { hash } from 'node:crypto';
+import { type Operation, routeOf } from '../../openapi/operation.js';
+
+export const SEARCH_TOOLS = {
+  search: 'search_operations',
+  describe: 'describe_operation',
+  read: 'read_operation',
+  write: 'write_operation',
+} as const;
+
+/** Operations had these names first, so they are not reserved as those above are. */
+export const SCRIPT_TOOLS = { read: 'read_script', write: 'write_script' } as const;
+
+/** The search-mode tool that calls an operation. */
+export function callingToolFor({ isRead }: { isRead: boolean }): string {
+  return isRead ? SEARCH_TOOLS.read : SEARCH_TOOLS.write;
+}
+
+const LONGEST_NAME = 64;
+const HASH_LENGTH = 8;
+
+/**
+ * A name for each operation. All that want one name get a hash, the first too, so the order of the
+ * document decides nothing. A name that the config chose is kept as it is.
+ */
+export function nameOperations(
+  operations: readonly Operation[],
+  prefix: string | undefined,
+  chosenName: (operation: Operation) => string | undefined,
+): string[] {
+  const wanted = operations.map((operation) => {
+    const name = `${prefix ? `${prefix}_` : ''}${chosenName(operation) ?? plainName(operation)}`;
+    return /^[\d-]/.test(name) ? `_${name}` : name;
+  });
+  const counts = countOf([...Object.values(SEARCH_TOOLS), ...wanted]);
+  // An overload gives way to an operation of `paths`.
+  const overloads = countOf(wanted.filter((_name, index) => operations[index]?.isOverload));
+  const hasRivals = (operation: Operation, name: string) =>
+    (counts.get(name) ?? 0) - (operation.isOverload ? 0 : (overloads.get(name) ?? 0)) > 1;
+
+  const hashed = new Set<string>();
+  return operations.map((operation, index) => {
+    const name = wanted[index] ?? '';
+    const fits = name.length <= LONGEST_NAME;
+    if (fits && (!hasRivals(operation, name) || chosenName(operation) !== undefined)) return name;
+    // Only a route that is written twice, as `get` and as `GET`, needs a second round.
+    for (let route = routeOf(operation); ; route += ' ') {
+      const unique = withHash(name, route);
+      if (hashed.has(unique) || counts.has(unique)) continue;
+      hashed.add(unique);
+      return unique;
+    }
+  });
+}
+
+function countOf(names: readonly string[]): Map<string, number> {
+  const counts = new Map<string, number>();
+  for (const name of names) counts.set(name, (counts.get(name) ?? 0) + 1);
+  return counts;
+}
+
+function plainName({ operationId, method, path }: Operation): string {
+  const legal = (text: string) => text.replace(/[^\w-]+/g, '_');
+  if (operationId && /[A-Za-z\d]/.test(operationId)) return legal(operationId);
+  return legal(`${method.toLowerCase()} ${path}`).replace(/_$/, '');
+}
+
+function withHash(name: string, route: string): string {
+  const start = name.slice(0, LONGEST_NAME - HASH_LENGTH - 1);
+  return `${start}_${hash('sha256', route).slice(0, HASH_LENGTH)}`;
+}

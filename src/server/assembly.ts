@@ -1,0 +1,338 @@
+import { resolve } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
+import type { Transport } from '@modelcontextprotocol/server';
+import { type Caller, localCaller } from '../access/caller.js';
+import {
+  allOrProblems,
+  formatProblem,
+  mapProblems,
+  type Problem,
+  type Warn,
+} from '../base/errors.js';
+import { createLog, type Log } from '../base/log/log.js';
+import { claimStdout, divertConsole, type Stdout } from '../base/log/stdout.js';
+import { once } from '../base/once.js';
+import type { Secrets } from '../base/secrets/secrets.js';
+import { VERSION } from '../base/version.js';
+import { Cache } from '../cache/cache.js';
+import { type Cluster, joinCluster } from '../cluster/cluster.js';
+import { EventBus } from '../cluster/event-bus.js';
+import { secretsOf } from '../config/config-secrets.js';
+import { DEFAULTS, type Limits, limitsOf, withDefaults } from '../config/defaults.js';
+import type { ConfigOrigin } from '../config/load.js';
+import type { Connector } from '../connector/connector.js';
+import { CustomPrimitives } from '../handlers/custom-primitives.js';
+import type { Config, Registrar } from '../handlers/types.js';
+import { Pipeline } from '../pipeline/pipeline.js';
+import { RequestStates } from '../pipeline/request-states.js';
+import { Registry } from '../registry/registry.js';
+import { forGemini } from '../schema/gemini.js';
+import { checkExposure } from '../transport/exposure.js';
+import type { HttpOptions } from '../transport/http/router.js';
+import type { Peer } from '../transport/request-context.js';
+import type { Endpoint, Service } from '../transport/service.js';
+import { StdioTransport } from '../transport/stdio.js';
+import { ServedApis } from './served-apis.js';
+import { warmUp } from './warm-up.js';
+
+/** Where the config came from, and how the command line wants to hear of things. */
+export interface LaunchOptions extends ConfigOrigin {
+  /** Takes warnings in place of the log. */
+  onWarning?: Warn;
+  onDownload?: (bytes: number) => void;
+  /** Takes each document as it is now, and never its last good copy. */
+  checksDocument?: boolean;
+  /** A document that is only given to someone who has logged in does not stop the start. */
+  awaitsLogin?: boolean;
+  /** Reloads when a document on disk changes. */
+  watch?: boolean;
+}
+
+/** A client that has not asked for the list by then is not going to. */
+const UNLISTED_MS = 500;
+const GRACE_MS = 30_000;
+// A host that has closed stdin is waiting for the exit, and soon kills the process.
+const HANG_UP_GRACE_MS = 3000;
+
+/** The parts of a server, put together, started and stopped in order. */
+export class Assembly {
+  readonly events = new EventBus();
+  readonly registry: Registry;
+  readonly cache: Cache | undefined;
+  readonly custom: CustomPrimitives;
+  readonly secrets: Secrets;
+  readonly log: Log;
+  /** The caller on stdio and on the command line. */
+  readonly caller: Caller;
+  readonly #name: string;
+  readonly #limits: Limits;
+  readonly served: ServedApis;
+  #pipeline: Pipeline | undefined;
+  #cluster: Cluster | undefined;
+  #connector: Connector | undefined;
+  #stdout: Pick<Stdout, 'release'> | undefined;
+  #endpoint: Endpoint | undefined;
+  #starting: Promise<void> | undefined;
+  #closing: Promise<void> | undefined;
+  #hasWarmedUp = false;
+  #markClosed = () => {};
+  readonly closed = new Promise<void>((resolve) => {
+    this.#markClosed = resolve;
+  });
+
+  constructor(
+    private readonly config: Config,
+    private readonly launch: LaunchOptions,
+    server: Registrar,
+  ) {
+    const { directory } = launch;
+    const { level, file, toClient = false } = config.log ?? {};
+    this.#name = config.name ?? DEFAULTS.name;
+    this.#limits = limitsOf(config.limits);
+    this.caller = localCaller(config.access);
+    this.secrets = secretsOf(config, launch.secrets);
+    this.log = createLog({ level, file: file && resolve(directory, file) }, this.secrets);
+    this.registry = new Registry(
+      this.events,
+      config.schemaProfile === 'gemini' ? forGemini : undefined,
+    );
+    this.cache =
+      config.cache === false ? undefined : new Cache((bytes) => this.secrets.occurInBytes(bytes));
+    const { secrets, warn, cache } = this;
+    this.served = new ServedApis({
+      config,
+      environment: {
+        directory,
+        configPath: launch.path,
+        emptyVariables: launch.emptyVariables,
+        limits: this.#limits,
+        secrets,
+        warn,
+        cache,
+      },
+      registry: this.registry,
+      onChange: () => this.#announce(),
+    });
+    this.custom = new CustomPrimitives(this.registry, {
+      server,
+      serverName: this.#name,
+      directory,
+      limits: this.#limits,
+      secrets: this.secrets,
+      log: this.log,
+      logsToClient: toClient,
+      hasAccess: config.access !== undefined,
+      warn: this.warn,
+    });
+    const { extraTools: tools, extraResources: resources, extraPrompts: prompts } = config;
+    const keys = { tools: 'extraTools', resources: 'extraResources', prompts: 'extraPrompts' };
+    this.custom.add({ tools, resources, prompts }, (kind, index) => ({
+      key: [keys[kind], index],
+    }));
+  }
+
+  get url(): string | undefined {
+    return this.#endpoint?.url;
+  }
+
+  /** A problem as it is shown: with its file and line, and with no secret. */
+  readonly present = (problem: Problem): Problem =>
+    this.launch.locate({ ...problem, message: this.secrets.redact(problem.message) });
+
+  readonly warn = (problem: Problem): void => {
+    const located = this.present(problem);
+    if (this.launch.onWarning) this.launch.onWarning(located);
+    else this.log.warn(formatProblem(located));
+  };
+
+  /** Loads the APIs and the modules, and opens no transport. */
+  async load(defaultCallsPerMinute = 0, awaitsLogin = this.launch.awaitsLogin): Promise<Service> {
+    const { config, registry, events, log, secrets } = this;
+    const { onDownload, checksDocument } = this.launch;
+    const apis = this.served.load({ onDownload, checksDocument, awaitsLogin });
+    await allOrProblems<unknown>([apis, this.custom.load(config)]).catch((error: unknown) => {
+      throw mapProblems(error, this.present);
+    });
+    const keepCopies = await apis;
+    keepCopies();
+    const cluster = await joinCluster(config.cluster?.redisUrl, this.#name, events, log);
+    this.#cluster = cluster;
+    const uses = config.limits?.callsPerMinute ?? defaultCallsPerMinute;
+    const pipeline = new Pipeline({
+      registry,
+      log,
+      secrets,
+      confirm: config.confirm ?? 'never',
+      resultChars: this.#limits.resultChars,
+      rate: uses > 0 ? cluster.quota({ name: 'calls', uses, seconds: 60 }) : undefined,
+      states: new RequestStates({
+        secret: config.cluster?.secret,
+        cluster,
+        requestBytes: this.#limits.requestBytes,
+      }),
+    });
+    this.#pipeline = pipeline;
+    const authorizationServer = await this.#openConnector(cluster);
+    const { version = VERSION, instructions } = config;
+    const logsToClient = config.log?.toClient ?? false;
+    return {
+      name: this.#name,
+      version,
+      instructions: instructions && secrets.redactData(instructions),
+      logsToClient,
+      registry,
+      pipeline,
+      events,
+      log,
+      authorizationServer,
+      onListed: () => this.#warmUpOnce(),
+    };
+  }
+
+  async #openConnector(cluster: Cluster) {
+    const { config, served, registry, secrets, log } = this;
+    if (!config.access?.login) return undefined;
+    const { openConnector } = await import('../connector/connector.js');
+    const parts = {
+      name: this.#name,
+      config,
+      apis: () => served.apis,
+      registry,
+      cluster,
+      secrets,
+      log,
+      warn: this.warn,
+    };
+    this.#connector = await openConnector(config.access.login, parts).catch((error: unknown) => {
+      throw mapProblems(error, this.present);
+    });
+    return this.#connector;
+  }
+
+  /** What has to be registered at each provider. Set with `access.login`. */
+  get callbackUrl(): string | undefined {
+    return this.#connector?.callbackUrl;
+  }
+
+  start(transport?: Transport): Promise<void> {
+    return this.#start(() => this.#open(transport));
+  }
+
+  readonly httpHandler = once(async () => {
+    await this.#start(async () => {
+      const [service, { Router }] = await Promise.all([
+        this.load(DEFAULTS.callsPerMinuteOverHttp),
+        afterReadsBegin(() => import('../transport/http/router.js')),
+      ]);
+      return new Router(service, this.#httpOptions);
+    });
+    return this.#endpoint?.handle;
+  });
+
+  get #httpOptions(): HttpOptions {
+    const transport = withDefaults(DEFAULTS.transport, this.config.transport);
+    return { transport, access: this.config.access, limits: this.#limits };
+  }
+
+  async #start(open: () => Promise<Endpoint>): Promise<void> {
+    if (this.#starting || this.#closing) {
+      throw new Error('The server has been started or closed. Make a new one.');
+    }
+    this.#starting = open().then((endpoint) => {
+      this.#endpoint = endpoint;
+      this.served.keepFresh(this.launch.watch ?? false);
+      setTimeout(() => this.#warmUpOnce(), UNLISTED_MS).unref();
+    });
+    try {
+      await this.#starting;
+    } catch (error) {
+      await this.close();
+      throw mapProblems(error, this.launch.locate);
+    }
+  }
+
+  close(graceMs = GRACE_MS): Promise<void> {
+    this.#closing ??= (async () => {
+      await Promise.allSettled([this.#starting]);
+      await this.#endpoint?.close(graceMs);
+      await this.custom.close();
+      await this.served.close();
+      await this.#connector?.close();
+      this.cache?.close();
+      this.#cluster?.close();
+      this.log.flush();
+      this.#stdout?.release();
+      this.#markClosed();
+    })();
+    return this.#closing;
+  }
+
+  async #open(given: Transport | undefined): Promise<Endpoint> {
+    const { transport, access } = this.#httpOptions;
+    if (!given && transport.type === 'http') {
+      checkExposure(transport.host, access, this.warn);
+      const [service, { listen }] = await Promise.all([
+        this.load(DEFAULTS.callsPerMinuteOverHttp),
+        afterReadsBegin(() => import('../transport/http/listen.js')),
+      ]);
+      return listen(service, this.#httpOptions);
+    }
+    const channel = this.#channel(given);
+    const local = localityOf(given);
+    const [service, { serveTransport }] = await Promise.all([
+      this.load(0, local === 'stdio'),
+      afterReadsBegin(() => import('../transport/single-client.js')),
+    ]);
+    return serveTransport(service, this.caller, channel, local);
+  }
+
+  /** Guards standard output before any module is imported, as one may print while it loads. */
+  #channel(given: Transport | undefined): Transport {
+    if (given) {
+      if (usesStdout(given)) this.#stdout = divertConsole();
+      return given;
+    }
+    const stdout = claimStdout();
+    this.#stdout = stdout;
+    return new StdioTransport(stdout, () => void this.close(HANG_UP_GRACE_MS));
+  }
+
+  #warmUpOnce(): void {
+    if (!this.#hasWarmedUp) this.#warmUp();
+  }
+
+  #warmUp(): void {
+    this.#hasWarmedUp = true;
+    const { registry, cache, served } = this;
+    const isBusy = () => this.#pipeline?.running.isBusy ?? false;
+    void warmUp({
+      registry,
+      cache,
+      apis: served.apis,
+      isBusy,
+      isClosed: () => this.#closing !== undefined,
+    });
+  }
+
+  async #announce(): Promise<void> {
+    this.log.info({}, 'Reloaded the documents');
+    this.events.publish({ kind: 'tools_list_changed' });
+    this.#warmUp();
+    await this.#pipeline?.running.settled();
+  }
+}
+
+/** The SDK is imported while the documents are on their way from the disk or the network. */
+function afterReadsBegin<T>(load: () => Promise<T>): Promise<T> {
+  return setImmediate().then(load);
+}
+
+function usesStdout(transport: Transport): boolean {
+  return Object.values(transport).includes(process.stdout);
+}
+
+/** Any other transport of the user's may lead to another machine. */
+function localityOf(transport: Transport | undefined): Peer['local'] {
+  if (!transport || usesStdout(transport)) return 'stdio';
+  return transport.constructor.name === 'InMemoryTransport' ? 'memory' : undefined;
+}

@@ -1,0 +1,45 @@
+import { type Caller, isInternal } from '../access/caller.js';
+import { cacheListings } from '../api-tools/loading/cached-listings.js';
+import type { OperationTool } from '../api-tools/operation-tool.js';
+import { SCRIPT_TOOLS } from '../api-tools/selection/tool-names.js';
+import { scriptTools } from '../code-mode/script-tools.js';
+import type { Settings } from '../config/config.generated.js';
+import type { Limits } from '../config/defaults.js';
+import type { Tool } from '../registry/primitives.js';
+import type { Registry } from '../registry/registry.js';
+import { Catalogue } from '../search-mode/catalogue.js';
+import { findingTools, searchTools } from '../search-mode/search-tools.js';
+import { toolSignature } from '../search-mode/tool-signature.js';
+
+const MOST_LISTED_OPERATIONS = 50;
+const LARGEST_LIST_BYTES = 100_000;
+
+/** What `mode` makes of the operations: all of them listed, or a few tools in their place. `scripts` adds two to either. */
+export function toolsForMode(
+  { mode = 'auto', scripts = false }: Settings,
+  operations: OperationTool[],
+  registry: Registry,
+  limits: Limits,
+): Tool[] {
+  const isCode = mode === 'code';
+  const scripting =
+    isCode || scripts ? scriptTools(operations, registry, limits, isCode ? 'mode' : 'scripts') : [];
+  if (fitsInList(operations, mode)) return [...scripting, ...operations];
+  for (const tool of operations) tool.listed = tool.settings?.pinned === true;
+  const forScripts = (tool: OperationTool, caller: Caller) => ({
+    ...(isCode && { callWith: tool.isRead ? SCRIPT_TOOLS.read : SCRIPT_TOOLS.write }),
+    signature: toolSignature(tool, caller, true),
+  });
+  const finding = isCode
+    ? findingTools(new Catalogue(operations), forScripts)
+    : searchTools(operations, scripts ? forScripts : undefined);
+  return [...finding, ...scripting, ...operations];
+}
+
+function fitsInList(operations: OperationTool[], mode: Settings['mode']): boolean {
+  const visible = operations.filter((tool) => !isInternal(tool));
+  if (mode !== 'all' && (mode !== 'auto' || visible.length > MOST_LISTED_OPERATIONS)) return false;
+  cacheListings(operations);
+  const bytes = () => Buffer.byteLength(JSON.stringify(visible.map((tool) => tool.describe())));
+  return mode === 'all' || bytes() < LARGEST_LIST_BYTES;
+}

@@ -1,0 +1,107 @@
+import type { Transport } from '@modelcontextprotocol/server';
+import { mapProblems } from '../base/errors.js';
+import { checked } from '../config/check.js';
+import type { ArgumentsOf, InputSchema } from '../handlers/schema-types.js';
+import type {
+  Config,
+  HandlerPackage,
+  PromptConfig,
+  PromptDefinition,
+  PromptHandler,
+  Registrar,
+  ResourceConfig,
+  ResourceDefinition,
+  ResourceHandler,
+  ToolConfig,
+  ToolDefinition,
+  ToolHandler,
+} from '../handlers/types.js';
+import { Assembly, type LaunchOptions } from './assembly.js';
+
+/** What `start` needs of a transport. Those of both SDK majors have it. */
+export interface ServerTransport {
+  start(): Promise<void>;
+  send(message: never, options?: never): Promise<void>;
+  close(): Promise<void>;
+}
+
+/** Takes Node's `IncomingMessage` and `ServerResponse`, or a framework's. */
+export type RequestListener = (request: object, response: object) => void;
+
+/** An MCP server of API operations and of your own tools, resources and prompts. */
+export class OpenAPIServer implements Registrar {
+  /** @internal */
+  readonly assembly: Assembly;
+
+  /** Paths in the config are relative to the working directory. Mistakes in it throw a SetupError. */
+  constructor(config?: Config);
+  /** @internal */
+  constructor(config: Config, launch: LaunchOptions);
+  constructor(config: Config = {}, launch?: LaunchOptions) {
+    const place = launch ?? { directory: process.cwd(), secrets: [], locate: (one) => one };
+    try {
+      this.assembly = new Assembly(launch ? config : checked('config', config), place, this);
+    } catch (error) {
+      throw mapProblems(error, place.locate);
+    }
+  }
+
+  /** The MCP endpoint, once the server listens over HTTP. */
+  get url(): string | undefined {
+    return this.assembly.url;
+  }
+
+  registerTool<const Schema extends InputSchema>(
+    name: string,
+    definition: ToolDefinition<Schema>,
+    handler: ToolHandler<NoInfer<ArgumentsOf<Schema>>>,
+  ): void {
+    const where = { key: [], place: `registerTool('${name}')` };
+    const tool = checked<ToolConfig>('tool', { ...definition, name, handler }, where);
+    this.assembly.custom.add({ tools: [tool] }, () => where);
+  }
+
+  /** `uri` is a URI or an RFC 6570 template. */
+  registerResource(uri: string, definition: ResourceDefinition, handler: ResourceHandler): void {
+    const where = { key: [], place: `registerResource('${uri}')` };
+    const resource = checked<ResourceConfig>('resource', { ...definition, uri, handler }, where);
+    this.assembly.custom.add({ resources: [resource] }, () => where);
+  }
+
+  registerPrompt(name: string, definition: PromptDefinition, handler: PromptHandler): void {
+    const where = { key: [], place: `registerPrompt('${name}')` };
+    const prompt = checked<PromptConfig>('prompt', { ...definition, name, handler }, where);
+    this.assembly.custom.add({ prompts: [prompt] }, () => where);
+  }
+
+  /** Runs the package's `setup` and registers all that it has, or nothing. */
+  registerHandler(handlerPackage: HandlerPackage): Promise<void> {
+    return this.assembly.custom.addPackage(handlerPackage, {
+      key: [],
+      place: 'registerHandler()',
+    });
+  }
+
+  notifyResourceUpdated(uri: string): void {
+    this.assembly.events.publish({ kind: 'resource_updated', uri });
+  }
+
+  notifyResourceListChanged(): void {
+    this.assembly.events.publish({ kind: 'resources_list_changed' });
+  }
+
+  /** Loads the APIs and modules, and serves on the config's transport or on the one given. */
+  start(transport?: ServerTransport): Promise<void> {
+    return this.assembly.start(transport as Transport | undefined);
+  }
+
+  /** In place of `start`: loads the APIs and modules, and gives a listener for your own HTTP server. */
+  httpHandler(): Promise<RequestListener> {
+    return this.assembly.httpHandler() as Promise<RequestListener>;
+  }
+
+  /** Lets running calls finish, for up to 30 seconds, and closes the transport and the packages. */
+  close(): Promise<void> {
+    return this.assembly.close();
+  }
+}
