@@ -2,7 +2,7 @@ import type { ToolAnnotations } from '@modelcontextprotocol/server';
 import type { JsonObject } from '../base/json/json.js';
 import { oneLine, shorten } from '../base/wording.js';
 import type { Credential } from '../credentials/credential.js';
-import { isSafeMethod, type Operation, routeOf } from '../openapi/operation.js';
+import { type Operation, routeOf } from '../openapi/operation.js';
 import { type DeclaredResponse, readResponse } from '../openapi/responses.js';
 import { methodAnnotations, ownAnnotations } from '../registry/annotations.js';
 import type { Call } from '../registry/call.js';
@@ -19,7 +19,7 @@ import { type Signature, signatureOf } from './arguments/signature.js';
 import { checkWriteFilters } from './arguments/write-filters.js';
 import { previewOperation, runOperation } from './call/operation-call.js';
 import type { RouteGuard } from './selection/route-guard.js';
-import type { OperationSettings } from './selection/settings.js';
+import { isRead, type ToolSpec } from './selection/tool-specs.js';
 
 export const SCHEMA_BYTES = 16_000;
 // Some model APIs refuse a longer description.
@@ -51,25 +51,24 @@ export class OperationTool implements RunnableTool {
   #annotations: ToolAnnotations | undefined;
   #credentials: Credential[] | undefined;
 
+  readonly name: string;
+  readonly operation: Operation;
+  readonly settings: ToolSpec['settings'];
+  /** The one answer for filters, approval, replay and retries. */
+  readonly isRead: boolean;
+
   constructor(
-    readonly name: string,
-    readonly operation: Operation,
+    spec: ToolSpec,
     readonly api: Api,
-    readonly settings: OperationSettings | undefined,
-    /** The config's `reads` matches it. */
-    private readonly isMarkedRead = false,
-  ) {}
+  ) {
+    this.name = spec.name;
+    this.operation = spec.operation;
+    this.settings = spec.settings;
+    this.isRead = isRead(spec);
+  }
 
   get route(): Operation {
     return this.operation;
-  }
-
-  /** The one answer, for filters, approval, replay and retries: what the config says, or else the method. */
-  get isRead(): boolean {
-    return (
-      this.settings?.annotations?.readOnlyHint ??
-      (this.isMarkedRead || isSafeMethod(this.operation.method))
-    );
   }
 
   get fixed(): JsonObject {

@@ -47,7 +47,9 @@ export async function whoAmI(
     served instanceof OperationTool
       ? [served]
       : apis.flatMap((api) =>
-          operationFinder(api)(name).map((one) => new OperationTool(name, one, api, undefined)),
+          operationFinder(api)(name).map(
+            (operation) => new OperationTool({ name, operation }, api),
+          ),
         );
   const [tool, other] = found;
   if (!tool) throw fault(`"${name}" matches no operation.`);

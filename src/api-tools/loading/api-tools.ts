@@ -6,7 +6,7 @@ import {
   SetupError,
   type Warn,
 } from '../../base/errors.js';
-import { pointerStep } from '../../base/json/pointer.js';
+import { pointerStep, valueAt } from '../../base/json/pointer.js';
 import { didYouMean } from '../../base/wording.js';
 import { routeOf } from '../../openapi/operation.js';
 import { serverVariableNames } from '../../openapi/servers.js';
@@ -80,13 +80,18 @@ function withServer(tools: OperationTool[], api: Api, warn: Warn): OperationTool
 }
 
 async function checkSettings(tool: OperationTool, warn: Warn): Promise<void> {
-  const { key = [], fixed = {}, select } = tool.settings ?? {};
+  const { entries = [], fixed = {}, select } = tool.settings ?? {};
+  /** The place of a setting, in the last entry that has it. */
+  const keyOf = (...path: string[]) => [
+    ...(entries.findLast((entry) => valueAt(entry, path) !== undefined)?.key ?? []),
+    ...path,
+  ];
   let signature: Signature;
   try {
     ({ signature } = tool);
   } catch (error) {
     throw error instanceof CallError
-      ? new SetupError({ key: [...key, 'fixed'], message: error.message })
+      ? new SetupError({ key: keyOf('fixed'), message: error.message })
       : error;
   }
   const { shape, body } = signature;
@@ -99,17 +104,17 @@ async function checkSettings(tool: OperationTool, warn: Warn): Promise<void> {
       ...(one?.parts().properties?.keys() ?? []),
     ]);
     const message = `"${name}" matches no parameter or body field, so it is not sent.${didYouMean(name, known)}`;
-    warn({ key: [...key, 'fixed', name], message });
+    warn({ key: keyOf('fixed', name), message });
   }
   if (typeof tool.settings?.paging === 'object') {
     const message = 'Only a read takes pages. If this is one, name it under "reads".';
-    if (!signature.takesPages) throw new SetupError({ key: [...key, 'paging'], message });
+    if (!signature.takesPages) throw new SetupError({ key: keyOf('paging'), message });
     await readersFor(tool.settings.paging, signature.pageArguments()).catch(
-      asSetupError([...key, 'paging']),
+      asSetupError(keyOf('paging')),
     );
   }
   if (!select) return;
-  await selectorFor(select, 'It').catch(asSetupError([...key, 'select']));
+  await selectorFor(select, 'It').catch(asSetupError(keyOf('select')));
 }
 
 function refuseClashes(tools: readonly OperationTool[]): void {

@@ -2,7 +2,7 @@ import { asObject } from '../../base/json/json.js';
 import { cached } from '../../base/once.js';
 import type { Listing, OperationTool } from '../operation-tool.js';
 
-/** All that what is derived from these tools hangs on. Of a credential or a header only the name counts. */
+/** The cache key for listings and the search index. Credentials and headers count by name only. */
 export function cacheKeyOf(tools: readonly OperationTool[]): unknown {
   const apis = [...new Set(tools.map(({ api }) => api))].map(
     ({ config, document, headers, query, credentials }) => [
@@ -32,7 +32,7 @@ export function cacheListings(tools: readonly OperationTool[]): void {
     if (tool && listing)
       tool.listing = withSchemas(listing, (place) => known?.schemas[Number(place)]);
   }
-  // A start that lists nothing leaves the entry to one that does, and a warning has to come at each start.
+  // Nothing is stored by a start that listed nothing, or whose schemas gave warnings: those must come at each start.
   const isWorthKeeping = () =>
     made().some(Boolean) && tools.every(({ api }) => api.schemas.broken.size === 0);
   if (!known) cache.later(key, () => (isWorthKeeping() ? pack(made()) : undefined));

@@ -38,7 +38,7 @@ async function loginOperationOf(
   const selector = token
     ? await selectorFor(token, 'It').catch(asSetupError([...key, 'token']))
     : undefined;
-  const tool = new OperationTool(name, operation, api, undefined);
+  const tool = new OperationTool({ name, operation }, api);
   const typed = await (async () =>
     asObject(asConfigured(args, tool.signature.shape, 'args')))().catch(
     asSetupError([...key, 'args']),

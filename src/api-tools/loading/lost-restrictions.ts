@@ -1,15 +1,14 @@
-// What the config held a route to in one version of a document, and no longer would in the next.
+// The config's restrictions that apply to a route in one version of a document, and would not in the next.
 
 import type { Problem } from '../../base/errors.js';
 import { isEmpty, textOf } from '../../base/json/json.js';
 import { cached } from '../../base/once.js';
-import type { OperationSettingsConfig } from '../../config/config.generated.js';
 import { type Operation, routeOf } from '../../openapi/operation.js';
 import { readVariable, VARIABLE } from '../../openapi/path-template.js';
 import type { Api } from '../api.js';
 import type { OperationTool } from '../operation-tool.js';
 import { operationTools } from '../selection/served-operations.js';
-import { operationFinder } from '../selection/settings.js';
+import { operationFinder, type SettingsEntry } from '../selection/settings.js';
 
 /** Whether the config has anything that a new version could lose. */
 export function hasRestrictions({ config }: Api): boolean {
@@ -27,11 +26,8 @@ export function lostRestrictions(earlier: Api, tools: readonly OperationTool[]):
   const predecessorsOf = predecessorFinder(earlier.operations);
   const earlierCalled = operationFinder(earlier);
   /** An entry of `operations` that the earlier version has no operation for was written for the new one. */
-  const intentFor = ({ settings }: OperationTool) => {
-    const written = String(settings?.key.at(-1));
-    const entry = settings && config.operations?.[written];
-    return entry && earlierCalled(written).length === 0 ? entry : {};
-  };
+  const intentFor = ({ settings }: OperationTool) =>
+    (settings?.entries ?? []).filter(({ key }) => earlierCalled(String(key.at(-1))).length === 0);
 
   return tools.flatMap((tool) =>
     predecessorsOf(tool.operation).flatMap((operation) => {
@@ -67,14 +63,16 @@ function looseRoute({ method, path }: Operation): string {
   return `${method} ${unnamed.toLowerCase().replace(/\/$/, '')}`;
 }
 
-function lossesOf(before: OperationTool, after: OperationTool, intent: OperationSettingsConfig) {
+function lossesOf(before: OperationTool, after: OperationTool, intent: SettingsEntry[]) {
   if (!before.settings && !after.settings && before.isRead === after.isRead) return [];
   const losses = lostFixed(before, after).map((name) => `the fixed value of "${name}"`);
   const [roles, rolesAfter] = [before.rolesPermitted, after.rolesPermitted];
   const keepsRoles = !roles || rolesAfter?.every((role) => roles.includes(role));
-  if (!keepsRoles && !intent.rolesPermitted) losses.push('its rolesPermitted');
-  const { readOnlyHint, destructiveHint } = intent.annotations ?? {};
-  if (riskOf(after) < riskOf(before) && (readOnlyHint ?? destructiveHint) === undefined)
+  if (!keepsRoles && !intent.some((entry) => entry.rolesPermitted))
+    losses.push('its rolesPermitted');
+  const setsRisk = ({ annotations: hints }: SettingsEntry) =>
+    (hints?.readOnlyHint ?? hints?.destructiveHint) !== undefined;
+  if (riskOf(after) < riskOf(before) && !intent.some(setsRisk))
     losses.push(after.annotations.readOnlyHint ? 'its mark as a write' : 'its mark as destructive');
   return losses;
 }
@@ -92,7 +90,7 @@ function lostFixed(before: OperationTool, after: OperationTool): string[] {
     [...unmatched].some(
       (other) =>
         other.value === place.value &&
-        // A free-form body takes whatever matches no parameter, which shows nothing.
+        // A free-form body takes any name, so a match there proves nothing.
         (place.isInBody || !other.isFreeForm) &&
         isAlike(other) &&
         unmatched.delete(other),

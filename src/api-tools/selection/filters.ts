@@ -5,15 +5,14 @@ import type { ApiEntry } from '../../config/api-entries.js';
 import type { FilterConfig } from '../../config/config.generated.js';
 import { type Operation, routeOf } from '../../openapi/operation.js';
 
-export interface NamedOperation {
+interface NamedOperation {
   operation: Operation;
   name: string;
-  isRead: boolean;
 }
 
 interface Criterion {
-  /** What an operation has for this key. */
-  valuesOf(named: Omit<NamedOperation, 'isRead'>): readonly string[];
+  /** The operation's values that this filter key is compared with. */
+  valuesOf(named: NamedOperation): readonly string[];
   matcherFor(wanted: string): (value: string) => boolean;
 }
 
@@ -34,7 +33,7 @@ const CRITERIA: Record<Exclude<keyof FilterConfig, 'extensions'>, Criterion> = {
   },
 };
 
-/** What a config may call an operation. */
+/** The keys by which a config may name an operation. */
 export function keysOf(operation: Operation): string[] {
   return operation.operationId ? [operation.operationId, routeOf(operation)] : [routeOf(operation)];
 }
@@ -45,7 +44,7 @@ export function normalRoute(text: string): string {
 }
 
 /** The operations that `include`, `exclude` and `readOnly` leave. */
-export function applyFilters<Named extends NamedOperation>(
+export function applyFilters<Named extends NamedOperation & { isRead: boolean }>(
   all: readonly Named[],
   { config, key }: ApiEntry,
   warn: Warn,
@@ -68,7 +67,7 @@ export function applyFilters<Named extends NamedOperation>(
 }
 
 /** Undefined where the filter has no keys. */
-export function matchesOf<Named extends Omit<NamedOperation, 'isRead'>>(
+export function matchesOf<Named extends NamedOperation>(
   all: readonly Named[],
   filter: FilterConfig = {},
   key: KeyPath,
@@ -104,7 +103,7 @@ function hasValue(present: unknown, wanted: unknown): boolean {
   return present !== undefined && [present].flat().some((value) => texts.includes(textOf(value)));
 }
 
-/** `/books/**` takes in `/books` itself. */
+/** `/books/**` also matches `/books`. */
 function globMatcher(glob: string): (path: string) => boolean {
   const wildcards: Record<string, string> = { '/**': '(/.*)?', '**': '.*', '*': '[^/]*' };
   const pieces = glob.split(/(\/\*\*(?=\/|$)|\*\*|\*)/);

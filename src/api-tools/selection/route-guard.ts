@@ -1,5 +1,5 @@
 // Roles, filters and approval are stated for operations, but a path value, a link or a redirect chooses the route.
-// So each request is held against the operations that its call may not reach.
+// So each request is checked against the operations that its call may not reach.
 
 import type { ToolAnnotations } from '@modelcontextprotocol/server';
 import { needsApproval } from '../../access/approval.js';
@@ -64,7 +64,7 @@ export class RouteGuard {
       if (!reason || (own.api.baseUrlOf(tool.operation) ?? request).origin !== request.origin)
         continue;
       const pattern = this.#patternOf(tool);
-      // A route that takes in all of the own one is the less literal of the two, or the very same.
+      // The called route wins over one that is as general or more.
       const ownWins = (reading: string[]) =>
         ownPattern?.fits(reading) && pattern.covers(ownPattern);
       if (readings.some((reading) => pattern.fits(reading) && !ownWins(reading)))
@@ -79,7 +79,7 @@ export class RouteGuard {
     ),
   );
 
-  /** Why a call of `own` may not end up at `other`. One that is closed to the caller is not named. */
+  /** Why a call of `own` may not end up at `other`. An operation that is closed to the caller is not named. */
   #obstacle(other: GuardedOperation, own: GuardedOperation, { context, confirm }: Call) {
     if (!this.#served().has(other) || !mayUse(context.caller, other))
       return 'may be taken for that of another operation, which is not open to this call.';

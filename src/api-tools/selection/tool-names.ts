@@ -8,7 +8,7 @@ export const SEARCH_TOOLS = {
   write: 'write_operation',
 } as const;
 
-/** Operations had these names first, so they are not reserved as those above are. */
+/** Not reserved as the search tools' names are: that would rename operations of released configs. */
 export const SCRIPT_TOOLS = { read: 'read_script', write: 'write_script' } as const;
 
 /** The search-mode tool that calls an operation. */
@@ -20,8 +20,8 @@ const LONGEST_NAME = 64;
 const HASH_LENGTH = 8;
 
 /**
- * A name for each operation. All that want one name get a hash, the first too, so the order of the
- * document decides nothing. A name that the config chose is kept as it is.
+ * A name for each operation. Operations with the same name each get a hash, so the document's order
+ * decides nothing. A name that the config chose is kept as it is.
  */
 export function nameOperations(
   operations: readonly Operation[],

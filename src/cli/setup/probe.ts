@@ -53,7 +53,7 @@ export class Probe {
 
   async #read({ tool, args }: Read, base: URL, headers: Api['headers']): Promise<Outcome> {
     const api = { ...this.api, headers, baseUrlOf: () => base };
-    const aimed = new OperationTool(tool.name, tool.operation, api, tool.settings);
+    const aimed = new OperationTool(tool, api);
     try {
       return await this.#send(await requestOf(aimed, await aimed.prepare(args)));
     } catch (error) {

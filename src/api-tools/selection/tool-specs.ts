@@ -1,0 +1,37 @@
+import type { Warn } from '../../base/errors.js';
+import { isSafeMethod, type Operation } from '../../openapi/operation.js';
+import type { Api } from '../api.js';
+import { matchesOf } from './filters.js';
+import { type OperationSettings, settingsByOperation } from './settings.js';
+import { nameOperations } from './tool-names.js';
+
+/** What the document and the config say of one tool. */
+export interface ToolSpec {
+  name: string;
+  operation: Operation;
+  settings?: OperationSettings;
+  /** The config's `reads` matches the tool. */
+  isMarkedRead?: boolean;
+}
+
+/** One entry for each tool of an API. Filters come afterwards, so that changing one renames nothing. */
+export function toolSpecs(api: Api, warn: Warn): ToolSpec[] {
+  const { operations, config, key } = api;
+  const settings = settingsByOperation(api, warn);
+  const names = nameOperations(operations, config.prefix, (one) => settings.get(one)?.name);
+  const specs = operations.map(
+    (operation, index): ToolSpec => ({
+      name: names[index] ?? '',
+      operation,
+      settings: settings.get(operation),
+    }),
+  );
+  for (const spec of matchesOf(specs, config.reads, [...key, 'reads'], warn) ?? [])
+    spec.isMarkedRead = true;
+  return specs;
+}
+
+/** By the tool's own annotation, or else by `reads`, or else by the method. */
+export function isRead({ operation, settings, isMarkedRead }: ToolSpec): boolean {
+  return settings?.annotations?.readOnlyHint ?? (isMarkedRead || isSafeMethod(operation.method));
+}
