@@ -94,6 +94,10 @@ export class Cache {
     this.#unwritten.set(this.#pathOf(key), make);
   }
 
+  dropUnwritten(): void {
+    this.#unwritten.clear();
+  }
+
   /** Writes one entry. False when there was none left. */
   writeNext(): boolean {
     const [next] = this.#unwritten;

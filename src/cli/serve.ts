@@ -25,7 +25,7 @@ export async function serve(flags: Flags & { watch?: boolean }): Promise<number>
   // A second signal finds no listener, and ends the process at once.
   for (const signal of ['SIGTERM', 'SIGINT']) process.once(signal, () => void assembly.close());
 
-  process.on('SIGHUP', assembly.served.reload);
+  process.on('SIGHUP', assembly.reload);
   if (assembly.cache) keepCompiledCode(assembly.cache);
 
   log.info(

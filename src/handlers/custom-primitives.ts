@@ -5,6 +5,7 @@ import { checked } from '../config/check.js';
 import { ModuleLoader } from '../config/import-module.js';
 import type { Primitives } from '../registry/primitives.js';
 import type { Registry } from '../registry/registry.js';
+import type { LoadCause, Source, Update } from '../registry/source.js';
 import { HttpClient } from '../upstream/http-client.js';
 import { setupContext } from './context.js';
 import { customPrompt } from './custom-prompt.js';
@@ -19,7 +20,7 @@ import type { Config, HandlerPackage, ToolConfig, ToolHandler } from './types.js
 type Definitions = Pick<Partial<HandlerPackage>, 'tools' | 'resources' | 'prompts'>;
 
 /** The user's own tools, resources and prompts, and the packages that they come in. */
-export class CustomPrimitives {
+export class CustomPrimitives implements Source {
   readonly #packages = new Map<string, HandlerPackage>();
   readonly #modules: ModuleLoader;
   readonly #registration: Registration;
@@ -28,6 +29,7 @@ export class CustomPrimitives {
   constructor(
     private readonly registry: Registry,
     private readonly environment: HandlerEnvironment,
+    private readonly handlers: NonNullable<Config['handlers']> = [],
   ) {
     this.#modules = new ModuleLoader(environment.directory);
     this.#registration = {
@@ -46,15 +48,22 @@ export class CustomPrimitives {
     const registration = this.#isLoaded
       ? { ...this.#registration, imports: new DeferredImports(this.#modules) }
       : this.#registration;
-    this.registry.add(build(definitions, placeOf, registration));
+    this.registry.add(this, build(definitions, placeOf, registration));
   }
 
-  /** Imports the config's packages, and then all else that was put off. */
-  async load({ handlers = [] }: Config): Promise<void> {
-    const found = await allOrProblems(handlers.map((entry, index) => this.#import(entry, index)));
+  /**
+   * Imports the config's packages, and then the deferred modules, at the start only. Each package is
+   * registered as it comes, because the `setup` of the next may use the server.
+   */
+  async load(cause: LoadCause): Promise<Update> {
+    if (cause !== 'start') return {};
+    const found = await allOrProblems(
+      this.handlers.map((entry, index) => this.#import(entry, index)),
+    );
     for (const { value, where } of found) await this.addPackage(value, where);
     await this.#registration.imports.settle();
     this.#isLoaded = true;
+    return {};
   }
 
   /** Registers a package whole, or not at all. */
@@ -96,7 +105,7 @@ export class CustomPrimitives {
     // Before the start, a tool may name a package that is still to come.
     if (!this.#isLoaded) this.#registration.imports.check(() => imports.settle());
     this.#packages.set(name, original);
-    this.registry.add(primitives);
+    this.registry.add(this, primitives);
     this.#warnOfInternal(definition, where);
   }
 

@@ -1,17 +1,20 @@
 import type { ResourceTemplateType, ServerEventBus } from '@modelcontextprotocol/server';
 import { type Caller, mayUse } from '../access/caller.js';
-import { SetupError } from '../base/errors.js';
+import { type Problem, SetupError } from '../base/errors.js';
 import type { JsonObject } from '../base/json/json.js';
 import { cached } from '../base/once.js';
 import { canonicalUri } from '../base/uri.js';
 import type { ListedTool, Primitives, Prompt, Resource, Tool, Variables } from './primitives.js';
+import type { Source } from './source.js';
+
+const KINDS = ['tools', 'resources', 'prompts'] as const;
+type Kind = (typeof KINDS)[number];
+type Member<K extends Kind> = NonNullable<Primitives[K]>[number];
 
 /** All tools, resources and prompts. What a caller may not use is, for that caller, not here. */
 export class Registry {
-  #tools = new Map<string, Tool>();
-  readonly #resources = new Map<string, Resource>();
-  readonly #prompts = new Map<string, Prompt>();
-
+  readonly #bySource = new Map<Source, Primitives>();
+  #byName = indexed([]);
   readonly #adapted = new WeakMap<ListedTool, ListedTool>();
 
   constructor(
@@ -20,52 +23,50 @@ export class Registry {
   ) {}
 
   get hasResources(): boolean {
-    return this.#resources.size > 0;
+    return this.#byName.resources.size > 0;
   }
 
   get hasPrompts(): boolean {
-    return this.#prompts.size > 0;
+    return this.#byName.prompts.size > 0;
   }
 
-  /** Throws if any of these has a name that is taken, by the registry or by another of them. */
-  checkFree({ tools = [], resources = [], prompts = [] }: Primitives): void {
-    const clashes = [
-      ...taken(
-        tools.map(({ name }) => name),
-        this.#tools,
-      ).map((name) => `Tool with name '${name}'`),
-      ...taken(resources.map(keyOf), this.#resources).map((uri) => `Resource with URI '${uri}'`),
-      ...taken(
-        prompts.map(({ listing }) => listing.name),
-        this.#prompts,
-      ).map((name) => `Prompt with name '${name}'`),
-    ];
-    if (clashes.length === 0) return;
-    throw new SetupError(clashes.map((clash) => ({ message: `${clash} already exists` })));
+  primitivesOf(source: Source): Primitives {
+    return this.#bySource.get(source) ?? {};
   }
 
-  /** Adds all of them or none, and tells connected clients. */
-  add(primitives: Primitives): void {
-    this.checkFree(primitives);
-    const { tools = [], resources = [], prompts = [] } = primitives;
-    for (const tool of tools) this.#tools.set(tool.name, tool);
-    for (const resource of resources) this.#resources.set(keyOf(resource), resource);
-    for (const prompt of prompts) this.#prompts.set(prompt.listing.name, prompt);
-    if (tools.length > 0) this.events.publish({ kind: 'tools_list_changed' });
-    if (resources.length > 0) this.events.publish({ kind: 'resources_list_changed' });
-    if (prompts.length > 0) this.events.publish({ kind: 'prompts_list_changed' });
+  /** Throws if any of these has a name that is taken, in the registry or by another of them. */
+  checkFree(primitives: Primitives): void {
+    indexed([primitives], this.#byName);
   }
 
-  /** Adds tools, whose names differ from each other, ahead of those that are there and in place of `old`. */
-  prepend(tools: readonly Tool[], old: readonly Tool[] = []): void {
-    const gone = new Set(old);
-    const others = this.allTools().filter((tool) => !gone.has(tool));
-    const all = new Map<string, Tool>();
-    for (const tool of tools) all.set(tool.name, tool);
-    const clashes = others.filter(({ name }) => all.has(name));
-    if (clashes.length > 0) this.checkFree({ tools: clashes });
-    for (const tool of others) all.set(tool.name, tool);
-    this.#tools = all;
+  /** Puts these in place of all that the source had, and tells clients. On a clash it throws and changes nothing. */
+  replace(source: Source, primitives: Primitives): void {
+    const old = this.primitivesOf(source);
+    this.#byName = indexed([...new Map(this.#bySource).set(source, primitives).values()]);
+    this.#bySource.set(source, primitives);
+    this.#announce(old, primitives);
+  }
+
+  /** Adds all of these to the source's own, or none, and tells clients. Its time does not grow with the other sources. */
+  add(source: Source, primitives: Primitives): void {
+    const added = indexed([primitives], this.#byName);
+    const old = this.primitivesOf(source);
+    const join = <T>(own: readonly T[] = [], more: Map<string, T>, all: Map<string, T>) => {
+      for (const [name, one] of more) all.set(name, one);
+      return own.concat([...more.values()]);
+    };
+    this.#bySource.set(source, {
+      tools: join(old.tools, added.tools, this.#byName.tools),
+      resources: join(old.resources, added.resources, this.#byName.resources),
+      prompts: join(old.prompts, added.prompts, this.#byName.prompts),
+    });
+    this.#announce(primitives);
+  }
+
+  #announce(...changed: Primitives[]): void {
+    for (const kind of KINDS)
+      if (changed.some((one) => one[kind]?.length))
+        this.events.publish({ kind: `${kind}_list_changed` });
   }
 
   /** A tool as it is listed: adapted to the client's host, and then in the server's `schemaProfile`. */
@@ -79,13 +80,13 @@ export class Registry {
     }));
   }
 
-  /** Whoever may use it: for the pipeline, which decides that, and for checks. */
+  /** Ignores roles. For the pipeline, which checks them itself, and for checks of the config. */
   anyTool(name: string): Tool | undefined {
-    return this.#tools.get(name);
+    return this.#byName.tools.get(name);
   }
 
   allTools(): Tool[] {
-    return [...this.#tools.values()];
+    return [...this.#byName.tools.values()];
   }
 
   usableTools(caller: Caller): Tool[] {
@@ -96,13 +97,13 @@ export class Registry {
     return this.usableTools(caller).filter((tool) => tool.isListed?.(caller) ?? true);
   }
 
-  /** Those that only search finds. */
+  /** The operations that only search finds. */
   unlistedOperations(caller: Caller): Tool[] {
     return this.usableTools(caller).filter((tool) => tool.route && !tool.isListed?.(caller));
   }
 
   resources(caller: Caller): Resource[] {
-    return [...this.#resources.values()].filter((resource) => mayUse(caller, resource));
+    return [...this.#byName.resources.values()].filter((resource) => mayUse(caller, resource));
   }
 
   resourceTemplates(caller: Caller): ResourceTemplateType[] {
@@ -116,10 +117,10 @@ export class Registry {
     caller: Caller,
   ): { resource: Resource; variables: Variables } | undefined {
     const uri = canonicalUri(written);
-    const fixed = this.#resources.get(uri);
+    const fixed = this.#byName.resources.get(uri);
     if (fixed && !fixed.isTemplate)
       return mayUse(caller, fixed) ? { resource: fixed, variables: {} } : undefined;
-    for (const resource of this.#resources.values()) {
+    for (const resource of this.#byName.resources.values()) {
       const variables = resource.match(uri);
       if (variables)
         return mayUse(caller, resource) && !this.isRestricted(uri, caller)
@@ -132,25 +133,40 @@ export class Registry {
   /** Whether the URI, however it is spelt, belongs to a resource that the caller may not use. */
   isRestricted(written: string, caller: Caller): boolean {
     const uri = canonicalUri(written);
-    const fixed = this.#resources.get(uri);
+    const fixed = this.#byName.resources.get(uri);
     if (fixed && !fixed.isTemplate) return !mayUse(caller, fixed);
-    return [...this.#resources.values()].some((one) => !mayUse(caller, one) && one.covers(uri));
+    return [...this.#byName.resources.values()].some(
+      (one) => !mayUse(caller, one) && one.covers(uri),
+    );
   }
 
   prompts(caller: Caller): Prompt[] {
-    return [...this.#prompts.values()].filter((prompt) => mayUse(caller, prompt));
+    return [...this.#byName.prompts.values()].filter((prompt) => mayUse(caller, prompt));
   }
+}
+
+/** Primitives by name. Throws where a name comes twice, or is among the `taken`. */
+function indexed(all: readonly Primitives[], taken?: Record<Kind, ReadonlyMap<string, unknown>>) {
+  const clashes: Problem[] = [];
+  const index = <K extends Kind>(kind: K, what: string, nameOf: (one: Member<K>) => string) => {
+    const byName = new Map<string, Member<K>>();
+    for (const primitives of all) {
+      for (const one of primitives[kind] ?? []) {
+        const name = nameOf(one);
+        if (byName.has(name) || taken?.[kind].has(name))
+          clashes.push({ message: `${what} '${name}' already exists` });
+        byName.set(name, one);
+      }
+    }
+    return byName;
+  };
+  const tools = index('tools', 'Tool with name', ({ name }) => name);
+  const resources = index('resources', 'Resource with URI', keyOf);
+  const prompts = index('prompts', 'Prompt with name', ({ listing }) => listing.name);
+  if (clashes.length > 0) throw new SetupError(clashes);
+  return { tools, resources, prompts };
 }
 
 function keyOf({ isTemplate, listing: { uri } }: Resource): string {
   return isTemplate ? uri : canonicalUri(uri);
-}
-
-function taken(names: string[], present: ReadonlyMap<string, unknown>): string[] {
-  const seen = new Set<string>();
-  return names.filter((name) => {
-    const isTaken = present.has(name) || seen.has(name);
-    seen.add(name);
-    return isTaken;
-  });
 }

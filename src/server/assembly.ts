@@ -32,10 +32,11 @@ import type { HttpOptions } from '../transport/http/router.js';
 import type { Peer } from '../transport/request-context.js';
 import type { Endpoint, Service } from '../transport/service.js';
 import { StdioTransport } from '../transport/stdio.js';
+import { Refresher } from './refresher.js';
 import { ServedApis } from './served-apis.js';
 import { warmUp } from './warm-up.js';
 
-/** Where the config came from, and how the command line wants to hear of things. */
+/** Where the config came from, and the command line's options. */
 export interface LaunchOptions extends ConfigOrigin {
   /** Takes warnings in place of the log. */
   onWarning?: Warn;
@@ -48,7 +49,7 @@ export interface LaunchOptions extends ConfigOrigin {
   watch?: boolean;
 }
 
-/** A client that has not asked for the list by then is not going to. */
+/** The warm-up starts after the first tool list, or after this long if no client asks for one. */
 const UNLISTED_MS = 500;
 const GRACE_MS = 30_000;
 // A host that has closed stdin is waiting for the exit, and soon kills the process.
@@ -67,6 +68,8 @@ export class Assembly {
   readonly #name: string;
   readonly #limits: Limits;
   readonly served: ServedApis;
+  readonly #refreshers: Refresher[];
+  #awaitsLogin = false;
   #pipeline: Pipeline | undefined;
   #cluster: Cluster | undefined;
   #connector: Connector | undefined;
@@ -111,19 +114,28 @@ export class Assembly {
         cache,
       },
       registry: this.registry,
-      onChange: () => this.#announce(),
+      start: { onDownload: launch.onDownload, checksDocument: launch.checksDocument },
+      awaitsLogin: () => this.#awaitsLogin,
+      onLogin: () => apis.refresh('login'),
     });
-    this.custom = new CustomPrimitives(this.registry, {
-      server,
-      serverName: this.#name,
-      directory,
-      limits: this.#limits,
-      secrets: this.secrets,
-      log: this.log,
-      logsToClient: toClient,
-      hasAccess: config.access !== undefined,
-      warn: this.warn,
-    });
+    this.custom = new CustomPrimitives(
+      this.registry,
+      {
+        server,
+        serverName: this.#name,
+        directory,
+        limits: this.#limits,
+        secrets: this.secrets,
+        log: this.log,
+        logsToClient: toClient,
+        hasAccess: config.access !== undefined,
+        warn: this.warn,
+      },
+      config.handlers,
+    );
+    const refreshing = { registry: this.registry, warn, onChange: () => this.#afterChange() };
+    const apis: Refresher = new Refresher(this.served, refreshing);
+    this.#refreshers = [apis, new Refresher(this.custom, refreshing)];
     const { extraTools: tools, extraResources: resources, extraPrompts: prompts } = config;
     const keys = { tools: 'extraTools', resources: 'extraResources', prompts: 'extraPrompts' };
     this.custom.add({ tools, resources, prompts }, (kind, index) => ({
@@ -148,13 +160,14 @@ export class Assembly {
   /** Loads the APIs and the modules, and opens no transport. */
   async load(defaultCallsPerMinute = 0, awaitsLogin = this.launch.awaitsLogin): Promise<Service> {
     const { config, registry, events, log, secrets } = this;
-    const { onDownload, checksDocument } = this.launch;
-    const apis = this.served.load({ onDownload, checksDocument, awaitsLogin });
-    await allOrProblems<unknown>([apis, this.custom.load(config)]).catch((error: unknown) => {
-      throw mapProblems(error, this.present);
-    });
-    const keepCopies = await apis;
-    keepCopies();
+    this.#awaitsLogin = awaitsLogin ?? false;
+    await allOrProblems(this.#refreshers.map((one) => one.refresh('start'))).catch(
+      (error: unknown) => {
+        // A version that did not get to serve must not become the last good copy.
+        this.cache?.dropUnwritten();
+        throw mapProblems(error, this.present);
+      },
+    );
     const cluster = await joinCluster(config.cluster?.redisUrl, this.#name, events, log);
     this.#cluster = cluster;
     const uses = config.limits?.callsPerMinute ?? defaultCallsPerMinute;
@@ -189,6 +202,11 @@ export class Assembly {
     };
   }
 
+  /** Loads each source again. A source that fails keeps its old version. */
+  readonly reload = async (): Promise<void> => {
+    await Promise.allSettled(this.#refreshers.map((one) => one.refresh('signal')));
+  };
+
   async #openConnector(cluster: Cluster) {
     const { config, served, registry, secrets, log } = this;
     if (!config.access?.login) return undefined;
@@ -209,7 +227,7 @@ export class Assembly {
     return this.#connector;
   }
 
-  /** What has to be registered at each provider. Set with `access.login`. */
+  /** The redirect URI to register at each provider. Set with `access.login`. */
   get callbackUrl(): string | undefined {
     return this.#connector?.callbackUrl;
   }
@@ -240,7 +258,8 @@ export class Assembly {
     }
     this.#starting = open().then((endpoint) => {
       this.#endpoint = endpoint;
-      this.served.keepFresh(this.launch.watch ?? false);
+      for (const one of this.#refreshers) one.keepFresh(this.launch.watch ?? false);
+      this.served.watchLogins();
       setTimeout(() => this.#warmUpOnce(), UNLISTED_MS).unref();
     });
     try {
@@ -255,8 +274,8 @@ export class Assembly {
     this.#closing ??= (async () => {
       await Promise.allSettled([this.#starting]);
       await this.#endpoint?.close(graceMs);
-      await this.custom.close();
-      await this.served.close();
+      // A package's `close` may still call an API.
+      for (const one of this.#refreshers.toReversed()) await one.close();
       await this.#connector?.close();
       this.cache?.close();
       this.#cluster?.close();
@@ -314,9 +333,8 @@ export class Assembly {
     });
   }
 
-  async #announce(): Promise<void> {
+  async #afterChange(): Promise<void> {
     this.log.info({}, 'Reloaded the documents');
-    this.events.publish({ kind: 'tools_list_changed' });
     this.#warmUp();
     await this.#pipeline?.running.settled();
   }
@@ -331,7 +349,7 @@ function usesStdout(transport: Transport): boolean {
   return Object.values(transport).includes(process.stdout);
 }
 
-/** Any other transport of the user's may lead to another machine. */
+/** Only stdio and the in-memory transport are known to stay on this machine. */
 function localityOf(transport: Transport | undefined): Peer['local'] {
   if (!transport || usesStdout(transport)) return 'stdio';
   return transport.constructor.name === 'InMemoryTransport' ? 'memory' : undefined;

@@ -14,18 +14,17 @@ import { toolSignature } from '../search-mode/tool-signature.js';
 const MOST_LISTED_OPERATIONS = 50;
 const LARGEST_LIST_BYTES = 100_000;
 
-/** What `mode` makes of the operations: all of them listed, or a few tools in their place. `scripts` adds two to either. */
+/** The operations, with the tools that `mode` and `scripts` add. Without `listsAll`, only pinned operations are to be listed. */
 export function toolsForMode(
   { mode = 'auto', scripts = false }: Settings,
   operations: OperationTool[],
   registry: Registry,
   limits: Limits,
-): Tool[] {
+): { tools: Tool[]; listsAll: boolean } {
   const isCode = mode === 'code';
   const scripting =
     isCode || scripts ? scriptTools(operations, registry, limits, isCode ? 'mode' : 'scripts') : [];
-  if (fitsInList(operations, mode)) return [...scripting, ...operations];
-  for (const tool of operations) tool.listed = tool.settings?.pinned === true;
+  if (fitsInList(operations, mode)) return { tools: [...scripting, ...operations], listsAll: true };
   const forScripts = (tool: OperationTool, caller: Caller) => ({
     ...(isCode && { callWith: tool.isRead ? SCRIPT_TOOLS.read : SCRIPT_TOOLS.write }),
     signature: toolSignature(tool, caller, true),
@@ -33,7 +32,7 @@ export function toolsForMode(
   const finding = isCode
     ? findingTools(new Catalogue(operations), forScripts)
     : searchTools(operations, scripts ? forScripts : undefined);
-  return [...finding, ...scripting, ...operations];
+  return { tools: [...finding, ...scripting, ...operations], listsAll: false };
 }
 
 function fitsInList(operations: OperationTool[], mode: Settings['mode']): boolean {

@@ -37,7 +37,7 @@ export async function publish(files, answer = () => undefined) {
       async reload(changes = {}) {
         Object.assign(files, changes);
         warnings.length = 0;
-        await server.assembly.served.reload();
+        await server.assembly.reload();
         return warnings.join('\n');
       },
     };

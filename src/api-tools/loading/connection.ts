@@ -45,7 +45,7 @@ export interface DocumentFacts {
   logins: ReadonlyMap<string, LoginOperation>;
 }
 
-/** What outlives the versions of an API's document: its pool of sockets, and its credentials with their tokens. */
+/** An API's sockets, credentials and tokens, which outlive each version of its document. */
 export class ApiConnection {
   readonly http: HttpClient;
   /** The configured headers that have a value, by lower-case name. */
@@ -53,7 +53,7 @@ export class ApiConnection {
   readonly query: readonly Credential[];
   readonly baseUrl: URL | undefined;
   readonly limits: { timeoutMs: number; retries: number };
-  /** Set when a version is accepted, so that one that is refused leaves no trace. */
+  /** Set when a version is accepted, so that a refused version leaves no trace. */
   serving: DocumentFacts = { hosts: new Set(), logins: new Map() };
   /** Set when a download has failed for the lack of a login. */
   lockout: Lockout | undefined;
@@ -101,7 +101,7 @@ export class ApiConnection {
     return downloaderFor(this.http, { ...this.limits, trusted: this.#trusted, onProgress });
   }
 
-  /** The credentials for a version's schemes and server. They are sound once their `checks` have passed. */
+  /** The credentials for a version's schemes and server. They are valid once their `checks` have passed. */
   credentialsFor(schemes: ReadonlyMap<string, SecurityScheme>, baseUrl: URL | undefined) {
     const checks: Promise<unknown>[] = [];
     const loginOperation = (name: string) => this.serving.logins.get(name);

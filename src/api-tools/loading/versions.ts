@@ -11,13 +11,13 @@ import { mayRegress, regressions } from './regressions.js';
 export interface Candidate {
   connection: ApiConnection;
   version: ApiTools;
-  /** What was downloaded for it, where that is fit to become the last good copy. */
+  /** The version's downloads, if they may become the last good copy. */
   copies?: LastCopies;
 }
 
-export interface StartOptions extends Pick<ReadOptions, 'onFile'> {
+export interface StartOptions extends Partial<Omit<ReadOptions, 'download'>> {
   onDownload?: (bytes: number) => void;
-  /** Takes the document as it is now, and never the last good copy. What is worse in it is only a warning. */
+  /** Takes the document as it is now, never the last good copy. A regression is then only a warning. */
   checksDocument?: boolean;
 }
 
@@ -34,12 +34,11 @@ export async function nextVersion(
   return { connection, version, copies };
 }
 
-/** At a start. The last good copy is read under today's config, so an edit of that is no loss. */
+/** For an API with no version yet. The last good copy is read under today's config, so editing the config is no regression. */
 export async function firstVersion(
   connection: ApiConnection,
-  { onFile, onDownload, checksDocument }: StartOptions = {},
+  { warn = connection.environment.warn, onFile, onDownload, checksDocument }: StartOptions = {},
 ): Promise<Candidate> {
-  const { warn } = connection.environment;
   const copies = copiesOf(connection, onDownload);
   const read = async (download: ReadOptions['download']) => {
     const warnings = heldWarnings(warn);
@@ -72,7 +71,7 @@ export async function firstVersion(
   return (checksDocument ? current : last).take();
 }
 
-/** Keeps a version's warnings back until it is known whether they matter. Later ones pass at once. */
+/** Holds a version's warnings until `release`, when it is known whether the version serves. Later warnings pass at once. */
 export function heldWarnings(warn: Warn) {
   const held: Problem[] = [];
   let current: Warn = (problem) => void held.push(problem);
