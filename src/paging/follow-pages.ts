@@ -5,8 +5,10 @@ import { isObject, type JsonObject, tryParse } from '../base/json/json.js';
 import { plural } from '../base/wording.js';
 import type { Call } from '../registry/call.js';
 import type { HttpRequest } from '../request/http-request.js';
-import { LONGEST_INLINE_TEXT, loadWorkers } from '../results/offload.js';
-import { bodyText, type HttpResponse } from '../upstream/http-response.js';
+import { loadWorkers } from '../results/offload.js';
+import type { Reply } from '../results/reply.js';
+import { contentOf, LONGEST_INLINE_TEXT, withJson } from '../upstream/content.js';
+import type { HttpResponse } from '../upstream/http-response.js';
 import type { Paging } from './declared.js';
 import type { Pinned } from './links.js';
 import { mergePages } from './merge.js';
@@ -18,7 +20,7 @@ import { readersFor } from './stated.js';
 import { outcomeOf, type Walk, walkPages } from './walk.js';
 
 export interface PagedCall {
-  call: Call;
+  call: Pick<Call, 'context' | 'signal'>;
   route: string;
   args: JsonObject;
   /** The first page's request, with no credential on it yet. */
@@ -39,28 +41,29 @@ export interface PagedCall {
 const HINT_IN_BODY = /next|more|total|cursor|continu|marker|truncated|"count"|lastEval/i;
 const HINT_IN_HEADER = /^link$|next|total|cursor|continu|marker|content-range|pagina/;
 
-/** The first page as it is, or with the items of the later ones in it. The verdict goes to `call.list`. */
-export async function followPages(first: HttpResponse, paged: PagedCall): Promise<HttpResponse> {
+/** The first page as it is, or with the items of the later ones in it. */
+export async function followPages(first: HttpResponse, paged: PagedCall): Promise<Reply> {
   const { call, args, request, paging, limits } = paged;
   const isAsked = PAGES in args && !request.isWrite;
   const asked = isAsked ? Number(args[PAGES]) : 1;
-  let text = bodyText(first);
+  const notes: string[] = [];
+  const asItIs = { response: first, notes };
   // A document may be silent on pages that its API has.
-  if (!paging && !isAsked && !mayHavePages(text, first)) return first;
+  if (!paging && !isAsked && !mayHavePages(contentOf(first).text, first)) return asItIs;
   const readable = await paged.asJson(first);
-  if (readable !== first) text = bodyText(readable);
-  const isOutline = asked === 1 && text.length > LONGEST_INLINE_TEXT;
+  const { kind, text, value } = contentOf(readable);
+  const isOutline = kind === 'json' && asked === 1 && text.length > LONGEST_INLINE_TEXT;
   const json = isOutline
     ? await (await loadWorkers())
         .runInWorker(call, 'outlineLists', text)
         .then(parseExact, () => undefined)
-    : tryParse(text, parseExact);
+    : (value() ?? tryParse(text, parseExact));
   if (typeof json !== 'object' || json === null) {
     if (isAsked)
-      call.notes.push(
+      notes.push(
         'Only the first page was fetched, and there may be more: it is no list in JSON or XML.',
       );
-    return first;
+    return asItIs;
   }
 
   const all = paged.pageArguments();
@@ -92,7 +95,7 @@ export async function followPages(first: HttpResponse, paged: PagedCall): Promis
     async read(response, asked): Promise<Page | undefined> {
       const { headers, body } = response;
       const json =
-        body.length > 0 ? tryParse(bodyText(await paged.asJson(response)), parseExact) : null;
+        body.length > 0 ? tryParse(contentOf(await paged.asJson(response)).text, parseExact) : null;
       return json === undefined
         ? undefined
         : { json, fields: fieldsOf(json, headers), headers, ...asked };
@@ -100,22 +103,22 @@ export async function followPages(first: HttpResponse, paged: PagedCall): Promis
   };
   const outcome =
     asked > 1 ? await walkPages(set, Math.min(asked, limits.pages), walk) : outcomeOf(set, walk);
-  if (!paging && !isAsked && isOneThing(set, outcome.ways.length > 0)) return first;
+  if (!paging && !isAsked && isOneThing(set, outcome.ways.length > 0)) return asItIs;
   const lacking = paging?.isConfigured && set.pages.length === 1 && stated?.lackIn(page);
   if (lacking) [outcome.reason, outcome.verdict.isSuspect] = [lacking, true];
 
-  call.list = reportOn(set, outcome, {
+  const list = reportOn(set, outcome, {
     isAsked,
     advice: adviceOn(asked, paged),
     hasItems: !isOutline && (isAsked || readable === first),
   });
   if (set.doubles > 0)
-    call.notes.push(
+    notes.push(
       `${plural(set.doubles, 'item')} came twice, and stand once. The list may have changed meanwhile.`,
     );
-  if (set.pages.length === 1) return first;
+  if (set.pages.length === 1) return { response: first, notes, list };
   const { text: merged, leftOut } = mergePages(set);
-  if (leftOut.length > 0) call.notes.push(`Of the first page only: ${leftOut.join(', ')}.`);
+  if (leftOut.length > 0) notes.push(`Of the first page only: ${leftOut.join(', ')}.`);
   // These were about one page.
   const {
     etag: _etag,
@@ -124,11 +127,7 @@ export async function followPages(first: HttpResponse, paged: PagedCall): Promis
     link: _link,
     ...headers
   } = set.last.headers;
-  return {
-    ...first,
-    headers: { ...headers, 'content-type': 'application/json' },
-    body: Buffer.from(merged),
-  };
+  return { response: withJson({ ...first, headers }, merged), notes, list };
 }
 
 function mayHavePages(text: string, { headers }: HttpResponse): boolean {

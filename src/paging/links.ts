@@ -3,7 +3,7 @@
 import { asObject } from '../base/json/json.js';
 import type { HttpRequest } from '../request/http-request.js';
 import { namesIn, overlaps } from '../request/reserved-names.js';
-import { nextInLinkHeader } from '../upstream/http-response.js';
+import { nextInLinkHeader } from '../upstream/headers.js';
 import { countIn, type Page } from './page.js';
 import type { PageArgument } from './page-arguments.js';
 import type { Way } from './strategy.js';

@@ -1,9 +1,9 @@
 import { messageOf } from '../base/errors.js';
-import { isXmlType } from '../base/media-type.js';
 import type { XmlLayout } from '../openapi/xml-layout.js';
 import type { Call } from '../registry/call.js';
-import { bodyText, type HttpResponse } from '../upstream/http-response.js';
-import { LONGEST_INLINE_TEXT, loadWorkers } from './offload.js';
+import { contentOf, LONGEST_INLINE_TEXT, withJson } from '../upstream/content.js';
+import type { HttpResponse } from '../upstream/http-response.js';
+import { loadWorkers } from './offload.js';
 
 /** An XML answer as JSON. Any other stays as it is, and so does one that cannot be read, which `onFault` is told. */
 export async function asJsonResponse(
@@ -12,16 +12,14 @@ export async function asJsonResponse(
   call: Call,
   onFault?: (reason: string) => void,
 ): Promise<HttpResponse> {
-  if (!isXmlType(response.headers['content-type'] ?? '') || response.body.length === 0)
-    return response;
-  const text = bodyText(response);
+  const { kind, text } = contentOf(response);
+  if (kind !== 'xml') return response;
   try {
     const json =
       text.length > LONGEST_INLINE_TEXT
         ? await (await loadWorkers()).runInWorker(call, 'xmlAsJson', text, layout())
         : (await import('./xml-as-json.js')).xmlAsJson(text, layout());
-    const headers = { ...response.headers, 'content-type': 'application/json' };
-    return { ...response, headers, body: Buffer.from(json) };
+    return withJson(response, json);
   } catch (error) {
     onFault?.(messageOf(error).split('\n', 1)[0] ?? '');
     return response;

@@ -6,12 +6,8 @@ import { essenceOf, isStreamType, isTextType } from '../base/media-type.js';
 import type { Secrets } from '../base/secrets/secrets.js';
 import { formatBytes } from '../base/wording.js';
 import { UnusableAnswerError } from '../upstream/faults.js';
-import {
-  type BodyReceiver,
-  fileNameOf,
-  type HttpResponse,
-  type SavedFile,
-} from '../upstream/http-response.js';
+import { fileNameOf } from '../upstream/headers.js';
+import type { BodyReceiver, HttpResponse, SavedFile } from '../upstream/http-response.js';
 import { DownloadFile } from './download-file.js';
 
 /** In base64 this stays under the 10 MiB at which SDK clients drop a message. */
@@ -95,7 +91,7 @@ function tooLarge(head: HttpResponse, most: number): CallError {
 
 /** The name that the API offers, or else the end of the path with the extension of the type. */
 async function nameFor(response: HttpResponse, type?: string): Promise<string> {
-  const offered = fileNameOf(response);
+  const offered = fileNameOf(response.headers);
   if (offered && !type) return offered;
   const { extension, lookup } = await import('mime-types');
   const essence = essenceOf(type ?? response.headers['content-type'] ?? '');

@@ -1,8 +1,9 @@
 import type { ContentBlock } from '@modelcontextprotocol/server';
 import type { Call } from '../registry/call.js';
 import type { CallToolResult } from '../registry/primitives.js';
+import { LONGEST_INLINE_TEXT } from '../upstream/content.js';
 import { type FittedText, fitPlainText, fitText, mayBeJson } from './fit-text.js';
-import { LONGEST_INLINE_TEXT, loadWorkers } from './offload.js';
+import { loadWorkers } from './offload.js';
 
 const MOST_LOSSES = 10;
 

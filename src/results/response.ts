@@ -1,22 +1,16 @@
 // An HTTP response as a tool's result.
 
-import { looksLikeText } from '../base/decode.js';
 import { own } from '../base/json/json.js';
-import { essenceOf, isTextType, mediaTypeOfFile } from '../base/media-type.js';
+import { essenceOf } from '../base/media-type.js';
 import { formatBytes } from '../base/wording.js';
 import { isSafeMethod } from '../openapi/operation.js';
 import type { Call } from '../registry/call.js';
 import { type ListReport, RESPONSE_HEAD, type ResponseHead } from '../registry/call.js';
 import { type CallToolResult, errorResult, textResult } from '../registry/primitives.js';
+import { contentOf } from '../upstream/content.js';
 import { MAY_HAVE_HAPPENED } from '../upstream/faults.js';
-import {
-  bodyText,
-  fileNameOf,
-  type HttpResponse,
-  JOB_HEADERS,
-  nextInLinkHeader,
-  type SavedFile,
-} from '../upstream/http-response.js';
+import { nextInLinkHeader } from '../upstream/headers.js';
+import { type HttpResponse, JOB_HEADERS, type SavedFile } from '../upstream/http-response.js';
 import { type Downloads, LARGEST_BINARY } from './downloads.js';
 import { mayBeJson } from './fit-text.js';
 
@@ -24,7 +18,6 @@ const LARGEST_INLINE_FILE = 32 * 1024;
 const LONGEST_ERROR_PAGE = 2000;
 // A model API refuses the whole request over an image of any other type.
 const IMAGE_TYPE = /^image\/(png|jpeg|gif|webp)$/;
-const BINARY_TYPE = /^(image|audio|video|font)\/|[/+-](octet-stream|pdf|g?zip|tar|protobuf|wasm)$/;
 const ALWAYS_SHOWN = ['ETag', 'Last-Modified', 'Content-Range'];
 const TOTAL =
   /(^|-)(total|(result|record|item|page)s?-?count|totalpages|totalcount)(-|$)|^x-pagination$/;
@@ -85,7 +78,7 @@ async function bodyResult(
   };
   if (saved) return fileResult(saved);
   const isForModel = call.depth === 0;
-  const text = isText(response, isForModel) ? bodyText(response) : undefined;
+  const text = isText(response, isForModel) ? contentOf(response).text : undefined;
 
   if (hasFailed(response)) {
     if (mimeType === 'text/html') call.resultChars = LONGEST_ERROR_PAGE;
@@ -128,16 +121,8 @@ async function bodyResult(
 
 /** A model can do nothing with base64, so for it a type that says nothing gives way to the bytes. Code may want them. */
 function isText(response: HttpResponse, isForModel: boolean): boolean {
-  const essence = essenceOf(response.headers['content-type'] ?? '');
-  if (isTextType(essence)) return true;
-  if (!essence.endsWith('octet-stream'))
-    return !BINARY_TYPE.test(essence) && looksLikeText(response.body);
-  const isNamedAsText = isTextType(mediaTypeOfFile(fileNameOf(response) ?? '') ?? '');
-  if (!(isNamedAsText || isForModel) || !looksLikeText(response.body)) return false;
-  return (
-    isNamedAsText ||
-    !/[^\s -~\x80-\xff](?!\[)|^%PDF-/.test(response.body.toString('latin1', 0, 65_536))
-  );
+  const { kind, isDownload } = contentOf(response);
+  return kind !== 'bytes' && (isForModel || !isDownload);
 }
 
 function headerLines({ headers, request }: HttpResponse, wanted: readonly string[]): string[] {

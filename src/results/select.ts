@@ -2,8 +2,9 @@ import { CallError, messageOf } from '../base/errors.js';
 import { once } from '../base/once.js';
 import { shorten } from '../base/wording.js';
 import type { Call } from '../registry/call.js';
+import { LONGEST_INLINE_TEXT } from '../upstream/content.js';
 import type { Selector } from './jmespath.js';
-import { LONGEST_INLINE_TEXT, loadWorkers } from './offload.js';
+import { loadWorkers } from './offload.js';
 import type { Picked } from './pick.js';
 
 const loadSelector = once(() => import('./jmespath.js'));

@@ -1,15 +1,18 @@
 import { decodeText } from '../base/decode.js';
 import { charsetOf } from '../base/media-type.js';
 import type { HttpRequest, LoginRedirect } from '../request/http-request.js';
+import type { Content } from './content.js';
+import type { ResponseHeaders } from './headers.js';
 
 export interface HttpResponse {
   status: number;
-  /** By lower-case name. */
-  headers: Readonly<Record<string, string | undefined>>;
+  headers: ResponseHeaders;
   /** Each Set-Cookie header, which cannot be joined as the others are. */
   cookies?: string[];
   /** Decompressed. */
   body: Buffer;
+  /** Read it through `contentOf`. */
+  content?: Content;
   /** The request that was answered: after a redirect, the last one. */
   request: HttpRequest;
   /** It comes from another origin than the request was made for. */
@@ -45,27 +48,7 @@ export interface ResponseWatcher {
   readonly isStream: boolean;
 }
 
-/** Some APIs always link on, and say in an attribute such as `results="false"` that nothing is there. */
-export function nextInLinkHeader(link: string): string | undefined {
-  const links = [...link.matchAll(/<([^<>]*)>([^<]*)/g)];
-  const [, target, attributes = ''] =
-    links.find(([, , text = '']) => /\brel\s*=\s*("[^"]*)?\bnext\b/i.test(text)) ?? [];
-  return /\b(results|more)\s*=\s*"?false/i.test(attributes) ? undefined : target;
-}
-
+/** The body as text, whatever its type claims: for providers' answers and for messages. */
 export function bodyText({ body, headers }: HttpResponse): string {
   return decodeText(body, charsetOf(headers['content-type'] ?? ''));
-}
-
-export function fileNameOf({ headers }: HttpResponse): string | undefined {
-  const disposition = headers['content-disposition'] ?? '';
-  const encoded = /filename\*\s*=\s*"?[\w-]*'[^']*'([^;\s"]+)/i.exec(disposition)?.[1];
-  const [, quoted, bare] =
-    /filename\s*=\s*(?:"((?:[^"\\]|\\"?)*)"|([^;]+))/i.exec(disposition) ?? [];
-  const name = encoded ?? quoted?.replaceAll('\\"', '"') ?? bare?.trim();
-  // A header is read as Latin-1, but most servers write UTF-8 in it, some of them percent-encoded.
-  const bytes = name?.replace(/%([\da-f]{2})/gi, (_all, hex: string) =>
-    String.fromCharCode(Number.parseInt(hex, 16)),
-  );
-  return bytes && decodeText(Buffer.from(bytes, 'latin1'));
 }

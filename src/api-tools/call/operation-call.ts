@@ -1,5 +1,4 @@
 import type { JsonObject } from '../../base/json/json.js';
-import { isStreamType, isTextType } from '../../base/media-type.js';
 import { once } from '../../base/once.js';
 import { previewAuthorized } from '../../credentials/authorize.js';
 import { xmlLayoutOf } from '../../openapi/xml-layout.js';
@@ -13,6 +12,7 @@ import type { HttpRequest } from '../../request/http-request.js';
 import { asJsonResponse } from '../../results/as-json.js';
 import { Downloads } from '../../results/downloads.js';
 import { resultOf, savesFiles } from '../../results/response.js';
+import { contentOf } from '../../upstream/content.js';
 import type { HttpResponse } from '../../upstream/http-response.js';
 import { StreamWatcher } from '../../upstream/stream.js';
 import { SELECT, WAIT } from '../arguments/argument-names.js';
@@ -56,7 +56,7 @@ export async function runOperation(
       response = await asJsonResponse(response, layout, call, tell);
     }
     if (isOwnAnswer && mayList(tool) && mayBePage(response)) {
-      response = await followPages(response, {
+      const paged = await followPages(response, {
         call,
         route: operation.path,
         args,
@@ -72,6 +72,9 @@ export async function runOperation(
           send(one, { timeoutMs: Math.max(endsAt - Date.now(), 1), maxBytes }),
         asJson: (one) => asJsonResponse(one, layout, call),
       });
+      response = paged.response;
+      call.list = paged.list;
+      call.notes.push(...paged.notes);
     }
   } catch (error) {
     const partial = call.status === undefined && (await watcher.salvage(error));
@@ -101,9 +104,9 @@ function mayList({ signature, operation, isRead, settings }: CallableOperation):
   );
 }
 
-function mayBePage({ status, headers, isForeign, body }: HttpResponse): boolean {
-  const type = headers['content-type'] ?? 'text/plain';
-  return status < 300 && body.length > 0 && !isForeign && isTextType(type) && !isStreamType(type);
+function mayBePage(response: HttpResponse): boolean {
+  const { status, isForeign } = response;
+  return status < 300 && !isForeign && /json|xml|text/.test(contentOf(response).kind);
 }
 
 function pinnedOf({ reserved, signature: { fixed } }: CallableOperation): Pinned {
