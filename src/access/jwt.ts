@@ -1,6 +1,7 @@
 import { errors } from 'jose';
 import type { JsonObject } from '../base/json/json.js';
 import type { JwtConfig } from '../config/config.generated.js';
+import { ProviderKeys } from '../oauth/provider-keys.js';
 import type { Caller } from './caller.js';
 import { CallerSignInError } from './caller-sign-in-error.js';
 import {
@@ -10,7 +11,6 @@ import {
   namesAudience,
   wrongClaim,
 } from './claims.js';
-import { ProviderKeys } from './provider-keys.js';
 import type { SendToProvider } from './provider-requests.js';
 
 /** What a token says before it is verified only chooses the provider whose keys verify it. */

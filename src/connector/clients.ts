@@ -5,7 +5,7 @@ import { decodePercent } from '../base/decode.js';
 import { asArray, asText, type JsonObject } from '../base/json/json.js';
 import { isLoopback } from '../base/uri.js';
 import { oneLine, shorten } from '../base/wording.js';
-import { randomText } from '../credentials/oauth/authorization-url.js';
+import { randomText } from '../oauth/authorization-url.js';
 import { SignInFault } from './faults.js';
 import type { Seal } from './seals.js';
 

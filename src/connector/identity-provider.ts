@@ -1,13 +1,13 @@
 // The OpenID provider of `access.login`. It only says who a person is: its tokens are not kept.
 
-import { ProviderKeys } from '../access/provider-keys.js';
 import type { Warn } from '../base/errors.js';
 import { asObject, asText, type JsonObject, tryParse } from '../base/json/json.js';
 import { Pending } from '../base/pending.js';
 import type { Secrets } from '../base/secrets/secrets.js';
-import { OAuthClient } from '../credentials/oauth/client.js';
-import { Provider } from '../credentials/oauth/provider.js';
 import { withHeaders } from '../credentials/token.js';
+import { OAuthClient } from '../oauth/client.js';
+import { Provider } from '../oauth/provider.js';
+import { ProviderKeys } from '../oauth/provider-keys.js';
 import { getRequest } from '../request/http-request.js';
 import { HttpClient } from '../upstream/http-client.js';
 import { bodyText } from '../upstream/http-response.js';

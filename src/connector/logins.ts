@@ -2,7 +2,7 @@
 
 import { randomUUID } from 'node:crypto';
 import { own } from '../base/json/json.js';
-import type { ClientAuth, Tokens } from '../credentials/oauth/client.js';
+import type { ClientAuth, Tokens } from '../oauth/client.js';
 import { type Client, isDigestOf } from './clients.js';
 import { SignInFault } from './faults.js';
 import type { Expiring, Records } from './records.js';

@@ -4,10 +4,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { own } from '../base/json/json.js';
 import type { Secrets } from '../base/secrets/secrets.js';
 import { ApiSignInError } from '../credentials/credential.js';
-import type { OAuthClient } from '../credentials/oauth/client.js';
-import { refusalIn, whatIsRefused } from '../credentials/oauth/refusals.js';
 import type { Person, PersonalNeed } from '../credentials/personal.js';
 import { isFresh } from '../credentials/renewable.js';
+import type { OAuthClient } from '../oauth/client.js';
+import { refusalIn, whatIsRefused } from '../oauth/refusals.js';
 import type { Held, Login } from './logins.js';
 import type { Records } from './records.js';
 

@@ -7,7 +7,7 @@ import type { Log } from '../base/log/log.js';
 import { Secrets } from '../base/secrets/secrets.js';
 import type { Cluster } from '../cluster/cluster.js';
 import type { Quota } from '../cluster/quota.js';
-import { randomText } from '../credentials/oauth/authorization-url.js';
+import { randomText } from '../oauth/authorization-url.js';
 import { addressOf } from '../transport/http/address.js';
 import { readBytes } from '../transport/http/body.js';
 import { sendJson } from '../transport/http/refusal.js';

@@ -9,9 +9,9 @@ import {
   authorizationUrl,
   codeGrantOf,
   randomText,
-} from '../credentials/oauth/authorization-url.js';
-import type { OAuthClient } from '../credentials/oauth/client.js';
-import { tokenFieldsOf } from '../credentials/oauth/refusals.js';
+} from '../oauth/authorization-url.js';
+import type { OAuthClient } from '../oauth/client.js';
+import { tokenFieldsOf } from '../oauth/refusals.js';
 import { bodyText } from '../upstream/http-response.js';
 import type { ApiNeed, WhoAmI } from './apis.js';
 import { type Client, digestOf, hasRedirect, isDigestOf } from './clients.js';

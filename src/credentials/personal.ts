@@ -4,6 +4,9 @@ import { formatKey } from '../base/errors.js';
 import { fingerprint } from '../base/json/fingerprint.js';
 import type { Secrets } from '../base/secrets/secrets.js';
 import type { LoginConfig } from '../config/config.generated.js';
+import { assertionSigner } from '../oauth/assertion.js';
+import { OAuthClient } from '../oauth/client.js';
+import { Provider } from '../oauth/provider.js';
 import type { SecurityScheme } from '../openapi/security-schemes.js';
 import {
   ApiSignInError,
@@ -11,9 +14,6 @@ import {
   type CredentialContext,
   type CredentialUse,
 } from './credential.js';
-import { assertionSigner } from './oauth/assertion.js';
-import { OAuthClient } from './oauth/client.js';
-import { Provider } from './oauth/provider.js';
 import { placementOf, tokenCredential } from './token.js';
 
 /** What a sign-in has to get from a person. */

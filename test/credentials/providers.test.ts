@@ -5,7 +5,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { decodeJwt, decodeProtectedHeader, jwtVerify } from 'jose';
 import { expect, test, vi } from 'vitest';
-import { refusalIn, whatIsRefused } from '../../src/credentials/oauth/refusals.js';
+import { refusalIn, whatIsRefused } from '../../src/oauth/refusals.js';
 import { NOTES } from '../support/api.js';
 import { connectUrl, KINDS } from '../support/clients.js';
 import { start, startHttp } from '../support/command.js';

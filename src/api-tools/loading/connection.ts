@@ -16,8 +16,8 @@ import type {
   LoginOperation,
 } from '../../credentials/credential.js';
 import { documentLogin, type Lockout } from '../../credentials/document-login.js';
-import { LEAST_REFRESH_MS } from '../../credentials/oauth/client.js';
 import { queryCredential } from '../../credentials/query.js';
+import { LEAST_REFRESH_MS } from '../../oauth/client.js';
 import type { SecurityScheme } from '../../openapi/security-schemes.js';
 import { type HttpRequest, headerValue } from '../../request/http-request.js';
 import { type DownloadOptions, downloaderFor } from '../../upstream/download.js';

@@ -4,9 +4,9 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { codeOf } from '../../base/errors.js';
 import { isLoopback } from '../../base/uri.js';
+import { authorizationUrl, codeGrantOf, randomText } from '../../oauth/authorization-url.js';
+import type { OAuthClient, Tokens } from '../../oauth/client.js';
 import { ApiSignInError, type LoginPrompt } from '../credential.js';
-import { authorizationUrl, codeGrantOf, randomText } from './authorization-url.js';
-import type { OAuthClient, Tokens } from './client.js';
 
 const PATIENCE_MS = 300_000;
 

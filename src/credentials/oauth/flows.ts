@@ -1,6 +1,9 @@
 import { cached } from '../../base/once.js';
 import { namesSecret } from '../../base/secrets/secret-signs.js';
 import type { LoginConfig } from '../../config/config.generated.js';
+import { assertionSigner } from '../../oauth/assertion.js';
+import { OAuthClient, type Tokens } from '../../oauth/client.js';
+import { Provider } from '../../oauth/provider.js';
 import type { SecurityScheme } from '../../openapi/security-schemes.js';
 import {
   ApiSignInError,
@@ -11,10 +14,7 @@ import {
 import { hiding } from '../hiding.js';
 import { Renewable } from '../renewable.js';
 import { placementOf, type TokenSource, tokenCredential } from '../token.js';
-import { assertionSigner } from './assertion.js';
-import { OAuthClient, type Tokens } from './client.js';
 import { personLogin } from './person.js';
-import { Provider } from './provider.js';
 import { StoredTokens } from './stored-tokens.js';
 
 const BEARER = placementOf({ type: 'bearer', prefix: 'Bearer' });

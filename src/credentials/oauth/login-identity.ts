@@ -3,8 +3,8 @@
 import { existsSync } from 'node:fs';
 import { fingerprint } from '../../base/json/fingerprint.js';
 import { isEmpty } from '../../base/json/json.js';
+import type { OAuthClient, Tokens } from '../../oauth/client.js';
 import { type StoredLogin, TokenFile } from '../token-file.js';
-import type { OAuthClient, Tokens } from './client.js';
 
 const MOST_PURPOSES = 20;
 

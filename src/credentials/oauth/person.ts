@@ -1,9 +1,9 @@
 import { renameSync } from 'node:fs';
 import { messageOf } from '../../base/errors.js';
+import type { OAuthClient, Tokens } from '../../oauth/client.js';
 import type { PersonLogin } from '../credential.js';
 import { type StoredLogin, StoreFault, type TokenFile } from '../token-file.js';
 import { startInBackground } from './background-login.js';
-import type { OAuthClient, Tokens } from './client.js';
 import type { LoginIdentity } from './login-identity.js';
 import { StoredTokens } from './stored-tokens.js';
 

@@ -1,14 +1,14 @@
 import { existsSync } from 'node:fs';
 import { formatKey, messageOf } from '../../base/errors.js';
+import type { ClientAuth, OAuthClient, Tokens } from '../../oauth/client.js';
+import { refusalIn, whatIsRefused } from '../../oauth/refusals.js';
 import { ApiSignInError, LoginNeededError, type StartedLogin } from '../credential.js';
 import { hiding } from '../hiding.js';
 import { isFresh, RENEW_EARLY_MS } from '../renewable.js';
 import type { TokenSource } from '../token.js';
 import { type StoredLogin, StoreFault, type TokenFile } from '../token-file.js';
-import type { ClientAuth, OAuthClient, Tokens } from './client.js';
 import { loginCommand } from './login-command.js';
 import { LoginIdentity } from './login-identity.js';
-import { refusalIn, whatIsRefused } from './refusals.js';
 
 /** Where the refresh token comes from: the config, or a person's login, which a call may start. */
 export type TokenOrigin = { configured: string } | { startLogin(): Promise<StartedLogin> };

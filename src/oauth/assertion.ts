@@ -2,11 +2,11 @@
 
 import { createPrivateKey, hash, type KeyObject, randomUUID, X509Certificate } from 'node:crypto';
 import { resolve } from 'node:path';
-import { SetupError } from '../../base/errors.js';
-import { readUserFile } from '../../base/files.js';
-import { asObject, asText, type JsonObject, own, tryParse } from '../../base/json/json.js';
-import type { LoginConfig } from '../../config/config.generated.js';
-import type { CredentialContext } from '../credential.js';
+import { SetupError } from '../base/errors.js';
+import { readUserFile } from '../base/files.js';
+import { asObject, asText, type JsonObject, own, tryParse } from '../base/json/json.js';
+import type { LoginConfig } from '../config/config.generated.js';
+import type { CredentialContext } from '../credentials/credential.js';
 
 export type SignAssertion = (claims: JsonObject) => Promise<string>;
 

@@ -1,18 +1,18 @@
 // Requests to a provider. Libraries refuse what real providers take and give: a JSON request, no token_type, a list for
 // scope, a form-encoded answer.
 
-import { decodeText } from '../../base/decode.js';
-import { messageOf } from '../../base/errors.js';
-import { placeOf } from '../../base/files.js';
-import { asObject, asText, type JsonObject, tryParse } from '../../base/json/json.js';
-import { REDACTED } from '../../base/secrets/secrets.js';
-import type { LoginConfig } from '../../config/config.generated.js';
-import { basicToken, getRequest } from '../../request/http-request.js';
-import { encodeStrictly } from '../../request/styles.js';
-import { isPassingStatus, UncertainWriteError } from '../../upstream/faults.js';
-import { ApiSignInError, type CredentialContext, signInTimeMs } from '../credential.js';
-import { renewalTime } from '../renewable.js';
-import { withHeaders } from '../token.js';
+import { decodeText } from '../base/decode.js';
+import { messageOf } from '../base/errors.js';
+import { placeOf } from '../base/files.js';
+import { asObject, asText, type JsonObject, tryParse } from '../base/json/json.js';
+import { REDACTED } from '../base/secrets/secrets.js';
+import type { LoginConfig } from '../config/config.generated.js';
+import { ApiSignInError, type CredentialContext, signInTimeMs } from '../credentials/credential.js';
+import { renewalTime } from '../credentials/renewable.js';
+import { withHeaders } from '../credentials/token.js';
+import { basicToken, getRequest } from '../request/http-request.js';
+import { encodeStrictly } from '../request/styles.js';
+import { isPassingStatus, UncertainWriteError } from '../upstream/faults.js';
 import type { SignAssertion } from './assertion.js';
 import type { Provider } from './provider.js';
 import {

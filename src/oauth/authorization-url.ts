@@ -1,8 +1,8 @@
 // The address at which a person is asked to agree.
 
 import { hash, randomBytes } from 'node:crypto';
-import { oneLine } from '../../base/wording.js';
-import { ApiSignInError } from '../credential.js';
+import { oneLine } from '../base/wording.js';
+import { ApiSignInError } from '../credentials/credential.js';
 import type { OAuthClient } from './client.js';
 
 /** What only a provider's name can tell, by the host of its authorization URL. An empty value removes a parameter. */

@@ -1,19 +1,19 @@
 // Where an OAuth provider's endpoints are: in the config, in the document, or by discovery.
 
-import { decodeText } from '../../base/decode.js';
-import { formatKey, messageOf } from '../../base/errors.js';
-import { parseHttpUrl, placeOf } from '../../base/files.js';
-import { asArray, asObject, asText, own, tryParse } from '../../base/json/json.js';
-import { discoveryUrls } from '../../base/uri.js';
-import type { LoginConfig } from '../../config/config.generated.js';
-import type { OAuthFlow, SecurityScheme } from '../../openapi/security-schemes.js';
-import { getRequest } from '../../request/http-request.js';
+import { decodeText } from '../base/decode.js';
+import { formatKey, messageOf } from '../base/errors.js';
+import { parseHttpUrl, placeOf } from '../base/files.js';
+import { asArray, asObject, asText, own, tryParse } from '../base/json/json.js';
+import { discoveryUrls } from '../base/uri.js';
+import type { LoginConfig } from '../config/config.generated.js';
 import {
   ApiSignInError,
   type CredentialContext,
   settingError,
   signInTimeMs,
-} from '../credential.js';
+} from '../credentials/credential.js';
+import type { OAuthFlow, SecurityScheme } from '../openapi/security-schemes.js';
+import { getRequest } from '../request/http-request.js';
 
 export interface Endpoints {
   issuer?: string;

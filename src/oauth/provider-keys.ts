@@ -9,7 +9,7 @@ import {
   type JWTVerifyResult,
   jwtVerify,
 } from 'jose';
-import { discover, fetchJson, type SendToProvider } from './provider-requests.js';
+import { discover, fetchJson, type SendToProvider } from '../access/provider-requests.js';
 
 const FRESH_MS = 600_000;
 // A token with an unknown key id makes us fetch the keys again, but at most this often.

@@ -1,8 +1,8 @@
 // What a provider has refused, and why. Few keep to the codes of RFC 6749, so their words are read too.
 
-import { isObject, type JsonObject } from '../../base/json/json.js';
-import { oneLine } from '../../base/wording.js';
-import { isPassingStatus } from '../../upstream/faults.js';
+import { isObject, type JsonObject } from '../base/json/json.js';
+import { oneLine } from '../base/wording.js';
+import { isPassingStatus } from '../upstream/faults.js';
 
 export interface ProviderAnswer {
   url: string;
