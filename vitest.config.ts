@@ -3,7 +3,7 @@ import { defineConfig } from 'vitest/config';
 /** These start many processes, or wait for real time to pass. `npm run test:slow` runs them. */
 export const SLOW = [
   'test/cli/{bundle,first-run,init-proof,test}.test.ts',
-  'test/credentials/{login,stored-tokens}.test.ts',
+  'test/credentials/{login,renewal,stored-tokens}.test.ts',
   'test/e2e/{cache,examples,process,replicas}.test.ts',
   'test/manual/*.test.ts',
   'test/pipeline/host-login.test.ts',

@@ -15,15 +15,25 @@ const LAYERS = [
   ['pipeline', 'paging'],
   ['results'],
   ['registry'],
-  ['credentials'],
-  ['upstream', 'access'],
+  ['credentials', 'access'],
+  ['oauth'],
+  ['upstream'],
   ['request', 'cluster', 'config'],
   ['openapi', 'schema'],
   ['cache'],
   ['base'],
 ];
 
-const KNOW_NO_MCP = ['credentials', 'upstream', 'request', 'openapi', 'schema', 'cache', 'base'];
+const KNOW_NO_MCP = [
+  'credentials',
+  'oauth',
+  'upstream',
+  'request',
+  'openapi',
+  'schema',
+  'cache',
+  'base',
+];
 
 const folderOf = (file: string) => dirname(file).split(sep)[0] ?? '';
 const rowOf = (folder: string) => LAYERS.findIndex((row) => row.includes(folder));

@@ -1,4 +1,5 @@
 import { hash } from 'node:crypto';
+import { LRUCache } from 'lru-cache';
 import { withDeadline } from '../base/deadline.js';
 import type { JsonObject } from '../base/json/json.js';
 import { cached } from '../base/once.js';
@@ -21,11 +22,15 @@ interface Known {
 
 /** Keeps a provider's answers, by the token's digest. Bad tokens are kept apart, so that they push out no good one. */
 export class IntrospectionCache {
-  readonly #known = new Map<string, Known>();
-  readonly #refused = new Map<string, { error: CallerSignInError; staleAt: number }>();
+  readonly #known = new LRUCache<string, Known>({
+    maxSize: MOST_CHARACTERS,
+    sizeCalculation: ({ claims }, id) => id.length + claims.length,
+  });
+  readonly #refused = new LRUCache<string, { error: CallerSignInError; staleAt: number }>({
+    max: MOST_REFUSALS,
+  });
   readonly #asking = new Map<string, Promise<string>>();
   readonly #budget = new FailureBudget();
-  #characters = 0;
 
   constructor(private readonly introspect: Introspect) {}
 
@@ -49,32 +54,15 @@ export class IntrospectionCache {
       const answer = await this.introspect(token);
       const expiresAt = Number(answer.exp ?? Number.POSITIVE_INFINITY) * 1000;
       const claims = JSON.stringify(answer);
-      this.#keep(id, { claims, staleAt: Math.min(staleAt, expiresAt), expiresAt });
+      this.#known.set(id, { claims, staleAt: Math.min(staleAt, expiresAt), expiresAt });
       return claims;
     } catch (error) {
       if (error instanceof CallerSignInError) {
-        this.#forget(id);
-        if (this.#refused.size >= MOST_REFUSALS) this.#refused.clear();
+        this.#known.delete(id);
         this.#refused.set(id, { error, staleAt });
       }
       throw error;
     }
-  }
-
-  #keep(id: string, known: Known): void {
-    this.#forget(id);
-    this.#known.set(id, known);
-    this.#characters += id.length + known.claims.length;
-    for (const oldest of this.#known.keys()) {
-      if (this.#characters <= MOST_CHARACTERS) break;
-      this.#forget(oldest);
-    }
-  }
-
-  #forget(id: string): void {
-    const known = this.#known.get(id);
-    if (known) this.#characters -= id.length + known.claims.length;
-    this.#known.delete(id);
   }
 }
 

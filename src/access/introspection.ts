@@ -5,9 +5,10 @@ import { asObject, type JsonObject, tryParse } from '../base/json/json.js';
 import { Secrets } from '../base/secrets/secrets.js';
 import { oneLine, shorten } from '../base/wording.js';
 import type { JwtConfig } from '../config/config.generated.js';
+import { FORM_TYPE, type ProviderHttp } from '../oauth/context.js';
+import { discoverUrl } from '../oauth/discovery.js';
 import { CallerSignInError } from './caller-sign-in-error.js';
 import { CLOCK_TOLERANCE_SECONDS, checkClaims, wrongClaim } from './claims.js';
-import { discover, type SendToProvider } from './provider-requests.js';
 
 /** Gives the claims of a token that is good here. A `CallerSignInError` refuses the token, and any other error is the provider's. */
 export type Introspect = (token: string) => Promise<JsonObject>;
@@ -15,15 +16,17 @@ export type Introspect = (token: string) => Promise<JsonObject>;
 export function createIntrospection(
   config: JwtConfig,
   { clientId, clientSecret, url: configured }: NonNullable<JwtConfig['introspection']>,
-  send: SendToProvider,
+  http: ProviderHttp,
 ): Introspect {
   const basic = btoa([clientId, clientSecret].map(encodeURIComponent).join(':'));
   let endpoint = configured;
   return async (token) => {
-    endpoint ||= await discoverEndpoint(config.issuer, send);
+    endpoint ||= await discoverEndpoint(config.issuer, http);
     const url = new URL(endpoint);
-    const fields = { token, token_type_hint: 'access_token' };
-    const { status, body } = await send({ url, form: { authorization: `Basic ${basic}`, fields } });
+    const { status, body } = await http.send(url, {
+      headers: { authorization: `Basic ${basic}`, 'content-type': FORM_TYPE },
+      body: String(new URLSearchParams({ token, token_type_hint: 'access_token' })),
+    });
     const answer = asObject(tryParse(body.toString()));
     if (status === 200 && typeof answer.active === 'boolean') return claimsIn(answer, config);
 
@@ -37,8 +40,8 @@ export function createIntrospection(
   };
 }
 
-async function discoverEndpoint(issuer: string, send: SendToProvider): Promise<string> {
-  const url = await discover(issuer, 'introspection_endpoint', 'introspection.url', send);
+async function discoverEndpoint(issuer: string, http: ProviderHttp): Promise<string> {
+  const url = await discoverUrl(issuer, 'introspection_endpoint', 'introspection.url', http);
   if (/^https:/i.test(url) || issuer.startsWith('http:')) return url;
   throw new Error(
     `The introspection_endpoint of ${issuer} is not HTTPS. Set access.jwt.introspection.url.`,

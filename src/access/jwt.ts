@@ -1,6 +1,7 @@
 import { errors } from 'jose';
 import type { JsonObject } from '../base/json/json.js';
 import type { JwtConfig } from '../config/config.generated.js';
+import type { ProviderHttp } from '../oauth/context.js';
 import { ProviderKeys } from '../oauth/provider-keys.js';
 import type { Caller } from './caller.js';
 import { CallerSignInError } from './caller-sign-in-error.js';
@@ -11,13 +12,12 @@ import {
   namesAudience,
   wrongClaim,
 } from './claims.js';
-import type { SendToProvider } from './provider-requests.js';
 
 /** What a token says before it is verified only chooses the provider whose keys verify it. */
-export function createJwtVerifier(issuers: readonly JwtConfig[], send: SendToProvider) {
+export function createJwtVerifier(issuers: readonly JwtConfig[], http: ProviderHttp) {
   const providers = issuers.map((config) => ({
     config,
-    keys: new ProviderKeys(config.issuer, config.jwksUrl, send),
+    keys: new ProviderKeys(config.issuer, config.jwksUrl, http),
   }));
   return async (token: string, unverified: JsonObject): Promise<Caller> => {
     const own = providers.filter(({ config }) => config.issuer === unverified.iss);

@@ -1,9 +1,9 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import { once } from '../base/once.js';
 import type { Settings } from '../config/config.generated.js';
+import type { ProviderHttp } from '../oauth/context.js';
 import { type Caller, mayUse, TRUSTED_USER } from './caller.js';
 import { CallerSignInError } from './caller-sign-in-error.js';
-import type { SendToProvider } from './provider-requests.js';
 
 type AccessOptions = NonNullable<Settings['access']>;
 
@@ -15,11 +15,11 @@ export type OwnTokens = (token: string) => Promise<Caller> | undefined;
 
 export function createSignIn(
   access: AccessOptions | undefined,
-  send: SendToProvider,
+  http: ProviderHttp,
   own?: OwnTokens,
 ): SignIn {
   if (!access) return async () => TRUSTED_USER;
-  const identify = createIdentifier(access, send, own);
+  const identify = createIdentifier(access, http, own);
   const { rolesRequired } = access;
   return async (authorization, address) => {
     const caller = await identify(authorization, address);
@@ -33,7 +33,7 @@ export function createSignIn(
 
 function createIdentifier(
   { apiKeys = [], jwt, anonymous }: AccessOptions,
-  send: SendToProvider,
+  http: ProviderHttp,
   own: OwnTokens | undefined,
 ): SignIn {
   const holders = apiKeys
@@ -43,7 +43,7 @@ function createIdentifier(
       caller: { id, roles, identity: `key:${id}`, isTrusted: false },
     }));
   const verifier =
-    jwt && once(async () => (await import('./tokens.js')).createTokenVerifier([jwt].flat(), send));
+    jwt && once(async () => (await import('./tokens.js')).createTokenVerifier([jwt].flat(), http));
 
   return async (authorization, address) => {
     if (!authorization) {

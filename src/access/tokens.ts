@@ -1,23 +1,23 @@
 import { decodeJwt } from 'jose';
 import { isObject, tryParse } from '../base/json/json.js';
 import type { JwtConfig } from '../config/config.generated.js';
+import type { ProviderHttp } from '../oauth/context.js';
 import type { Caller } from './caller.js';
 import { CallerSignInError } from './caller-sign-in-error.js';
 import { callerOf } from './claims.js';
 import { createIntrospection } from './introspection.js';
 import { IntrospectionCache } from './introspection-cache.js';
 import { createJwtVerifier } from './jwt.js';
-import type { SendToProvider } from './provider-requests.js';
 
 const OPAQUE_TOKEN = /^[!-~]{1,4096}$/;
 
 /** Tells whose a provider's token is. A JWT is checked here, and so is never shown to a provider that did not issue it. */
-export function createTokenVerifier(issuers: readonly JwtConfig[], send: SendToProvider) {
-  const verifyJwt = createJwtVerifier(issuers, send);
+export function createTokenVerifier(issuers: readonly JwtConfig[], http: ProviderHttp) {
+  const verifyJwt = createJwtVerifier(issuers, http);
   const config = issuers.find(({ introspection }) => introspection);
   const answers =
     config?.introspection &&
-    new IntrospectionCache(createIntrospection(config, config.introspection, send));
+    new IntrospectionCache(createIntrospection(config, config.introspection, http));
 
   return async (token: string, address: string): Promise<Caller> => {
     const unverified = tryParse(token, decodeJwt);

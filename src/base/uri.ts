@@ -60,16 +60,6 @@ function withoutDots(path: string): string {
   return kept.join('/');
 }
 
-/** Where an issuer's metadata is by OpenID Connect discovery, and where by RFC 8414. */
-export function discoveryUrls(issuer: string): [URL, URL] {
-  const { origin, pathname } = new URL(issuer);
-  const path = pathname.replace(/\/$/, '');
-  return [
-    new URL(`${origin}${path}/.well-known/openid-configuration`),
-    new URL(`${origin}/.well-known/oauth-authorization-server${path}`),
-  ];
-}
-
 export function isLoopback(host: string): boolean {
   return /^(localhost|127(\.\d{1,3}){3}|\[?::1\]?)$/i.test(host);
 }

@@ -7,11 +7,11 @@ import { operationFinder } from '../api-tools/selection/settings.js';
 import { asSetupError, SetupError } from '../base/errors.js';
 import type { Secrets } from '../base/secrets/secrets.js';
 import { sendAuthorized } from '../credentials/authorize.js';
-import { needsIn, type Person, type PersonalNeed, persons } from '../credentials/personal.js';
+import { needsIn, type Person, persons, type RequiredCredential } from '../credentials/personal.js';
 import type { Registry } from '../registry/registry.js';
 import type { HttpResponse } from '../upstream/http-response.js';
 
-export interface ApiNeed extends PersonalNeed {
+export interface ApiNeed extends RequiredCredential {
   /** The API's, for people. */
   title: string;
 }

@@ -62,7 +62,7 @@ export async function register(metadata: JsonObject, seal: Seal<Client>): Promis
     'An unnamed app';
   const secret = method === 'none' ? undefined : randomText();
   return {
-    client_id: await seal.close({
+    client_id: await seal.encrypt({
       id: randomUUID(),
       name,
       redirects,
@@ -107,7 +107,7 @@ export async function authenticate(
   const [id, secret] = basic
     ? Buffer.from(basic, 'base64').toString().split(':').map(decodePercent)
     : [form.get('client_id'), form.get('client_secret')];
-  const client = await seal.open(id);
+  const client = await seal.decrypt(id);
   if (client && (!client.secretDigest || isDigestOf(client.secretDigest, secret ?? '')))
     return client;
   throw new SignInFault(

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import type { Caller } from '../access/caller.js';
 import { CallerSignInError } from '../access/caller-sign-in-error.js';
 import type { Api } from '../api-tools/api.js';
-import { messageOf, type Warn } from '../base/errors.js';
+import { messageOf } from '../base/errors.js';
 import { ownFolder } from '../base/home.js';
 import type { Log } from '../base/log/log.js';
 import type { Secrets } from '../base/secrets/secrets.js';
@@ -35,7 +35,6 @@ export interface ConnectorDependencies {
   cluster: Cluster;
   secrets: Secrets;
   log: Log;
-  warn: Warn;
 }
 
 export interface Connector extends AuthorizationServer {
@@ -73,8 +72,7 @@ export async function openConnector(
     days: settings.days ?? DEFAULTS.loginDays,
     allows,
   });
-  const provider =
-    settings.provider && new IdentityProvider(settings.provider, secrets, parts.warn);
+  const provider = settings.provider && new IdentityProvider(settings.provider, secrets);
   const signIn = new SignIn({
     settings,
     site,
@@ -90,6 +88,7 @@ export async function openConnector(
   });
   const forPersons: PersonDependencies = {
     records: logins.records,
+    refreshing: new Map(),
     challenge: `Bearer error="invalid_token", error_description="The login has ended.", resource_metadata="${metadataUrlOf(publicUrl)}"`,
     async isDead(need, person, own) {
       const check = await operation();

@@ -1,56 +1,36 @@
 // The OpenID provider of `access.login`. It only says who a person is: its tokens are not kept.
 
-import type { Warn } from '../base/errors.js';
 import { asObject, asText, type JsonObject, tryParse } from '../base/json/json.js';
-import { Pending } from '../base/pending.js';
 import type { Secrets } from '../base/secrets/secrets.js';
-import { withHeaders } from '../credentials/token.js';
 import { OAuthClient } from '../oauth/client.js';
-import { Provider } from '../oauth/provider.js';
+import { ProviderHttp } from '../oauth/context.js';
 import { ProviderKeys } from '../oauth/provider-keys.js';
-import { getRequest } from '../request/http-request.js';
 import { HttpClient } from '../upstream/http-client.js';
 import { bodyText } from '../upstream/http-response.js';
 import { SignInFault } from './faults.js';
 import type { LoginSettings } from './who.js';
 
-const LIMITS = { timeoutMs: 15_000, retries: 1, maxBytes: 1024 * 1024 };
+const TIMEOUT_MS = 15_000;
 const CLOCK_TOLERANCE_SECONDS = 30;
 
 export class IdentityProvider {
   readonly client: OAuthClient;
-  readonly #http: HttpClient;
+  readonly #http: ProviderHttp;
   readonly #keys: ProviderKeys;
 
   constructor(
     private readonly settings: NonNullable<LoginSettings['provider']>,
     secrets: Secrets,
-    warn: Warn,
   ) {
-    const http = new HttpClient(secrets);
+    const http = new ProviderHttp(new HttpClient(secrets), TIMEOUT_MS);
     const setting = {
       ...settings,
       scopes: [...new Set(['openid', ...(settings.scopes ?? ['email'])])],
     };
-    const context = {
-      key: ['access', 'login', 'provider'],
-      directory: '',
-      timeoutMs: LIMITS.timeoutMs,
-      http,
-      secrets,
-      warn,
-      pending: new Pending(),
-      checks: [],
-    };
+    const context = { http, secrets, key: ['access', 'login', 'provider'] };
     this.#http = http;
-    this.client = new OAuthClient(
-      setting,
-      new Provider(setting, 'authorizationCode', { type: 'oauth', flows: {} }, context),
-      context,
-    );
-    this.#keys = new ProviderKeys(settings.issuer, undefined, ({ url }) =>
-      http.request(getRequest(url, 'application/json'), LIMITS),
-    );
+    this.client = new OAuthClient(setting, context, { flow: 'authorizationCode' });
+    this.#keys = new ProviderKeys(settings.issuer, undefined, http);
   }
 
   /** The claims of the ID token, over those of the userinfo. `answer` has the fields of the token endpoint's. */
@@ -87,10 +67,8 @@ export class IdentityProvider {
   async #userinfo(token: string): Promise<JsonObject | undefined> {
     const { userinfoUrl } = await this.client.provider.discover();
     if (!userinfoUrl) return undefined;
-    const request = withHeaders(getRequest(new URL(userinfoUrl), 'application/json'), {
-      authorization: `Bearer ${token}`,
-    });
-    const response = await this.#http.request(request, { ...LIMITS, mayRedirectTo: () => false });
+    const headers = { authorization: `Bearer ${token}` };
+    const response = await this.#http.send(new URL(userinfoUrl), { headers });
     if (response.status >= 500 || response.status === 429)
       throw new SignInFault(
         'server_error',

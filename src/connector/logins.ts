@@ -2,7 +2,7 @@
 
 import { randomUUID } from 'node:crypto';
 import { own } from '../base/json/json.js';
-import type { ClientAuth, Tokens } from '../oauth/client.js';
+import type { IssuedTokens } from '../oauth/refresh.js';
 import { type Client, isDigestOf } from './clients.js';
 import { SignInFault } from './faults.js';
 import type { Expiring, Records } from './records.js';
@@ -13,12 +13,12 @@ export interface Identity {
   roles: string[];
 }
 
-/** What a person has for the APIs, by the id of each need. A typed key is an access token that never expires. */
-export type Held = Record<string, Tokens & { clientAuth?: ClientAuth; tokenUrl?: string }>;
+/** A person's tokens for the APIs, by the id of each required credential. A typed key is an access token that never expires. */
+export type UserTokens = Record<string, IssuedTokens>;
 
 export interface Login extends Expiring, Identity {
   clientId: string;
-  held: Held;
+  held: UserTokens;
   startedAt: number;
   /** The refresh tokens that work, by id: null until the first use, and then its time. Absent until the code is redeemed. */
   refreshes?: Record<string, number | null>;
@@ -64,7 +64,7 @@ export class Logins {
   async start(
     { clientId, redirect, challenge }: HostRequest,
     identity: Identity,
-    held: Held,
+    held: UserTokens,
   ): Promise<string> {
     const login = {
       id: randomUUID(),
@@ -75,11 +75,11 @@ export class Logins {
       ...identity,
     };
     await this.records.put(login);
-    return this.#code.close({ login: login.id, redirect, challenge }, login.until);
+    return this.#code.encrypt({ login: login.id, redirect, challenge }, login.until);
   }
 
   async redeem(client: Client, form: URLSearchParams) {
-    const code = await this.#code.open(form.get('code'));
+    const code = await this.#code.decrypt(form.get('code'));
     const isSameRedirect = (form.get('redirect_uri') ?? code?.redirect) === code?.redirect;
     if (!code || !isSameRedirect || !isDigestOf(code.challenge, form.get('code_verifier') ?? ''))
       throw ended();
@@ -88,7 +88,7 @@ export class Logins {
 
   /** Hosts race their refreshes, so a token goes on working for an hour after its first use. */
   async refresh(client: Client, form: URLSearchParams) {
-    const token = await this.#refresh.open(form.get('refresh_token'));
+    const token = await this.#refresh.decrypt(form.get('refresh_token'));
     if (!token) throw ended();
     return this.#issue(token.login, client, ({ refreshes = {} }) => {
       const working = Object.fromEntries(
@@ -104,7 +104,7 @@ export class Logins {
   /** RFC 7009: either token ends the login, and one that is not known is no error. */
   async revoke(client: Client, form: URLSearchParams): Promise<object> {
     const text = form.get('token');
-    const token = (await this.#refresh.open(text)) ?? (await this.#access.open(text));
+    const token = (await this.#refresh.decrypt(text)) ?? (await this.#access.decrypt(text));
     if (token)
       await this.records.change(
         token.login,
@@ -114,7 +114,7 @@ export class Logins {
   }
 
   async ofAccessToken(text: string): Promise<Login | undefined> {
-    const token = await this.#access.open(text);
+    const token = await this.#access.decrypt(text);
     const login = token && (await this.records.get(token.login));
     return login && Date.now() < this.#endOf(login) ? login : undefined;
   }
@@ -138,9 +138,9 @@ export class Logins {
       const lifetime = Math.min(HOUR_MS, until - Date.now());
       return {
         token_type: 'Bearer',
-        access_token: await this.#access.close({ login: id }, Date.now() + lifetime),
+        access_token: await this.#access.encrypt({ login: id }, Date.now() + lifetime),
         expires_in: Math.ceil(lifetime / 1000),
-        refresh_token: await this.#refresh.close({ login: id, id: next }, until),
+        refresh_token: await this.#refresh.encrypt({ login: id, id: next }, until),
       };
     });
   }

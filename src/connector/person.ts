@@ -2,38 +2,41 @@
 
 import { setTimeout as sleep } from 'node:timers/promises';
 import { own } from '../base/json/json.js';
+import { cached } from '../base/once.js';
 import type { Secrets } from '../base/secrets/secrets.js';
-import { ApiSignInError } from '../credentials/credential.js';
-import type { Person, PersonalNeed } from '../credentials/personal.js';
-import { isFresh } from '../credentials/renewable.js';
+import type { Person, RequiredCredential } from '../credentials/personal.js';
 import type { OAuthClient } from '../oauth/client.js';
-import { refusalIn, whatIsRefused } from '../oauth/refusals.js';
-import type { Held, Login } from './logins.js';
+import { ApiSignInError } from '../oauth/context.js';
+import { tokenToSend } from '../oauth/lifetime.js';
+import { type IssuedTokens, type RefreshRefusal, refresh } from '../oauth/refresh.js';
+import type { Login, UserTokens } from './logins.js';
 import type { Records } from './records.js';
 
 const MOST_SAVES = 10;
 const SAVE_PAUSE_MS = 1000;
 
+type Refreshed = { tokens: IssuedTokens } | RefreshRefusal;
+
 export interface PersonDependencies {
   records: Records<Login>;
   challenge: string;
+  /** The refreshes under way. Calls share them, or each would wait out a silent provider in its turn. */
+  refreshing: Map<string, Promise<Refreshed>>;
   /** Whether a 401 is about the credential, and not only about the operation that got it. */
-  isDead(need: PersonalNeed, person: Person, secrets: Secrets): Promise<boolean>;
+  isDead(need: RequiredCredential, person: Person, secrets: Secrets): Promise<boolean>;
 }
 
 /** For a sign-in that is under way: it renews nothing and ends nothing. */
-export function holderOf(held: Held): Person {
+export function holderOf(held: UserTokens): Person {
   return {
-    token: async (need, secrets) => hidden(own(held, need.id), need, secrets)?.accessToken ?? '',
+    token: async (need, secrets) => hidden(held, need, secrets)?.accessToken ?? '',
     replace: async () => false,
   };
 }
 
-function hidden(
-  tokens: Held[string] | undefined,
-  { scheme, client }: PersonalNeed,
-  secrets: Secrets,
-) {
+/** A person's tokens for one credential, which are secrets from here on. */
+function hidden(held: UserTokens, { id, scheme, client }: RequiredCredential, secrets: Secrets) {
+  const tokens = own(held, id);
   secrets.add(tokens?.accessToken);
   secrets.add(tokens?.refreshToken);
   if (tokens && !client && scheme.type === 'basic') {
@@ -49,94 +52,108 @@ export class LoggedInPerson implements Person {
   challenge: string | undefined;
 
   constructor(
-    private login: Login,
+    private readonly login: Login,
     private readonly dependencies: PersonDependencies,
   ) {}
 
-  async token(need: PersonalNeed, secrets: Secrets): Promise<string> {
-    if (this.challenge) throw this.#ended();
-    const tokens = hidden(own(this.login.held, need.id), need, secrets);
-    if (!tokens) return this.#end(`It has nothing for ${need.name}.`);
-    if (isFresh(tokens) || !tokens.refreshToken || !need.client) return tokens.accessToken;
-    // A token is renewed early, so it may outlast the provider's outage. If not, its 401 comes here again.
-    return this.#refresh(need, need.client, tokens.accessToken, secrets).catch((error: unknown) =>
-      this.challenge ? Promise.reject(error) : tokens.accessToken,
+  async token(need: RequiredCredential, secrets: Secrets): Promise<string> {
+    if (this.challenge) throw this.#needsLogin('has ended');
+    const tokens = hidden(this.login.held, need, secrets);
+    if (!tokens) return this.#end(`it has nothing for ${need.name}`);
+    const { client } = need;
+    if (!tokens.refreshToken || !client) return tokens.accessToken;
+    let refusal: RefreshRefusal | undefined;
+    const renew = async () => {
+      const outcome = await this.#refresh(need, client, tokens.accessToken, secrets);
+      if ('tokens' in outcome) return outcome.tokens;
+      refusal = outcome;
+      throw outcome;
+    };
+    const sent = await tokenToSend(() => (refusal?.hasEnded ? undefined : tokens), renew).catch(
+      (error: unknown) => Promise.reject(refusal ? this.#refused(refusal) : error),
     );
+    return sent.accessToken;
   }
 
-  async replace(need: PersonalNeed, refused: string, secrets: Secrets): Promise<boolean> {
+  async replace(need: RequiredCredential, refused: string, secrets: Secrets): Promise<boolean> {
     if (await this.#renew(need, refused, secrets)) return true;
     // The check renews tokens too, or an expired one that goes with a key would make the key seem dead.
     const checked = { token: this.token.bind(this), replace: this.#renew.bind(this) };
     return (
       (await this.dependencies.isDead(need, checked, secrets)) &&
-      this.#end('The API no longer takes its credential.')
+      this.#end('the API no longer takes its credential')
     );
   }
 
   /** False where there is nothing to refresh. */
-  async #renew(need: PersonalNeed, refused: string, secrets: Secrets): Promise<boolean> {
+  async #renew(need: RequiredCredential, refused: string, secrets: Secrets): Promise<boolean> {
     if (!need.client || !own(this.login.held, need.id)?.refreshToken) return false;
-    await this.#refresh(need, need.client, refused, secrets);
-    return true;
+    const outcome = await this.#refresh(need, need.client, refused, secrets);
+    if ('tokens' in outcome) return true;
+    throw this.#refused(outcome);
   }
 
-  /** A shutdown waits for it, since the provider may have used the old refresh token up. */
-  #refresh(
-    need: PersonalNeed,
-    client: OAuthClient,
-    stale: string,
-    secrets: Secrets,
-  ): Promise<string> {
-    const { records } = this.dependencies;
-    const refreshing = records.change(this.login.id, async (login) => {
-      const before = hidden(login && own(login.held, need.id), need, secrets);
-      if (!login || !before?.refreshToken) throw this.#ended();
-      this.login = login;
-      // Another call, or another replica, has done it meanwhile.
-      if (before.accessToken !== stale) return before.accessToken;
-      client.provenAuth ??= before.clientAuth;
-      const isSameProvider = before.tokenUrl === (await client.provider.urlOf('tokenUrl'));
-      const answer =
-        isSameProvider &&
-        (await client.tryGrant('refresh_token', { refresh_token: before.refreshToken }));
-      if (!answer || whatIsRefused(answer) === 'grant') {
-        await records.remove(login.id);
-        throw this.#ended(
-          answer ? `The provider says: ${refusalIn(answer)}.` : 'The provider has moved.',
-        );
-      }
-      const { refreshToken = before.refreshToken, ...access } = client.tokensIn(answer);
-      const tokens = { ...before, ...access, refreshToken };
-      hidden(tokens, need, secrets);
-      this.login = { ...login, held: { ...login.held, [need.id]: tokens } };
-      await this.#save();
-      return tokens.accessToken;
-    });
-    return client.context.pending.add(refreshing);
-  }
-
-  async #save(tries = 1): Promise<void> {
-    await this.dependencies.records.put(this.login).catch(async (error: unknown) => {
-      if (tries >= MOST_SAVES) throw error;
-      await sleep(SAVE_PAUSE_MS);
-      return this.#save(tries + 1);
-    });
+  async #refresh(need: RequiredCredential, client: OAuthClient, stale: string, secrets: Secrets) {
+    const { records, refreshing } = this.dependencies;
+    const key = `${this.login.id} ${need.id} ${stale}`;
+    const start = () =>
+      refreshStored(records, this.login.id, need.id, client, stale).finally(() =>
+        refreshing.delete(key),
+      );
+    // A shutdown waits for it, since the provider may have used the old refresh token up.
+    const outcome = await need.pending.add(cached(refreshing, key, start));
+    if ('tokens' in outcome) this.login.held[need.id] = outcome.tokens;
+    hidden(this.login.held, need, secrets);
+    return outcome;
   }
 
   async #end(reason: string): Promise<never> {
     const { records } = this.dependencies;
     await records.change(this.login.id, () => records.remove(this.login.id));
-    throw this.#ended(reason);
+    throw this.#needsLogin(`has ended (${reason})`);
   }
 
-  #ended(reason = ''): ApiSignInError {
+  #refused({ reason, hasEnded }: RefreshRefusal): ApiSignInError {
+    return this.#needsLogin(`${hasEnded ? 'has ended' : 'was not renewed'} (${reason})`);
+  }
+
+  #needsLogin(state: string): ApiSignInError {
     this.challenge = this.dependencies.challenge;
     return new ApiSignInError(
-      `The user's login has ended, and this request was not carried out. ${reason} They have to connect this server again.`.replace(
-        '  ',
-        ' ',
-      ),
+      `The user's login ${state}, and this request was not carried out. They have to connect this server again.`,
     );
   }
+}
+
+/** Replaces the access token `stale` in the stored login, and removes a login that its provider has ended. */
+function refreshStored(
+  records: Records<Login>,
+  id: string,
+  need: string,
+  client: OAuthClient,
+  stale: string,
+): Promise<Refreshed> {
+  return records.change(id, async (login) => {
+    const before = login && own(login.held, need);
+    if (!login || !before?.refreshToken) return { reason: 'it was removed', hasEnded: true };
+    // Another call, or another replica, has done it meanwhile.
+    if (before.accessToken !== stale) return { tokens: before };
+    const outcome = await refresh(client, { ...before, refreshToken: before.refreshToken });
+    if (!('tokens' in outcome)) {
+      if (outcome.hasEnded) await records.remove(id);
+      return outcome;
+    }
+    const tokens = { tokenUrl: before.tokenUrl, clientAuth: before.clientAuth, ...outcome.tokens };
+    await save(records, { ...login, held: { ...login.held, [need]: tokens } });
+    return { tokens };
+  });
+}
+
+/** Outlasts a short outage of the store, since no other refresh token works now. */
+async function save(records: Records<Login>, login: Login, tries = 1): Promise<void> {
+  await records.put(login).catch(async (error: unknown) => {
+    if (tries >= MOST_SAVES) throw error;
+    await sleep(SAVE_PAUSE_MS);
+    return save(records, login, tries + 1);
+  });
 }

@@ -40,7 +40,7 @@ export class Records<Value extends Expiring> {
       tryParse((await this.storage.read(this.#nameOf(id)).catch(down)) ?? ''),
     );
     const value =
-      formatVersion === FORMAT_VERSION ? await this.#seal.open(asText(sealed)) : undefined;
+      formatVersion === FORMAT_VERSION ? await this.#seal.decrypt(asText(sealed)) : undefined;
     return value?.id === id ? value : undefined;
   }
 
@@ -49,7 +49,7 @@ export class Records<Value extends Expiring> {
     const text = JSON.stringify({
       formatVersion: FORMAT_VERSION,
       until,
-      sealed: await this.#seal.close(value, until),
+      sealed: await this.#seal.encrypt(value, until),
     });
     await this.storage.write(this.#nameOf(id), text, until).catch(down);
   }

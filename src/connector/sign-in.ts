@@ -17,7 +17,7 @@ import type { ApiNeed, WhoAmI } from './apis.js';
 import { type Client, digestOf, hasRedirect, isDigestOf } from './clients.js';
 import { SignInFault, tooMany } from './faults.js';
 import type { IdentityProvider } from './identity-provider.js';
-import type { Held, HostRequest, Identity, Logins } from './logins.js';
+import type { HostRequest, Identity, Logins, UserTokens } from './logins.js';
 import type { Consent } from './pages.js';
 import { holderOf } from './person.js';
 import type { Expiring, Records } from './records.js';
@@ -41,7 +41,7 @@ export type Step = { consent: Consent } | { redirect: string };
 /** A sign-in past consent. */
 interface Progress {
   request: HostRequest;
-  held: Held;
+  held: UserTokens;
   identity?: Identity;
   /** The operation has taken the credentials that it is sent with. */
   isChecked?: true;
@@ -79,7 +79,7 @@ export class SignIn {
   /** Anyone can register any address, so a fault is shown here, and sends the browser nowhere. */
   async authorize(query: URLSearchParams, visit: Visit): Promise<Step> {
     const invalid = (message: string) => new SignInFault('invalid_request', message);
-    const client = await this.parts.clients.open(query.get('client_id'));
+    const client = await this.parts.clients.decrypt(query.get('client_id'));
     if (!client)
       throw invalid(
         'This server does not know the app that sent you here. Remove the server from that app, and add it again.',
@@ -105,7 +105,7 @@ export class SignIn {
   }
 
   async consent(form: URLSearchParams, visit: Visit): Promise<Step> {
-    const { request, browser = '' } = (await this.parts.forms.open(form.get('form'))) ?? {};
+    const { request, browser = '' } = (await this.parts.forms.decrypt(form.get('form'))) ?? {};
     if (!request || !isDigestOf(browser, visit.browser))
       throw new SignInFault(
         'invalid_request',
@@ -206,7 +206,7 @@ export class SignIn {
   }
 
   async #askConsent(request: HostRequest, { browser }: Visit, problem?: string): Promise<Step> {
-    const form = await this.parts.forms.close(
+    const form = await this.parts.forms.encrypt(
       { request, browser: digestOf(browser) },
       Date.now() + STEP_MS,
     );

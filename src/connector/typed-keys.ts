@@ -1,8 +1,8 @@
 // The fields of the consent page, and the credentials that a person has typed in them.
 
-import type { PersonalNeed } from '../credentials/personal.js';
+import type { RequiredCredential } from '../credentials/personal.js';
 import { basicToken } from '../request/http-request.js';
-import type { Held } from './logins.js';
+import type { UserTokens } from './logins.js';
 
 export interface Field {
   name: string;
@@ -14,7 +14,7 @@ export interface Field {
 const LONGEST_TYPED = 8192;
 
 /** They are named by the need, so a form from before a reload cannot send a key to another API. */
-export function fieldsOf({ id, scheme, client }: PersonalNeed): Field[] {
+export function fieldsOf({ id, scheme, client }: RequiredCredential): Field[] {
   if (client) return [];
   const secret = { name: `secret-${id}`, isSecret: true };
   if (scheme.type !== 'basic')
@@ -26,8 +26,11 @@ export function fieldsOf({ id, scheme, client }: PersonalNeed): Field[] {
 }
 
 /** Undefined where a field is empty or too long, or has what its place in a request cannot hold. */
-export function typedIn(form: URLSearchParams, needs: readonly PersonalNeed[]): Held | undefined {
-  const held: Held = {};
+export function typedIn(
+  form: URLSearchParams,
+  needs: readonly RequiredCredential[],
+): UserTokens | undefined {
+  const held: UserTokens = {};
   for (const { id, scheme } of needs.filter(({ client }) => !client)) {
     const [user, secret] = [(form.get(`user-${id}`) ?? '').trim(), form.get(`secret-${id}`) ?? ''];
     const key = secret.trim();

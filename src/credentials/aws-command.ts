@@ -1,9 +1,10 @@
 import { asObject, tryParse } from '../base/json/json.js';
+import { lifetimeOf } from '../oauth/lifetime.js';
 import type { HttpResponse } from '../upstream/http-response.js';
 import { commandFailure, outputOf } from './command.js';
 import type { CredentialContext } from './credential.js';
 import { hiding } from './hiding.js';
-import { Renewable, renewalTime } from './renewable.js';
+import { Renewable } from './renewable.js';
 
 export interface AwsKeys {
   accessKeyId: string;
@@ -41,7 +42,7 @@ export function commandKeys(
     if (Number.isNaN(seconds)) {
       throw commandFailure(command, context, 'printed an "Expiration" that is no ISO 8601 time.');
     }
-    return { value, renewAt: renewalTime('', seconds) };
+    return { value, ...lifetimeOf('', seconds) };
   });
 }
 

@@ -1,10 +1,12 @@
 import { formatKey } from '../base/errors.js';
 import { REDACTED } from '../base/secrets/secrets.js';
 import { oneLine, shorten } from '../base/wording.js';
+import { ApiSignInError } from '../oauth/context.js';
+import { lifetimeOf } from '../oauth/lifetime.js';
 import { batchCommand, findBatchFile } from './batch-file.js';
-import { ApiSignInError, type CredentialContext, signInTimeMs } from './credential.js';
+import { type CredentialContext, signInTimeMs } from './credential.js';
 import { hiding } from './hiding.js';
-import { Renewable, renewalTime } from './renewable.js';
+import { Renewable } from './renewable.js';
 import type { TokenSource } from './token.js';
 
 const LONGEST_OUTPUT = 1024 * 1024;
@@ -16,7 +18,7 @@ export function commandSource(command: readonly string[], context: CredentialCon
     const token = await outputOf(command, context);
     if (token === '' || /\p{Cc}/u.test(token))
       throw commandFailure(command, context, 'must print a token on one line, and nothing else.');
-    return { value: hide(token), renewAt: renewalTime(token) };
+    return { value: hide(token), ...lifetimeOf(token) };
   });
 }
 

@@ -1,8 +1,9 @@
-// What each way of signing in has to offer, and what it may use.
+// The interface of every way to sign in to an API, and its context.
 
-import { CallError, type KeyPath, SetupError, type Warn } from '../base/errors.js';
+import { type KeyPath, SetupError, type Warn } from '../base/errors.js';
 import type { Pending } from '../base/pending.js';
 import type { Secrets } from '../base/secrets/secrets.js';
+import { ApiSignInError, type OAuthContext, ProviderHttp } from '../oauth/context.js';
 import type { HttpRequest } from '../request/http-request.js';
 import type { HttpClient } from '../upstream/http-client.js';
 import type { HttpResponse } from '../upstream/http-response.js';
@@ -105,17 +106,6 @@ export function settingError({ key }: CredentialContext, message: string): Setup
   return new SetupError({ key, message });
 }
 
-/** For a sign-in that failed, which keeps the call itself from being made. */
-export class ApiSignInError extends CallError {
-  /** With `isFinal`, trying again at once would fail alike, and might lock the account. */
-  constructor(
-    message: string,
-    readonly isFinal = false,
-  ) {
-    super('error', message);
-  }
-}
-
 /** Nothing was sent, and a person's login would mend that. */
 export class LoginNeededError extends ApiSignInError {
   constructor(
@@ -126,6 +116,12 @@ export class LoginNeededError extends ApiSignInError {
   ) {
     super(`${reason} ${advice}`);
   }
+}
+
+/** The context in which a credential talks to its OAuth provider. */
+export function oauthContext(context: CredentialContext): OAuthContext {
+  const { http, secrets, key } = context;
+  return { http: new ProviderHttp(http, signInTimeMs(context)), secrets, key };
 }
 
 /** Somewhat less than the call's own limit, so that the error can name the sign-in. */

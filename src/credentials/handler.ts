@@ -3,14 +3,10 @@ import { asObject, isObject } from '../base/json/json.js';
 import { looksLikeKey, namesSecret } from '../base/secrets/secret-signs.js';
 import { ModuleLoader } from '../config/import-module.js';
 import type { RequestSigner } from '../config/request-signer.js';
+import { ApiSignInError } from '../oauth/context.js';
 import type { SecurityScheme } from '../openapi/security-schemes.js';
 import { headerValue } from '../request/http-request.js';
-import {
-  ApiSignInError,
-  type Credential,
-  type CredentialContext,
-  settingError,
-} from './credential.js';
+import { type Credential, type CredentialContext, settingError } from './credential.js';
 import { signingCredential } from './signing.js';
 import { placementOf } from './token.js';
 

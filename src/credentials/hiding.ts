@@ -3,12 +3,12 @@ import type { Secrets } from '../base/secrets/secrets.js';
 
 const KEPT_AFTER_USE = 16;
 
-/** How many sign-ins have each secret. One that came from elsewhere, such as the config, counts as had for ever. */
+/** How many sign-ins use each secret. A secret from elsewhere, such as the config, is never released. */
 const holders = new WeakMap<Secrets, Map<string, number>>();
 
 /**
- * Makes a function that hides what a sign-in obtains. Each call names all that is in use now, and gives the
- * first of it back. Of what has been replaced only the latest stay, so that the set does not grow for ever.
+ * Makes a function that hides a sign-in's tokens. Pass every token in use. Returns the first.
+ * Only the latest of the replaced tokens stay hidden, so that the set does not grow for ever.
  */
 export function hiding(secrets: Secrets): (value: string, ...others: string[]) => string {
   const counts = cached(holders, secrets, () => new Map<string, number>());

@@ -7,20 +7,17 @@ import { asText, isObject, own, tryParse } from '../base/json/json.js';
 import { isOrdinary, looksLikeKey, namesSecret } from '../base/secrets/secret-signs.js';
 import { REDACTED } from '../base/secrets/secrets.js';
 import type { LoginConfig } from '../config/config.generated.js';
+import { ApiSignInError } from '../oauth/context.js';
+import { lifetimeOf } from '../oauth/lifetime.js';
 import { isSafeMethod } from '../openapi/operation.js';
 import type { SecurityScheme } from '../openapi/security-schemes.js';
 import type { HttpRequest } from '../request/http-request.js';
 import { isPassingStatus, UncertainWriteError } from '../upstream/faults.js';
 import type { HttpResponse } from '../upstream/http-response.js';
-import {
-  ApiSignInError,
-  type Credential,
-  type CredentialContext,
-  settingError,
-} from './credential.js';
+import { type Credential, type CredentialContext, settingError } from './credential.js';
 import { hiding } from './hiding.js';
 import { watchingForLogin } from './login-page.js';
-import { Renewable, renewalTime } from './renewable.js';
+import { Renewable } from './renewable.js';
 import { placementOf, tokenCredential, withCookies, withHeaders } from './token.js';
 
 /** Django and Angular-style servers want the value of such a cookie back in a header. */
@@ -66,7 +63,7 @@ export function loginCredential(
       const { response, pick = () => undefined } = await send();
       const token = asText(tryParse(decodeText(response.body), pick));
       if (!token) throw failure(`gave no token at ${login.token}.`);
-      return { value: hide(token), renewAt: renewalTime(token) };
+      return { value: hide(token), ...lifetimeOf(token) };
     });
     const credential = tokenCredential(placementOf(scheme), source);
     return {

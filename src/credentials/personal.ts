@@ -2,46 +2,49 @@
 
 import { formatKey } from '../base/errors.js';
 import { fingerprint } from '../base/json/fingerprint.js';
+import type { Pending } from '../base/pending.js';
 import type { Secrets } from '../base/secrets/secrets.js';
 import type { LoginConfig } from '../config/config.generated.js';
 import { assertionSigner } from '../oauth/assertion.js';
 import { OAuthClient } from '../oauth/client.js';
-import { Provider } from '../oauth/provider.js';
+import { ApiSignInError } from '../oauth/context.js';
 import type { SecurityScheme } from '../openapi/security-schemes.js';
 import {
-  ApiSignInError,
   type Credential,
   type CredentialContext,
   type CredentialUse,
+  oauthContext,
 } from './credential.js';
 import { placementOf, tokenCredential } from './token.js';
 
-/** What a sign-in has to get from a person. */
-export interface PersonalNeed {
+/** A credential that a sign-in has to get from a person. */
+export interface RequiredCredential {
   /** Stands for the API's address and the scheme, so that what was given for one never goes to another. Logins are stored with it. */
   id: string;
   name: string;
   scheme: SecurityScheme;
   /** Set where the person logs in. Otherwise they type it. */
   client?: OAuthClient;
+  /** The refreshes that a shutdown waits for. */
+  pending: Pending;
 }
 
 export interface Person {
-  token(need: PersonalNeed, secrets: Secrets): Promise<string>;
+  token(need: RequiredCredential, secrets: Secrets): Promise<string>;
   /** The API has answered 401. Tells whether there is now another token to try. */
-  replace(need: PersonalNeed, refused: string, secrets: Secrets): Promise<boolean>;
-  /** Set once the login has ended: the WWW-Authenticate value that makes a host sign in again. */
+  replace(need: RequiredCredential, refused: string, secrets: Secrets): Promise<boolean>;
+  /** Set once a new login is needed: the WWW-Authenticate value that makes a host sign in again. */
   challenge?: string;
 }
 
-/** By the very caller that a sign-in has made, so that no namesake and no copy has it. */
+/** Keyed by the caller object, so another caller with the same id gets no credentials. */
 export const persons = new WeakMap<object, Person>();
 
 interface PersonalCredential extends Credential {
-  need: PersonalNeed;
+  need: RequiredCredential;
 }
 
-export function needsIn(credentials: readonly (Credential | undefined)[]): PersonalNeed[] {
+export function needsIn(credentials: readonly (Credential | undefined)[]): RequiredCredential[] {
   return credentials.flatMap((one) =>
     one && 'need' in one ? (one as PersonalCredential).need : [],
   );
@@ -52,14 +55,14 @@ export function personalCredential(
   scheme: SecurityScheme,
   context: CredentialContext,
 ): PersonalCredential {
-  const { secrets, key, baseUrl } = context;
+  const { secrets, key, baseUrl, pending } = context;
   secrets.expectMore();
   secrets.add(setting.clientSecret, key);
   const client = setting.clientId
     ? new OAuthClient(
         setting,
-        new Provider(setting, 'authorizationCode', scheme, context),
-        context,
+        oauthContext(context),
+        { flow: 'authorizationCode', scheme, baseUrl },
         assertionSigner(setting, context),
       )
     : undefined;
@@ -71,7 +74,13 @@ export function personalCredential(
     client.tokenParameters,
     setting.tokenParams,
   ];
-  const need = { id: fingerprint([name, scheme.type, baseUrl?.href, login]), name, scheme, client };
+  const need = {
+    id: fingerprint([name, scheme.type, baseUrl?.href, login]),
+    name,
+    scheme,
+    client,
+    pending,
+  };
   const retried = new WeakSet<CredentialUse>();
 
   return {

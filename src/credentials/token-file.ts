@@ -8,41 +8,34 @@ import { codeOf, messageOf } from '../base/errors.js';
 import { replaceFile } from '../base/files.js';
 import { ownFolder } from '../base/home.js';
 import { asObject, type JsonObject, tryParse } from '../base/json/json.js';
+import { lockFile } from '../base/locks.js';
 import { isOtherLivingProcess, processMark } from '../base/processes.js';
-import { ApiSignInError } from './credential.js';
+import type { ClientAuth } from '../oauth/client.js';
+import { ApiSignInError } from '../oauth/context.js';
+import type { Lifetime } from '../oauth/lifetime.js';
 
-export interface StoredLogin {
+export interface StoredLogin extends Lifetime {
   formatVersion: 1;
   /** Who issued the tokens, and to whom. They serve no other. */
   tokenUrl: string;
   clientId?: string;
   accessToken: string;
   refreshToken?: string;
-  /** In milliseconds since 1970. */
-  renewAt?: number;
   /** A digest of what `accessToken` was asked for. The first release wrote neither this nor the fields below, and ignores them. */
   purpose?: string;
   /** The access tokens that the same refresh token has given for other purposes. */
-  others?: Record<string, { accessToken: string; renewAt?: number }>;
-  /** It was made under a name that tells all that it is for, so no config with another name may fall back on it. */
+  others?: Record<string, { accessToken: string } & Lifetime>;
+  /** The file's name covers all of the login's settings, so no config with other settings may fall back on it. */
   isOwn?: true;
   /** The form of the client's credentials that the provider has taken. */
-  clientAuth?: string;
+  clientAuth?: ClientAuth;
   /** The words in which the provider has refused `refreshToken`. */
   ended?: string;
 }
 
-/** A living holder's mark is ignored after this many looks, since the system may have given its number to another process. */
-const MOST_LOOKS = 1200;
-const LOOK_MS = 100;
-
-/** The holder touches the lock while it runs, so that of a dead or suspended process grows stale. */
-const LOCK = {
-  realpath: false,
-  stale: 10_000,
-  retries: { retries: 1200, factor: 1.2, minTimeout: 10, maxTimeout: 100 },
-  onCompromised() {},
-};
+/** Stop waiting for the lock's owner after this many polls: its PID may have been reused. */
+const MOST_POLLS = 1200;
+const POLL_MS = 100;
 
 export class StoreFault extends ApiSignInError {
   constructor(
@@ -56,7 +49,7 @@ export class StoreFault extends ApiSignInError {
 export class TokenFile {
   readonly path: string;
 
-  /** `identity` is all that makes the login what it is. */
+  /** `identity` has the settings that tell this login from others. */
   constructor(identity: unknown) {
     this.path = join(
       ownFolder('logins'),
@@ -107,7 +100,7 @@ export class TokenFile {
     this.#writing(() => rmSync(this.path, { force: true }));
   }
 
-  /** To be known before a token is used up, whose successor would have nowhere to go. */
+  /** Call this before a refresh, whose new token would otherwise be lost. */
   checkWritable(): void {
     const probe = `${this.path}.${process.pid}.probe`;
     this.#writing(() => {
@@ -119,18 +112,17 @@ export class TokenFile {
   /** Runs work while no other process works on this login. */
   async locked<T>(work: () => Promise<T>): Promise<T> {
     this.checkWritable();
-    const { lock } = (await import('proper-lockfile')).default;
-    const release = await lock(this.path, LOCK).catch((error: unknown) => {
+    const release = await lockFile(this.path).catch((error: unknown) => {
       throw new ApiSignInError(`Cannot lock the stored login ${this.path}: ${messageOf(error)}.`);
     });
     try {
       // A process that was suspended in its turn has lost the lock, but may yet store a new token.
       for (
-        let looks = 0;
-        looks < MOST_LOOKS && isOtherLivingProcess(this.readNote('turn'));
-        looks++
+        let polls = 0;
+        polls < MOST_POLLS && isOtherLivingProcess(this.readNote('turn'));
+        polls++
       )
-        await sleep(LOOK_MS);
+        await sleep(POLL_MS);
       this.writeNote('turn', processMark());
       return await work().finally(() => this.writeNote('turn', undefined));
     } finally {

@@ -6,9 +6,12 @@ import { SetupError } from '../base/errors.js';
 import { readUserFile } from '../base/files.js';
 import { asObject, asText, type JsonObject, own, tryParse } from '../base/json/json.js';
 import type { LoginConfig } from '../config/config.generated.js';
-import type { CredentialContext } from '../credentials/credential.js';
+import type { OAuthContext } from './context.js';
 
 export type SignAssertion = (claims: JsonObject) => Promise<string>;
+
+/** Paths of keys and certificates are relative to `directory`. */
+type KeyContext = Omit<OAuthContext, 'http'> & { directory: string };
 
 const LIFETIME_SECONDS = 60;
 /** By a key's curve, or else its type. */
@@ -23,7 +26,7 @@ const ALGORITHMS = {
 /** Undefined where the setting has no `privateKey`. */
 export function assertionSigner(
   setting: LoginConfig,
-  context: CredentialContext,
+  context: KeyContext,
 ): SignAssertion | undefined {
   if (!setting.privateKey) return undefined;
   const { key, alg, keyId } = readKey(setting.privateKey, context);
@@ -48,13 +51,13 @@ export function assertionSigner(
 }
 
 /** From a file, or from a variable that holds the text itself. */
-function readPem(given: string, name: string, { directory, key }: CredentialContext): string {
+function readPem(given: string, name: string, { directory, key }: KeyContext): string {
   return given.includes('-----BEGIN')
     ? given
     : String(readUserFile(resolve(directory, given), [...key, name]));
 }
 
-function readKey(given: string, context: CredentialContext) {
+function readKey(given: string, context: KeyContext) {
   const text = readPem(given, 'privateKey', context);
   // Google hands a service account's key out inside a JSON file.
   const account = asObject(tryParse(text));
@@ -76,7 +79,7 @@ function readKey(given: string, context: CredentialContext) {
   });
 }
 
-function thumbprintsOf(given: string, key: KeyObject, context: CredentialContext) {
+function thumbprintsOf(given: string, key: KeyObject, context: KeyContext) {
   const pem = readPem(given, 'certificate', context);
   try {
     const certificate = new X509Certificate(pem);

@@ -2,8 +2,8 @@
 
 import { hash, randomBytes } from 'node:crypto';
 import { oneLine } from '../base/wording.js';
-import { ApiSignInError } from '../credentials/credential.js';
 import type { OAuthClient } from './client.js';
+import { ApiSignInError } from './context.js';
 
 /** What only a provider's name can tell, by the host of its authorization URL. An empty value removes a parameter. */
 const BY_HOST: [host: RegExp, parameters: Record<string, string>][] = [

@@ -7,26 +7,25 @@ import { placeOf } from '../base/files.js';
 import { asObject, asText, type JsonObject, tryParse } from '../base/json/json.js';
 import { REDACTED } from '../base/secrets/secrets.js';
 import type { LoginConfig } from '../config/config.generated.js';
-import { ApiSignInError, type CredentialContext, signInTimeMs } from '../credentials/credential.js';
-import { renewalTime } from '../credentials/renewable.js';
-import { withHeaders } from '../credentials/token.js';
-import { basicToken, getRequest } from '../request/http-request.js';
+import { basicToken } from '../request/http-request.js';
 import { encodeStrictly } from '../request/styles.js';
-import { isPassingStatus, UncertainWriteError } from '../upstream/faults.js';
+import { UncertainWriteError } from '../upstream/faults.js';
 import type { SignAssertion } from './assertion.js';
-import type { Provider } from './provider.js';
+import { ApiSignInError, FORM_TYPE, type OAuthContext } from './context.js';
+import { type Lifetime, lifetimeOf } from './lifetime.js';
+import { type Declared, Provider } from './provider.js';
 import {
   isAboutGrant,
+  isOutage,
   type ProviderAnswer,
   refusalIn,
   tokenFieldsOf,
   whatIsRefused,
 } from './refusals.js';
 
-export interface Tokens {
+export interface Tokens extends Lifetime {
   accessToken: string;
   refreshToken?: string;
-  renewAt?: number;
 }
 
 type Fields = Record<string, string>;
@@ -37,24 +36,32 @@ export type ClientAuth = 'basic' | 'body' | 'json' | 'issuer' | 'tokenUrl';
 /** Once a refresh has gone out, its answer has the only token that still works. So it may outlast its call. */
 export const LEAST_REFRESH_MS = 60_000;
 
-const LARGEST_ANSWER = 1024 * 1024;
-/** What a provider may quote in its refusal, and no list of secrets has. */
-const ONE_TIME_FIELDS = ['code', 'code_verifier', 'device_code', 'assertion', 'client_assertion'];
+/** A provider may quote these in its refusal, and the list of secrets may lack them. */
+const SECRET_FIELDS = [
+  'code',
+  'code_verifier',
+  'device_code',
+  'assertion',
+  'client_assertion',
+  'refresh_token',
+];
 
 export class OAuthClient {
   /** The form that the provider has taken, here or when a stored login was made. */
   provenAuth: ClientAuth | undefined;
+  readonly provider: Provider;
 
   constructor(
     readonly setting: LoginConfig,
-    readonly provider: Provider,
-    readonly context: CredentialContext,
+    private readonly context: OAuthContext,
+    declared: Declared,
     private readonly sign?: SignAssertion,
   ) {
+    this.provider = new Provider(setting, context, declared);
     if (setting.clientSecret) context.secrets.add(this.#basicToken);
   }
 
-  /** What a new grant asks for. */
+  /** The scope, audience and resource that a new grant asks for. */
   get tokenParameters(): Fields {
     const { scopes = [], audience, resource } = this.setting;
     const all = Object.entries({ scope: [scopes].flat().join(' '), audience, resource });
@@ -73,25 +80,24 @@ export class OAuthClient {
   }
 
   tokensIn(answer: ProviderAnswer): Tokens {
-    const { status, url } = answer;
+    const { url } = answer;
     const fields = tokenFieldsOf(answer) ?? {};
     const accessToken = asText(fields.access_token);
     if (accessToken) {
       return {
         accessToken,
         refreshToken: asText(fields.refresh_token),
-        renewAt: renewalTime(accessToken, fields.expires_in ?? undefined),
+        ...lifetimeOf(accessToken, fields.expires_in ?? undefined),
       };
     }
-    const isOutage = status >= 500 || isPassingStatus(status);
-    const advice = isOutage ? 'Try again later.' : "Check the config's credentials.";
+    const advice = isOutage(answer) ? 'Try again later.' : "Check the config's credentials.";
     throw new ApiSignInError(
       `Cannot get an OAuth token from ${placeOf(new URL(url))}: ${refusalIn(answer)}. The API was not called. ${advice}`,
-      !isOutage,
+      !isOutage(answer),
     );
   }
 
-  /** Until one is proven, a second form is tried where the first may be what was refused. */
+  /** Until a form of the client's credentials is proven, a refusal that may be of the first form brings a try of the second. */
   async post(url: string, fields: Fields): Promise<ProviderAnswer> {
     const [usual, other] = await this.#forms();
     const first = await this.#post(url, fields, usual);
@@ -103,9 +109,7 @@ export class OAuthClient {
     if (whatIsRefused(first) === 'nothing' && first.status !== 403) return first;
     const second = await this.#post(url, fields, other);
     if (isAccepted(second)) this.provenAuth = other;
-    return isPastClient(second) || second.status >= 500 || isPassingStatus(second.status)
-      ? second
-      : first;
+    return isPastClient(second) || isOutage(second) ? second : first;
   }
 
   async #forms(): Promise<[ClientAuth, ClientAuth?]> {
@@ -126,26 +130,20 @@ export class OAuthClient {
     const isBasic = form === 'basic' && Boolean(this.setting.clientSecret);
     const fields = { ...given, ...(!isBasic && (await this.#identity(form))) };
     const isJson = this.setting.clientAuth === 'json';
-    const request = withHeaders(
-      {
-        ...getRequest(url, 'application/json'),
-        method: 'POST',
-        body: isJson ? JSON.stringify(fields) : String(new URLSearchParams(fields)),
-      },
-      {
-        'content-type': isJson ? 'application/json' : 'application/x-www-form-urlencoded',
+    const request = {
+      headers: {
+        'content-type': isJson ? 'application/json' : FORM_TYPE,
         ...(isBasic && { authorization: `Basic ${this.#basicToken}` }),
       },
-    );
+      body: isJson ? JSON.stringify(fields) : String(new URLSearchParams(fields)),
+    };
+    const { http } = this.context;
     try {
-      // No caller's signal: other calls may be waiting for the same token.
-      const { status, body } = await this.context.http.request(request, {
-        timeoutMs: Math.max(signInTimeMs(this.context), given.refresh_token ? LEAST_REFRESH_MS : 0),
-        retries: 0,
-        maxBytes: LARGEST_ANSWER,
+      const { status, body } = await http.send(url, request, {
+        timeoutMs: Math.max(http.timeoutMs, given.refresh_token ? LEAST_REFRESH_MS : 0),
         mayRedirectTo: ({ origin }) => origin === url.origin,
       });
-      const quoted = ONE_TIME_FIELDS.flatMap((name) => fields[name] ?? []).filter(
+      const quoted = SECRET_FIELDS.flatMap((name) => fields[name] ?? []).filter(
         ({ length }) => status >= 300 && length > 7,
       );
       const text = quoted.reduce(

@@ -3,13 +3,14 @@ import {
   createLocalJWKSet,
   decodeProtectedHeader,
   errors,
-  type JSONWebKeySet,
   type JWTVerifyGetKey,
   type JWTVerifyOptions,
   type JWTVerifyResult,
   jwtVerify,
 } from 'jose';
-import { discover, fetchJson, type SendToProvider } from '../access/provider-requests.js';
+import { placeOf } from '../base/files.js';
+import type { ProviderHttp } from './context.js';
+import { discoverUrl } from './discovery.js';
 
 const FRESH_MS = 600_000;
 // A token with an unknown key id makes us fetch the keys again, but at most this often.
@@ -29,7 +30,7 @@ export class ProviderKeys {
   constructor(
     private readonly issuer: string,
     jwksUrl: string | undefined,
-    private readonly send: SendToProvider,
+    private readonly http: ProviderHttp,
   ) {
     this.#jwksUrl = jwksUrl;
   }
@@ -59,10 +60,11 @@ export class ProviderKeys {
 
   #fetch(): Promise<void> {
     const load = async () => {
-      this.#jwksUrl ||= await discover(this.issuer, 'jwks_uri', 'jwksUrl', this.send);
-      this.#keys = createLocalJWKSet(
-        (await fetchJson(new URL(this.#jwksUrl), this.send)) as JSONWebKeySet,
-      );
+      this.#jwksUrl ||= await discoverUrl(this.issuer, 'jwks_uri', 'jwksUrl', this.http);
+      const url = new URL(this.#jwksUrl);
+      const { status, body } = await this.http.send(url);
+      if (status !== 200) throw new Error(`${placeOf(url)} answered HTTP ${status}.`);
+      this.#keys = createLocalJWKSet(JSON.parse(body.toString()));
       this.#staleAt = Date.now() + FRESH_MS;
     };
     const forget = () => {

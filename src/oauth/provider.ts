@@ -1,19 +1,12 @@
 // Where an OAuth provider's endpoints are: in the config, in the document, or by discovery.
 
-import { decodeText } from '../base/decode.js';
-import { formatKey, messageOf } from '../base/errors.js';
+import { formatKey, messageOf, SetupError } from '../base/errors.js';
 import { parseHttpUrl, placeOf } from '../base/files.js';
-import { asArray, asObject, asText, own, tryParse } from '../base/json/json.js';
-import { discoveryUrls } from '../base/uri.js';
+import { asArray, asText, type JsonObject, own } from '../base/json/json.js';
 import type { LoginConfig } from '../config/config.generated.js';
-import {
-  ApiSignInError,
-  type CredentialContext,
-  settingError,
-  signInTimeMs,
-} from '../credentials/credential.js';
 import type { OAuthFlow, SecurityScheme } from '../openapi/security-schemes.js';
-import { getRequest } from '../request/http-request.js';
+import { ApiSignInError, type OAuthContext } from './context.js';
+import { discover, discoveryUrls } from './discovery.js';
 
 export interface Endpoints {
   issuer?: string;
@@ -32,28 +25,31 @@ export interface Metadata extends Endpoints {
   cloudInstance?: string;
 }
 
-const LIMITS = { retries: 1, maxBytes: 1024 * 1024 };
+/** The document's scheme, and the address that its relative URLs go by. */
+export interface Declared {
+  flow: string;
+  scheme?: SecurityScheme;
+  baseUrl?: URL;
+}
 
 export class Provider {
-  /** What is known without asking. */
+  /** The endpoints that the config or the document names. */
   readonly stated: Endpoints;
   readonly discoveryUrls: URL[];
   #discovered: Metadata | undefined;
 
   constructor(
     setting: LoginConfig,
-    flow: string,
-    scheme: SecurityScheme,
-    private readonly context: CredentialContext,
+    private readonly context: OAuthContext,
+    { flow, scheme, baseUrl }: Declared,
   ) {
     const { flows = {}, discoveryUrl = undefined } =
-      scheme.type === 'oauth' && !setting.issuer ? scheme : {};
+      scheme?.type === 'oauth' && !setting.issuer ? scheme : {};
     const usersFirst =
       flow === 'refreshToken' ? [flows.authorizationCode, flows.password] : [own(flows, flow)];
     const candidates = [...usersFirst, ...Object.values(flows)];
     // FastAPI's "token" is meant to stand below the API's own path.
-    const base =
-      flow === 'password' ? context.baseUrl?.href.replace(/\/?$/, '/') : context.baseUrl?.href;
+    const base = flow === 'password' ? baseUrl?.href.replace(/\/?$/, '/') : baseUrl?.href;
     const absolute = (url?: string) =>
       url && URL.canParse(url, base) ? parseHttpUrl(new URL(url, base).href)?.href : undefined;
     const declared = (key: Exclude<keyof OAuthFlow, 'scopes'>) =>
@@ -75,10 +71,10 @@ export class Provider {
         ? [new URL(named)]
         : [];
     if (!this.stated.tokenUrl && this.discoveryUrls.length === 0) {
-      throw settingError(
-        context,
-        'There is no usable token URL for this scheme. Set "tokenUrl" or "issuer".',
-      );
+      throw new SetupError({
+        key: context.key,
+        message: 'There is no usable token URL for this scheme. Set "tokenUrl" or "issuer".',
+      });
     }
   }
 
@@ -93,7 +89,7 @@ export class Provider {
     );
   }
 
-  /** What a discovery document says that the config or the API names. Nothing fails for the lack of it. */
+  /** The discovery document, if the config or the API names one and it can be read. It never rejects. */
   async metadata(): Promise<Metadata> {
     return this.discoveryUrls.length > 0 ? this.discover().catch(() => ({})) : {};
   }
@@ -102,42 +98,35 @@ export class Provider {
   async discover(): Promise<Metadata> {
     if (this.#discovered) return this.#discovered;
     const isNamed = this.discoveryUrls.length > 0;
-    let failure: unknown;
-    for (const url of isNamed ? this.discoveryUrls : placesAbove(this.stated.tokenUrl ?? '')) {
-      const found = await this.#fetch(url).catch((error: unknown) => {
-        failure ??= error;
-      });
-      if (!found?.tokenUrl || !(isNamed || found.tokenUrl === this.stated.tokenUrl)) continue;
-      this.#discovered = found;
-      return found;
-    }
-    if (!isNamed || !failure) return {};
-    throw new ApiSignInError(
-      `Cannot read the OAuth provider's discovery document: ${messageOf(failure)}`,
-    );
-  }
-
-  async #fetch(url: URL): Promise<Metadata> {
-    const { http } = this.context;
-    const { status, body } = await http.request(getRequest(url, 'application/json'), {
-      ...LIMITS,
-      timeoutMs: signInTimeMs(this.context),
+    const urls = isNamed ? this.discoveryUrls : placesAbove(this.stated.tokenUrl ?? '');
+    const found = await discover(urls, this.context.http, (document) => {
+      const { tokenUrl } = metadataIn(document);
+      return tokenUrl && (isNamed || tokenUrl === this.stated.tokenUrl);
+    }).catch((error: unknown) => {
+      if (!isNamed) return {};
+      throw new ApiSignInError(
+        `Cannot read the OAuth provider's discovery document: ${messageOf(error)}`,
+      );
     });
-    if (status >= 500) throw new Error(`${placeOf(url)} answers HTTP ${status}.`);
-    const metadata = asObject(tryParse(decodeText(body)));
-    const urlAt = (name: string) => parseHttpUrl(asText(metadata[`${name}_endpoint`]) ?? '')?.href;
-    return {
-      issuer: asText(metadata.issuer),
-      tokenUrl: urlAt('token'),
-      authorizationUrl: urlAt('authorization'),
-      deviceAuthorizationUrl: urlAt('device_authorization'),
-      revocationUrl: urlAt('revocation'),
-      userinfoUrl: urlAt('userinfo'),
-      authMethods: asArray(metadata.token_endpoint_auth_methods_supported),
-      scopes: asArray(metadata.scopes_supported),
-      cloudInstance: asText(metadata.cloud_instance_name),
-    };
+    const metadata = metadataIn(found);
+    if (metadata.tokenUrl) this.#discovered = metadata;
+    return metadata;
   }
+}
+
+function metadataIn(document: JsonObject): Metadata {
+  const urlAt = (name: string) => parseHttpUrl(asText(document[`${name}_endpoint`]) ?? '')?.href;
+  return {
+    issuer: asText(document.issuer),
+    tokenUrl: urlAt('token'),
+    authorizationUrl: urlAt('authorization'),
+    deviceAuthorizationUrl: urlAt('device_authorization'),
+    revocationUrl: urlAt('revocation'),
+    userinfoUrl: urlAt('userinfo'),
+    authMethods: asArray(document.token_endpoint_auth_methods_supported),
+    scopes: asArray(document.scopes_supported),
+    cloudInstance: asText(document.cloud_instance_name),
+  };
 }
 
 /** An issuer is some folder above its token URL, as in Keycloak's `/realms/staff`. */

@@ -14,8 +14,12 @@ export interface ProviderAnswer {
 const LONGEST_REASON = 2000;
 const EXPLAINS = /err|desc|detail|message|msg|reason|title|summary|hint|cause|^code$/i;
 const MAY_BE_SECRET = /token|secret|assertion|jwt|password/i;
-const PASSING = /temporar|server_error|internal_error|unavailable|slow_down|rate.?limit|too many/i;
+const TRANSIENT =
+  /temporar|server_error|internal_error|unavailable|slow_down|rate.?limit|too many/i;
 const OF_GRANT = /invalid_grant|authorization_pending|access_denied|expired_token|refresh.?token/i;
+const OF_TOKEN = /invalid_grant|refresh.?token|(expired|revoked)_token|token_(expired|revoked)/i;
+const OF_SETUP =
+  /secret|assertion|credential|client auth|(invalid|unauthorized).client|grant.type/i;
 const OF_CLIENT = /client|secret|assertion|unsupported_grant_type/i;
 
 /** The provider's own words, whatever field holds them. */
@@ -29,18 +33,28 @@ export function refusalIn(answer: ProviderAnswer): string {
 export function whatIsRefused(answer: ProviderAnswer): 'grant' | 'client' | 'request' | 'nothing' {
   const { status, fields } = answer;
   const words = wordsOf(answer);
-  if (status >= 500 || isPassingStatus(status) || PASSING.test(words) || tokenFieldsOf(answer))
-    return 'nothing';
+  if (isOutage(answer) || TRANSIENT.test(words) || tokenFieldsOf(answer)) return 'nothing';
   if (/^(invalid_client|unsupported_grant_type)/.test(words)) return 'client';
   if (/^invalid_(scope|target|resource)/.test(words)) return 'request';
+  // Auth0 refuses a client's secret with 401 access_denied.
+  if (status === 401 && !/token|grant|session|pending/i.test(words)) return 'client';
   if (OF_GRANT.test(words)) return 'grant';
-  if (OF_CLIENT.test(words) || (status === 401 && !/token|grant|session/i.test(words)))
-    return 'client';
+  if (OF_CLIENT.test(words)) return 'client';
   const isRefusal = status === 400 || (words !== '' && [200, 401, 403, 422].includes(status));
   return fields && isRefusal ? 'grant' : 'nothing';
 }
 
-/** Whether its words leave no doubt that the provider has taken the client. */
+export function isOutage({ status }: ProviderAnswer): boolean {
+  return status >= 500 || isPassingStatus(status);
+}
+
+/** Whether a refusal of the grant plainly means the refresh token, and cannot mean this server's own settings. */
+export function refusesToken(answer: ProviderAnswer): boolean {
+  const words = wordsOf(answer);
+  return OF_TOKEN.test(words) && !OF_SETUP.test(words);
+}
+
+/** Whether the answer's words leave no doubt that the provider has taken the client. */
 export function isAboutGrant(answer: ProviderAnswer): boolean {
   const words = wordsOf(answer);
   return (

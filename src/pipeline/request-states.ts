@@ -1,4 +1,5 @@
 import { hash, randomBytes, randomUUID } from 'node:crypto';
+import { decryptJson, encryptJson } from '../base/encryption.js';
 import { CallError } from '../base/errors.js';
 import { formatBytes } from '../base/wording.js';
 import type { Cluster } from '../cluster/cluster.js';
@@ -58,35 +59,21 @@ export class RequestStates {
   async seal(state: RequestState, owner: string): Promise<string> {
     const head = { id: randomUUID(), owner, expires: Date.now() + LIFETIME_SECONDS * 1000 };
     if (state.record && !isReplayable(state.record.history)) throw tooLarge();
-    const whole = await this.#encrypt({ ...head, ...state });
+    const whole = await encryptJson({ ...head, ...state }, this.#key);
     if (whole.length <= this.#carriedBytes) return whole;
     if (whole.length > LARGEST_STATE_BYTES) throw tooLarge();
     await this.#store.put(head.id, whole, LIFETIME_SECONDS);
-    return this.#encrypt({ ...head, writes: state.writes.slice(-MOST_CARRIED_WRITES) });
+    return encryptJson({ ...head, writes: state.writes.slice(-MOST_CARRIED_WRITES) }, this.#key);
   }
 
   async open(text: string, owner: string): Promise<RequestState | undefined> {
-    const sealed = await this.#decrypt(text);
+    const sealed = await decryptJson<Sealed>(text, this.#key);
     if (sealed?.owner !== owner) return undefined;
     const spent = { writes: sealed.writes };
     if (sealed.expires < Date.now() || (await this.#claim(sealed.id)) > 0) return spent;
     if (sealed.record) return sealed;
-    return (await this.#decrypt((await this.#store.take(sealed.id)) ?? '')) ?? spent;
-  }
-
-  async #encrypt(sealed: Sealed): Promise<string> {
-    const { CompactEncrypt } = await import('jose');
-    return new CompactEncrypt(Buffer.from(JSON.stringify(sealed)))
-      .setProtectedHeader({ alg: 'dir', enc: 'A256GCM' })
-      .encrypt(this.#key);
-  }
-
-  async #decrypt(text: string): Promise<Sealed | undefined> {
-    const { compactDecrypt } = await import('jose');
-    return compactDecrypt(text, this.#key, { keyManagementAlgorithms: ['dir'] }).then(
-      ({ plaintext }) => JSON.parse(Buffer.from(plaintext).toString()),
-      () => undefined,
-    );
+    const stored = (await this.#store.take(sealed.id)) ?? '';
+    return (await decryptJson<Sealed>(stored, this.#key)) ?? spent;
   }
 }
 

@@ -219,7 +219,6 @@ export class Assembly {
       cluster,
       secrets,
       log,
-      warn: this.warn,
     };
     this.#connector = await openConnector(config.access.login, parts).catch((error: unknown) => {
       throw mapProblems(error, this.present);

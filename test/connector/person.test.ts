@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { sentTo } from '../support/api.js';
+import { sentTo, startApi } from '../support/api.js';
 import { byProvider, MINUTE, moveClock, startSite } from '../support/connector.js';
 import { officialHost, signIn } from '../support/sign-in.js';
 
@@ -31,6 +31,27 @@ test("a provider's outage fails the call, and ends no login", async () => {
   accounts.isDown = true;
   expect((await loans()).text).toContain('Try again later');
   accounts.isDown = false;
+  expect((await loans()).json.person).toBe('ana');
+});
+
+test('a new token URL is shown no token, and ends no login', async () => {
+  const other = await startApi();
+  let tokenOrigin: string | undefined;
+  const { site, accounts, loans } = await signedIn(['oauth'], async ({ openapi }, { accounts }) => {
+    const issuer = await startApi(() => ({
+      body: {
+        authorization_endpoint: `${accounts.url}/authorize`,
+        token_endpoint: `${tokenOrigin ?? accounts.url}/token`,
+      },
+    }));
+    openapi.credentials.oauth.issuer = issuer.url;
+  });
+  accounts.expireAccessTokens();
+  tokenOrigin = other.url;
+  await site.restart();
+  expect([(await loans()).text, other.requests]).toEqual([expect.stringContaining('connect'), []]);
+  tokenOrigin = undefined;
+  await site.restart();
   expect((await loans()).json.person).toBe('ana');
 });
 

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { existsSync, mkdirSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { lockInRedis } from '../../src/cluster/redis-lock.js';
 import { freePort } from '../support/api.js';
 import { later } from '../support/cleanup.js';
 import { HOUR, MINUTE, moveClock, startSite } from '../support/connector.js';
@@ -63,6 +64,13 @@ if (lacksRedis)
     'The tests of logins in Redis are skipped: redis-server is not installed.\n',
   );
 
+async function connectRedis(port) {
+  const redis = new (await import('ioredis')).Redis(port, '127.0.0.1', { commandTimeout: 500 });
+  later(() => redis.disconnect());
+  await once(redis, 'ready');
+  return redis;
+}
+
 describe.skipIf(lacksRedis)('in Redis, with two replicas that take turns', () => {
   async function start() {
     const [port, cwd] = [await freePort(), folderWith()];
@@ -122,8 +130,7 @@ describe.skipIf(lacksRedis)('in Redis, with two replicas that take turns', () =>
   test('a login is sealed, and expires by itself', async () => {
     const { site, host, port } = await start();
     await host.signIn('ana');
-    const redis = new (await import('ioredis')).Redis(port, '127.0.0.1');
-    later(() => redis.disconnect());
+    const redis = await connectRedis(port);
     const [key, ...others] = await redis.keys('*:logins:*');
     expect([others, site.files()]).toEqual([[], []]);
     expect(JSON.parse(await redis.get(key))).toEqual({
@@ -132,6 +139,26 @@ describe.skipIf(lacksRedis)('in Redis, with two replicas that take turns', () =>
       sealed: expect.stringMatching(/^omcp_/),
     });
     expect((await redis.pttl(key)) / HOUR).toBeCloseTo(14 * 24, 1);
+  });
+
+  test('a lock that Redis grants after its command has timed out is given back', async () => {
+    const { port, redis } = await start();
+    const commands = await connectRedis(port);
+    redis.kill('SIGSTOP');
+    await expect(lockInRedis(commands, 'lock')).rejects.toThrow('timed out');
+    redis.kill('SIGCONT');
+    expect(await commands.exists('lock')).toBe(0);
+  });
+
+  test('a lock outlasts its lifetime only while its holder renews it', async () => {
+    const { port } = await start();
+    const [holder, rival] = [await connectRedis(port), await connectRedis(port)];
+    const rule = { lifetimeMs: 800, waitMs: 1200, pollMs: 20 };
+    later(await lockInRedis(holder, 'lock', rule).then((release) => () => release().catch(String)));
+    await expect(lockInRedis(rival, 'lock', rule)).rejects.toThrow('kept its lock');
+    holder.disconnect();
+    await (await lockInRedis(rival, 'lock', { ...rule, waitMs: 5000 }))();
+    expect(await rival.exists('lock')).toBe(0);
   });
 
   test('an outage is answered with 503, and signs nobody out', async () => {

@@ -28,6 +28,7 @@ test.each([
   [200, { error: 'incorrect_client_credentials' }, 'client'],
   [400, { error: 'unauthorized_client' }, 'client'],
   [401, {}, 'client'],
+  [401, { error: 'access_denied', error_description: 'Unauthorized' }, 'client'],
   [400, { error: 'invalid_scope' }, 'request'],
   [429, { error: 'invalid_grant' }, 'nothing'],
   [400, { error: 'temporarily_unavailable' }, 'nothing'],

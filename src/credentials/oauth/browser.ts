@@ -6,7 +6,8 @@ import { codeOf } from '../../base/errors.js';
 import { isLoopback } from '../../base/uri.js';
 import { authorizationUrl, codeGrantOf, randomText } from '../../oauth/authorization-url.js';
 import type { OAuthClient, Tokens } from '../../oauth/client.js';
-import { ApiSignInError, type LoginPrompt } from '../credential.js';
+import { ApiSignInError } from '../../oauth/context.js';
+import type { LoginPrompt } from '../credential.js';
 
 const PATIENCE_MS = 300_000;
 

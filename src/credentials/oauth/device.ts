@@ -2,8 +2,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { asText } from '../../base/json/json.js';
 import { oneLine } from '../../base/wording.js';
 import type { OAuthClient, Tokens } from '../../oauth/client.js';
+import { ApiSignInError } from '../../oauth/context.js';
 import { refusalIn } from '../../oauth/refusals.js';
-import { ApiSignInError, type LoginPrompt } from '../credential.js';
+import type { LoginPrompt } from '../credential.js';
 
 const GRANT = 'urn:ietf:params:oauth:grant-type:device_code';
 const DEFAULT_INTERVAL_SECONDS = 5;

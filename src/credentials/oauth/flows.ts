@@ -1,14 +1,15 @@
+import type { LRUCache } from 'lru-cache';
 import { cached } from '../../base/once.js';
 import { namesSecret } from '../../base/secrets/secret-signs.js';
 import type { LoginConfig } from '../../config/config.generated.js';
 import { assertionSigner } from '../../oauth/assertion.js';
 import { OAuthClient, type Tokens } from '../../oauth/client.js';
-import { Provider } from '../../oauth/provider.js';
+import { ApiSignInError } from '../../oauth/context.js';
 import type { SecurityScheme } from '../../openapi/security-schemes.js';
 import {
-  ApiSignInError,
   type Credential,
   type CredentialContext,
+  oauthContext,
   settingError,
 } from '../credential.js';
 import { hiding } from '../hiding.js';
@@ -43,15 +44,15 @@ export function oauthCredential(
   const signsGrant = flow === 'jwtBearer' && sign && !setting.tokenParams?.requested_token_use;
   const client = new OAuthClient(
     setting,
-    new Provider(setting, flow, scheme, context),
-    context,
+    oauthContext(context),
+    { flow, scheme, baseUrl: context.baseUrl },
     signsGrant ? undefined : sign,
   );
   const renewing = (obtain: () => Promise<Tokens>) => {
     const hide = hiding(secrets);
     const source = new Renewable(async () => {
-      const { accessToken, renewAt } = await obtain();
-      return { value: hide(accessToken), renewAt };
+      const { accessToken, renewAt, expiresAt } = await obtain();
+      return { value: hide(accessToken), renewAt, expiresAt };
     });
     return tokenCredential(BEARER, source);
   };
@@ -65,7 +66,7 @@ export function oauthCredential(
         scope: client.tokenParameters.scope,
         ...setting.claims,
       };
-      return grant(JWT_BEARER, { assertion: await sign(claims) }).catch(mayPass);
+      return grant(JWT_BEARER, { assertion: await sign(claims) }).catch(asRetryable);
     });
   }
   switch (flow) {
@@ -84,11 +85,14 @@ export function oauthCredential(
     case 'password':
       return renewing(() => grant('password', { username, password }));
     case 'clientCredentials':
-      return renewing(() => grant('client_credentials').catch(mayPass));
+      return renewing(() => grant('client_credentials').catch(asRetryable));
     case 'refreshToken':
-      return tokenCredential(BEARER, new StoredTokens(client, { configured: refreshToken }));
+      return tokenCredential(
+        BEARER,
+        new StoredTokens(client, context, { configured: refreshToken }),
+      );
     default: {
-      const { stored, login } = personLogin(client, flow);
+      const { stored, login } = personLogin(client, context, flow);
       return { ...tokenCredential(BEARER, stored), login };
     }
   }
@@ -121,16 +125,16 @@ function flowOf(setting: LoginConfig, context: CredentialContext) {
 }
 
 /** No account is locked for a client's failures, and its provider may be mended at any moment. */
-function mayPass(error: unknown): never {
+function asRetryable(error: unknown): never {
   throw error instanceof ApiSignInError ? new ApiSignInError(error.message) : error;
 }
 
-/** Each token is got for the caller's own, is kept under that, and is a secret only within that caller's calls. */
+/** Exchanges each caller's token for one of the API, which is a secret only within that caller's calls. */
 function perCaller(obtain: (callerToken: string) => Promise<Tokens>): TokenSource {
-  const byCaller = new Map<string, Renewable<string>>();
+  let byCaller: LRUCache<string, Renewable<string>> | undefined;
   const exchange = async (callerToken: string) => {
-    const { accessToken, renewAt } = await obtain(callerToken).catch(mayPass);
-    return { value: accessToken, renewAt };
+    const { accessToken, renewAt, expiresAt } = await obtain(callerToken).catch(asRetryable);
+    return { value: accessToken, renewAt, expiresAt };
   };
   return {
     async token({ callerToken, secrets }) {
@@ -140,18 +144,17 @@ function perCaller(obtain: (callerToken: string) => Promise<Tokens>): TokenSourc
         );
       }
       secrets.add(callerToken);
-      for (const oldest of byCaller.keys()) {
-        if (byCaller.size < MOST_EXCHANGED) break;
-        byCaller.delete(oldest);
-      }
-      const token = await cached(
+      const { LRUCache } = await import('lru-cache');
+      byCaller ??= new LRUCache({ max: MOST_EXCHANGED });
+      const source = cached<string, Renewable<string>>(
         byCaller,
         callerToken,
         () => new Renewable(() => exchange(callerToken)),
-      ).token();
+      );
+      const token = await source.token();
       secrets.add(token);
       return token;
     },
-    reject: (token, { callerToken = '' }) => byCaller.get(callerToken)?.reject(token),
+    reject: (token, { callerToken = '' }) => byCaller?.get(callerToken)?.reject(token),
   };
 }

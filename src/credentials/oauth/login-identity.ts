@@ -54,7 +54,7 @@ export class LoginIdentity {
     return login && !login.isOwn ? this.#older : this.own;
   }
 
-  /** One of unknown purpose serves where there is no doubt, or no way to get another. */
+  /** An access token of unknown purpose serves where the setting asks for nothing special, or no other can be had. */
   accessTokenIn(login: StoredLogin): AccessToken | undefined {
     const isMine = login.purpose
       ? login.purpose === this.#purpose
@@ -64,10 +64,10 @@ export class LoginIdentity {
 
   /** The fields of a login that has these tokens, and keeps those for other purposes. */
   withTokens(tokens: Tokens, before?: StoredLogin) {
-    const { purpose, accessToken, renewAt } = before ?? {};
+    const { purpose, accessToken, renewAt, expiresAt } = before ?? {};
     const earlier = Object.entries({
       ...before?.others,
-      ...(purpose && accessToken && { [purpose]: { accessToken, renewAt } }),
+      ...(purpose && accessToken && { [purpose]: { accessToken, renewAt, expiresAt } }),
     });
     const others = earlier.filter(([one]) => one !== this.#purpose).slice(-MOST_PURPOSES);
     return {

@@ -1,7 +1,7 @@
 import { renameSync } from 'node:fs';
 import { messageOf } from '../../base/errors.js';
 import type { OAuthClient, Tokens } from '../../oauth/client.js';
-import type { PersonLogin } from '../credential.js';
+import type { CredentialContext, PersonLogin } from '../credential.js';
 import { type StoredLogin, StoreFault, type TokenFile } from '../token-file.js';
 import { startInBackground } from './background-login.js';
 import type { LoginIdentity } from './login-identity.js';
@@ -10,9 +10,10 @@ import { StoredTokens } from './stored-tokens.js';
 /** The tokens of a person, and what `login`, `logout` and `validate` do with them. */
 export function personLogin(
   client: OAuthClient,
+  context: CredentialContext,
   flow: 'authorizationCode' | 'deviceAuthorization',
 ) {
-  const stored = new StoredTokens(client, {
+  const stored = new StoredTokens(client, context, {
     startLogin: () => startInBackground(identity.own, login.logIn),
   });
   const identity: LoginIdentity = stored.identity;
@@ -72,7 +73,7 @@ async function adviceOnExpiry({ provider }: OAuthClient): Promise<string> {
   return `The provider gave no refresh token, so this login will expire. ${way}`;
 }
 
-/** Before the person goes to any trouble. Tells whether the file is damaged. */
+/** Throws before the login starts if it could not be stored. Tells whether the file is damaged. */
 function checkStore(file: TokenFile): boolean {
   file.checkWritable();
   try {
@@ -84,7 +85,7 @@ function checkStore(file: TokenFile): boolean {
   }
 }
 
-/** Gives the reason, where it could not be done. */
+/** Gives the reason where the tokens could not be revoked. */
 async function revoke(
   client: OAuthClient,
   { tokenUrl, accessToken, refreshToken }: StoredLogin,

@@ -1,10 +1,11 @@
 import { existsSync } from 'node:fs';
 import { formatKey, messageOf } from '../../base/errors.js';
-import type { ClientAuth, OAuthClient, Tokens } from '../../oauth/client.js';
-import { refusalIn, whatIsRefused } from '../../oauth/refusals.js';
-import { ApiSignInError, LoginNeededError, type StartedLogin } from '../credential.js';
+import type { OAuthClient, Tokens } from '../../oauth/client.js';
+import { ApiSignInError } from '../../oauth/context.js';
+import { isFresh, isUnexpired, tokenToSend } from '../../oauth/lifetime.js';
+import { refresh } from '../../oauth/refresh.js';
+import { type CredentialContext, LoginNeededError, type StartedLogin } from '../credential.js';
 import { hiding } from '../hiding.js';
-import { isFresh, RENEW_EARLY_MS } from '../renewable.js';
 import type { TokenSource } from '../token.js';
 import { type StoredLogin, StoreFault, type TokenFile } from '../token-file.js';
 import { loginCommand } from './login-command.js';
@@ -22,45 +23,43 @@ export class StoredTokens implements TokenSource {
   readonly #configured: string | undefined;
   readonly #hide: ReturnType<typeof hiding>;
   #rejected: string | undefined;
-  #refreshing: Promise<string> | undefined;
+  #refreshing: Promise<Tokens> | undefined;
   /** A refresh token that the provider has refused is not sent again. */
   #refused: { token: string; words: string } | undefined;
-  /** What could not be written, and the file's access token at that time. */
+  /** A login that could not be written, and the file's access token at that time. */
   #unsaved: { login: StoredLogin; over: string | undefined } | undefined;
 
   constructor(
     private readonly client: OAuthClient,
+    private readonly context: CredentialContext,
     private readonly origin: TokenOrigin,
   ) {
     this.#configured = 'configured' in origin ? origin.configured : undefined;
     this.identity = new LoginIdentity(client, this.#configured);
-    this.#hide = hiding(client.context.secrets);
+    this.#hide = hiding(context.secrets);
   }
 
   /** The file is read for each call, which is how a running server notices a login or a logout. */
   async token(): Promise<string> {
-    const login = this.#current();
-    const usable = this.#usableIn(login);
-    if (usable) return usable;
-    this.#refreshTokenOf(login);
-    this.#refreshing ??= this.client.context.pending.add(this.#refreshInTurn()).finally(() => {
-      this.#refreshing = undefined;
-    });
-    return this.#refreshing.catch((error: unknown) => {
-      // A token is renewed early, so it may outlast the provider's outage.
-      const left = !(error instanceof LoginNeededError) && this.#usableIn(login, RENEW_EARLY_MS);
-      return left || Promise.reject(error);
-    });
+    const renew = async () => {
+      this.#refreshTokenOf(this.#current());
+      this.#refreshing ??= this.context.pending.add(this.#refreshInTurn()).finally(() => {
+        this.#refreshing = undefined;
+      });
+      return this.#refreshing;
+    };
+    return (await tokenToSend(() => this.#accessIn(this.#current()), renew)).accessToken;
   }
 
   reject(token: string): void {
     this.#rejected = token;
   }
 
-  /** Throws what a call would, where that is known without asking the provider. */
+  /** Throws a call's error, where that is known without asking the provider. */
   check(): void {
     const login = this.#current();
-    if (!this.#usableIn(login)) this.#refreshTokenOf(login, '');
+    const access = this.#accessIn(login);
+    if (!access || !isUnexpired(access)) this.#refreshTokenOf(login, '');
   }
 
   async recordOf(tokens: Tokens, before?: StoredLogin): Promise<StoredLogin> {
@@ -75,10 +74,15 @@ export class StoredTokens implements TokenSource {
     };
   }
 
+  /** The words in which the provider has ended this login, if it has. */
+  #endOf(login: StoredLogin | undefined): string | undefined {
+    const isRefused = this.#refused?.token === (login?.refreshToken ?? this.#configured);
+    return login?.ended ?? (isRefused ? this.#refused?.words : undefined);
+  }
+
   #refreshTokenOf(login: StoredLogin | undefined, outcome?: string): string {
     const token = login?.refreshToken ?? this.#configured;
-    const ended =
-      login?.ended ?? (this.#refused?.token === token ? this.#refused?.words : undefined);
+    const ended = this.#endOf(login);
     if (ended) throw this.#needed(`The provider has ended the login (${ended})`, outcome);
     if (!token)
       throw this.#needed(login ? 'The login has expired' : 'Nobody is logged in', outcome);
@@ -86,7 +90,7 @@ export class StoredTokens implements TokenSource {
   }
 
   #needed(cause: string, outcome = ', so nothing was sent'): ApiSignInError {
-    const { context } = this.client;
+    const { context } = this;
     const reason = `${cause} for ${formatKey(context.key)}${outcome}.`;
     if ('configured' in this.origin)
       return new ApiSignInError(
@@ -117,15 +121,12 @@ export class StoredTokens implements TokenSource {
     return login;
   }
 
-  #usableIn(login: StoredLogin | undefined, graceMs = 0): string | undefined {
-    const token = login && !login.ended ? this.identity.accessTokenIn(login) : undefined;
-    if (!token || token.accessToken === this.#rejected) return undefined;
-    return isFresh({ renewAt: token.renewAt && token.renewAt + graceMs })
-      ? token.accessToken
-      : undefined;
+  #accessIn(login: StoredLogin | undefined): Tokens | undefined {
+    const token = login && !this.#endOf(login) ? this.identity.accessTokenIn(login) : undefined;
+    return token?.accessToken === this.#rejected ? undefined : token;
   }
 
-  async #refreshInTurn(): Promise<string> {
+  async #refreshInTurn(): Promise<Tokens> {
     let file = this.identity.own;
     try {
       ({ file } = this.identity);
@@ -136,7 +137,7 @@ export class StoredTokens implements TokenSource {
     }
   }
 
-  /** As in a read-only container. But where others have stored a successor, using that up would lose it. */
+  /** A configured token works in a read-only container, unless a successor is stored: a refresh would use that up. */
   #worksWithoutStore(error: unknown): boolean {
     return (
       error instanceof StoreFault &&
@@ -146,35 +147,31 @@ export class StoredTokens implements TokenSource {
     );
   }
 
-  async #refresh(file: TokenFile): Promise<string> {
+  async #refresh(file: TokenFile): Promise<Tokens> {
     const { client } = this;
     // Another process may have done it while this one waited.
     const stored = this.#current();
-    const usable = this.#usableIn(stored);
-    if (usable) return usable;
-    // A discovery document may have come to name another token URL, which is not shown these tokens.
-    const before =
-      stored?.tokenUrl === (await client.provider.urlOf('tokenUrl')) ? stored : undefined;
+    const access = this.#accessIn(stored);
+    if (access && isFresh(access)) return access;
+    const tokenUrl = await client.provider.urlOf('tokenUrl');
+    // Where discovery now names another token URL, a configured token starts anew there.
+    const before = this.#configured && stored?.tokenUrl !== tokenUrl ? undefined : stored;
     const refreshToken = this.#refreshTokenOf(before);
-    client.provenAuth ??= before?.clientAuth as ClientAuth | undefined;
-
     const asked = this.#configured ? client.tokenParameters : {};
-    const answer = await client.tryGrant('refresh_token', {
-      ...asked,
-      refresh_token: refreshToken,
-    });
-    if (whatIsRefused(answer) === 'grant') {
-      const ended = refusalIn(answer);
-      this.#refused = { token: refreshToken, words: ended };
-      // A configured token may be refused for this audience alone, and still serve another config.
-      if (before && !this.#configured) this.#save(file, { ...before, ended }, stored);
-      throw this.#needed(`The provider has ended the login (${ended})`);
+    const outcome = await refresh(client, { tokenUrl, ...before, refreshToken }, asked);
+    if ('tokens' in outcome) {
+      const { tokens } = outcome;
+      this.#rejected = undefined;
+      this.#save(file, await this.recordOf(tokens, before), stored);
+      this.#hide(tokens.accessToken, tokens.refreshToken);
+      return tokens;
     }
-    const tokens = client.tokensIn(answer);
-    this.#rejected = undefined;
-    const next = { ...tokens, refreshToken: tokens.refreshToken ?? refreshToken };
-    this.#save(file, await this.recordOf(next, before), stored);
-    return this.#hide(next.accessToken, next.refreshToken);
+    const { reason, hasEnded } = outcome;
+    if (!hasEnded) throw this.#needed(`The provider has not renewed the login (${reason})`);
+    this.#refused = { token: refreshToken, words: reason };
+    // A configured token may be refused for this audience alone, and still serve another config.
+    if (before && !this.#configured) this.#save(file, { ...before, ended: reason }, stored);
+    throw this.#needed(`The provider has ended the login (${reason})`);
   }
 
   #save(file: TokenFile, login: StoredLogin, before: StoredLogin | undefined): void {
@@ -182,7 +179,7 @@ export class StoredTokens implements TokenSource {
       file.write(login);
       this.#unsaved = undefined;
     } catch (error) {
-      const { warn, key } = this.client.context;
+      const { warn, key } = this.context;
       if (!this.#unsaved)
         warn({
           key,

@@ -1,25 +1,21 @@
 import type { IncomingMessage } from 'node:http';
 import type { Caller } from '../../access/caller.js';
 import { CallerSignInError } from '../../access/caller-sign-in-error.js';
-import type { ProviderRequest } from '../../access/provider-requests.js';
 import { createSignIn, type SignIn } from '../../access/sign-in.js';
 import { Secrets } from '../../base/secrets/secrets.js';
 import type { Settings } from '../../config/config.generated.js';
-import { getRequest } from '../../request/http-request.js';
+import { ProviderHttp } from '../../oauth/context.js';
 import { HttpClient } from '../../upstream/http-client.js';
-import type { HttpResponse } from '../../upstream/http-response.js';
 import type { AuthorizationServer } from '../service.js';
 import { addressOf } from './address.js';
 import { Refusal } from './refusal.js';
 
 const METADATA_PATH = '/.well-known/oauth-protected-resource';
-const PROVIDER_LIMITS = { timeoutMs: 5000, retries: 1, maxBytes: 1024 * 1024 };
-/** A form holds a caller's token, so it goes once, and only where it was meant to. */
-const FORM_LIMITS = { ...PROVIDER_LIMITS, retries: 0, mayRedirectTo: () => false };
+const PROVIDER_TIMEOUT_MS = 5000;
 
 /** Sign-in over HTTP, and the RFC 9728 metadata that leads a client to the provider. */
 export class Authentication {
-  readonly #http = new HttpClient(new Secrets());
+  readonly #http = new ProviderHttp(new HttpClient(new Secrets()), PROVIDER_TIMEOUT_MS);
   readonly #signIn: SignIn;
   readonly #issuers: string[];
   readonly #scopes: string[];
@@ -29,7 +25,7 @@ export class Authentication {
     private readonly endpoint: { path: string; publicUrl?: string; trustProxy?: boolean | number },
     own?: AuthorizationServer,
   ) {
-    this.#signIn = createSignIn(access, (request) => this.#send(request), own?.callerFor);
+    this.#signIn = createSignIn(access, this.#http, own?.callerFor);
     const providers = [access?.jwt ?? []].flat();
     this.#issuers = [...new Set([own ?? [], providers].flat().map(({ issuer }) => issuer))];
     this.#scopes = [...new Set(providers.flatMap(({ scopes = [] }) => scopes))];
@@ -98,19 +94,6 @@ export class Authentication {
 
   #metadataUrl(request: IncomingMessage): URL {
     return metadataUrlOf(this.#resource(request));
-  }
-
-  #send({ url, form }: ProviderRequest): Promise<HttpResponse> {
-    const get = getRequest(url, 'application/json');
-    if (!form) return this.#http.request(get, PROVIDER_LIMITS);
-    const { authorization, fields } = form;
-    const headers = {
-      ...get.headers,
-      authorization,
-      'content-type': 'application/x-www-form-urlencoded',
-    };
-    const body = new URLSearchParams(fields).toString();
-    return this.#http.request({ ...get, method: 'POST', headers, body }, FORM_LIMITS);
   }
 }
 
