@@ -2,17 +2,20 @@
 
 import { isObject, textOf } from '../base/json/json.js';
 import { valueAt } from '../base/json/pointer.js';
-import { ABOUT_LINK, relationsIn } from './links.js';
-import { countIn, type Field, isFilled, type Page } from './page.js';
+import { ABOUT_LINK, linkIn, relationsIn } from './links.js';
+import { countIn, type Field, isFilled, isZero, type Page } from './page.js';
 import type { PageArgument } from './page-arguments.js';
-import type { Way } from './strategy.js';
+import type { PagingStrategy } from './strategy.js';
 import { anyOf, BACKWARDS, ITEMS, NEXT, OTHER_TOKEN, TOKEN, without } from './words.js';
 
-/** These say which end a value is of, and differ between an answer and a request: `lastKey` goes into `startKey`. */
+/** Words for an end of a page, which differ between an answer and a request: `lastKey` goes into `startKey`. */
 const DIRECTION = anyOf('next start starting end last exclusive evaluated from new');
-const LEADS_ON = anyOf('next continue continuation');
+const FORWARD = anyOf('next continue continuation');
 const POSITION = anyOf('offset key id number num no index at start after position row params');
+const OF_PAGES = anyOf('next continue continuation cursor marker scroll page resumption');
 const RESUMES = anyOf('after resume position offset start from since anchor');
+/** Names of arguments that may take a token as well as a number. */
+const TAKES_TOKEN = /^(offset|page|start|position)$/;
 
 /** The name of a field with that of its holder, where the holder says what it is, as in `next.offset`. */
 function nameOf({ words, within }: Field): string {
@@ -24,10 +27,17 @@ function nameOf({ words, within }: Field): string {
 /** Whether a field is for the next page, whether or not it is filled. */
 export function namesNextPage(field: Field): boolean {
   const name = nameOf(field);
-  if (!LEADS_ON.test(name)) return false;
+  if (!FORWARD.test(name)) return false;
   const isOnlyThat = [ABOUT_LINK, TOKEN, POSITION, ITEMS].reduce(without, name) === '';
   const isFlag = /^(true|false)$/i.test(String(field.value)) && !/^next( page)?$/.test(name);
   return isOnlyThat && !isFlag;
+}
+
+export function hasNextPointer(page: Page): boolean {
+  return (
+    linkIn(page) !== undefined ||
+    page.fields.some((field) => namesNextPage(field) && isFilled(field.value))
+  );
 }
 
 /** Whether a page has the place for a pointer to the next one, and nothing in it. */
@@ -49,24 +59,28 @@ function isToken(field: Field): boolean {
   return (TOKEN.test(name) || name === 'after') && !isOther;
 }
 
-/** The surest first. With `isMoreSaid`, any field that is named as an argument is worth a try. */
-export function waysByCursor(page: Page, all: readonly PageArgument[], isMoreSaid: boolean): Way[] {
+/** The most reliable first. Where the page `saysMore`, any field with an argument's name is worth a try. */
+export function cursorStrategies(
+  page: Page,
+  all: readonly PageArgument[],
+  saysMore: boolean,
+): PagingStrategy[] {
   const takers = all.filter(({ role, shape }) => role !== 'size' && !shape.keywords.enum);
   if (takers.length === 0) return [];
   // Beside a `next_cursor`, a plain `cursor` is the one that was sent.
   const hasNext = page.fields.some((field) => namesNextPage(field) && isToken(field));
   const fields = page.fields.filter(
     (field) =>
-      isFilled(field.value) &&
+      (isFilled(field.value) || (isZero(field.value) && namesNextPage(field))) &&
       !/^true$|^https?:\/\//i.test(String(field.value)) &&
-      !(hasNext && isToken(field) && !LEADS_ON.test(nameOf(field))),
+      !(hasNext && isToken(field) && !FORWARD.test(nameOf(field))),
   );
   const pairs = fields
     .flatMap((field) =>
       takers.map((argument) => ({
         field,
         argument,
-        score: scoreOf(field, argument, page, isMoreSaid),
+        score: scoreOf(field, argument, page, saysMore),
       })),
     )
     .filter(({ score }) => score > 0)
@@ -76,10 +90,11 @@ export function waysByCursor(page: Page, all: readonly PageArgument[], isMoreSai
   const parts = pairs.filter(
     ({ field, argument, score }) =>
       score >= SAME_NAME &&
-      LEADS_ON.test(nameOf(field)) &&
+      isFilled(field.value) &&
+      FORWARD.test(nameOf(field)) &&
       !/page|offset/.test(String(argument.role)),
   );
-  return pairs.map((pair): Way => {
+  return pairs.map((pair): PagingStrategy => {
     const { field, argument } = pair;
     const others = parts.includes(pair)
       ? parts.filter((one) => one.field !== field && one.argument !== argument)
@@ -87,23 +102,18 @@ export function waysByCursor(page: Page, all: readonly PageArgument[], isMoreSai
     return {
       id: `cursor ${field.path.join('.') || field.name} ${argument.path.join('.')}`,
       kind: 'cursor',
-      isStated: LEADS_ON.test(nameOf(field)),
-      isTrial: pair.score < 1 || (pair.score < CURSOR && pairs.length > 1),
+      isStated: FORWARD.test(nameOf(field)),
+      needsTrial: pair.score < 1 || (pair.score < CURSOR && pairs.length > 1),
       changes: [pair, ...others].map((one) => [one.argument, one.field.value]),
     };
   });
 }
 
-/** How sure a pair is. Below these, an argument only has a role that may take the field. */
+/** Scores of a field and an argument. Under 1, the pair needs a trial. */
 const SAME_NAME = 3;
 const CURSOR = 2;
 
-function scoreOf(
-  field: Field,
-  argument: PageArgument,
-  { args }: Page,
-  isMoreSaid: boolean,
-): number {
+function scoreOf(field: Field, argument: PageArgument, { args }: Page, saysMore: boolean): number {
   const { role, shape, words } = argument;
   const name = nameOf(field);
   const { value } = field;
@@ -114,7 +124,7 @@ function scoreOf(
         (one) =>
           one === 'string' || (/^(integer|number)$/.test(one) && /^[\d.-]+$/.test(String(value))),
       ) ?? true);
-  const isNext = NEXT.test(name) || LEADS_ON.test(field.within);
+  const isNext = NEXT.test(name) || FORWARD.test(field.within);
   const sent = valueAt(args, argument.path);
   const isEcho = !isNext && sent !== undefined && textOf(sent) === textOf(value);
   const isOther =
@@ -128,13 +138,14 @@ function scoreOf(
   const isSameName =
     field.words === words || (field.path.length === 0 && field.words.endsWith(` ${words}`));
   const isNamesake = isSameName || (stemOf(field.words) === stemOf(words) && stemOf(words) !== '');
-  if (role === 'page' || role === 'offset') {
+  if (role === 'page' || role === 'offset' || (!role && !isNamesake && TAKES_TOKEN.test(words))) {
     // A number under the argument's own name only repeats it.
     if (!isNext && countIn(value) !== undefined) return 0;
     if (isNamesake || stemOf(name) === stemOf(words)) return SAME_NAME;
-    return namesNextPage(field) && without(name, NEXT) === '' && countIn(value) !== undefined
-      ? 1
-      : 0;
+    if (!namesNextPage(field) || String(value).includes('?')) return 0;
+    // A number under a longer name, such as `next_id`, is no count of pages or items.
+    const isNumber = countIn(value) !== undefined;
+    return (isNumber ? role && without(name, NEXT) === '' : !type) ? 1 : 0;
   }
   const isForward = isNext || isToken(field) || /^(last|end) /.test(name);
   const isMentioned = /[a-z][A-Z_]/.test(field.name) && shape.description?.includes(field.name);
@@ -148,12 +159,13 @@ function scoreOf(
         sent === undefined &&
         field.path.length > 0 &&
         !/date|time/.test(words) &&
-        isMoreSaid))
+        saysMore))
   )
     return isForward || isSameName ? SAME_NAME : 0;
+  // A token with other words in its name, such as `OwnerTokenID`, may be for anything.
+  if (role && isToken(field) && name !== 'token' && /\btoken\b/.test(name) && !OF_PAGES.test(name))
+    return 0.5;
   if (role && (namesNextPage(field) || isToken(field)))
     return role === 'cursor' ? CURSOR : /\b(before|until)\b/.test(words) ? 1 : 1.5;
-  return field.words === words && isMoreSaid && sent === undefined && field.path.length > 0
-    ? 0.5
-    : 0;
+  return field.words === words && saysMore && sent === undefined && field.path.length > 0 ? 0.5 : 0;
 }

@@ -20,13 +20,13 @@ export interface StatedPaging {
 
 export interface Paging {
   stated?: StatedPaging;
-  /** The config states it, and may have mistyped it. */
+  /** `stated` comes from the config, and may be mistyped. */
   isConfigured?: boolean;
-  /** The answer is described with a pointer to the next page, so one that has none is the last. */
+  /** The answer is described with a pointer to the next page, so a page without one is the last. */
   hasPointer: boolean;
 }
 
-/** For a read. Undefined where nothing in the config or the document speaks of pages. */
+/** How a read is paged. Undefined where nothing in the config or the document speaks of pages. */
 export function pagingOf(
   { operation, response }: { operation: Operation; response: DeclaredResponse },
   references: References,
@@ -67,7 +67,7 @@ const MOST_MEMBERS = 20;
 const ABOUT_PAGE =
   /^(|(response )?meta(data)?|links?|pages?|(page )?info|cursors?|next( page)?|navigation)$/;
 
-/** From the schema as it is written, since reading it in full would slow each start. */
+/** Looks for a list and a pointer in the schema as it is written: a full reading would slow each start. */
 function outline(
   schema: unknown,
   references: References,

@@ -1,23 +1,22 @@
 // An operation's answer as a list: its later pages where they are asked for, and a verdict in any case.
 
-import { parseExact } from '../base/json/exact-json.js';
-import { isObject, type JsonObject, tryParse } from '../base/json/json.js';
+import { CallError, messageOf } from '../base/errors.js';
+import { isObject, type JsonObject } from '../base/json/json.js';
 import { plural } from '../base/wording.js';
 import type { Call } from '../registry/call.js';
 import type { HttpRequest } from '../request/http-request.js';
-import { loadWorkers } from '../results/offload.js';
 import type { Reply } from '../results/reply.js';
 import { contentOf, LONGEST_INLINE_TEXT, withJson } from '../upstream/content.js';
 import type { HttpResponse } from '../upstream/http-response.js';
 import type { Paging } from './declared.js';
 import type { Pinned } from './links.js';
 import { mergePages } from './merge.js';
-import { fieldsOf, type Page } from './page.js';
 import { isPosition, PAGES, type PageArgument } from './page-arguments.js';
 import { PageSet } from './page-set.js';
+import { readPage } from './read-page.js';
 import { reportOn } from './report.js';
 import { readersFor } from './stated.js';
-import { outcomeOf, type Walk, walkPages } from './walk.js';
+import { assess, type Walk, walkPages } from './walk.js';
 
 export interface PagedCall {
   call: Pick<Call, 'context' | 'signal'>;
@@ -51,14 +50,11 @@ export async function followPages(first: HttpResponse, paged: PagedCall): Promis
   // A document may be silent on pages that its API has.
   if (!paging && !isAsked && !mayHavePages(contentOf(first).text, first)) return asItIs;
   const readable = await paged.asJson(first);
-  const { kind, text, value } = contentOf(readable);
-  const isOutline = kind === 'json' && asked === 1 && text.length > LONGEST_INLINE_TEXT;
-  const json = isOutline
-    ? await (await loadWorkers())
-        .runInWorker(call, 'outlineLists', text)
-        .then(parseExact, () => undefined)
-    : (value() ?? tryParse(text, parseExact));
-  if (typeof json !== 'object' || json === null) {
+  const all = paged.pageArguments();
+  const stated = paging?.stated && (await readersFor(paging.stated, all));
+  const reading = { call, stated, withItems: asked > 1 };
+  const page = await readPage(readable, { args, request }, reading).catch(() => undefined);
+  if (typeof page?.json !== 'object' || page.json === null) {
     if (isAsked)
       notes.push(
         'Only the first page was fetched, and there may be more: it is no list in JSON or XML.',
@@ -66,23 +62,18 @@ export async function followPages(first: HttpResponse, paged: PagedCall): Promis
     return asItIs;
   }
 
-  const all = paged.pageArguments();
-  const stated = paging?.stated && (await readersFor(paging.stated, all));
-  const page = {
-    json,
-    fields: fieldsOf(json, first.headers),
-    headers: first.headers,
-    args,
-    request,
-  };
-  const set = new PageSet(page, { route: paged.route, all, itemsIn: stated?.items });
+  // `x-ms-pageable` often names no list, or one that the answer does not have.
+  const hasStatedItems = paging?.isConfigured
+    ? stated?.hasItems === true
+    : page.stated?.items !== undefined;
+  const set = new PageSet(page, { route: paged.route, all, hasStatedItems });
   let room = limits.maxBytes - first.body.length;
   const walk: Walk = {
     stated,
     pointer: {
       isDeclared: paging?.hasPointer ?? false,
       configured:
-        paging?.isConfigured && stated?.next ? { isPresent: stated.isNextIn(page) } : undefined,
+        paging?.isConfigured && stated?.hasNext ? { isPresent: stated.isNextIn(page) } : undefined,
     },
     pinned: paged.pinned,
     progress: call.context.progress,
@@ -92,34 +83,32 @@ export async function followPages(first: HttpResponse, paged: PagedCall): Promis
       room -= response.body.length;
       return response;
     },
-    async read(response, asked): Promise<Page | undefined> {
-      const { headers, body } = response;
-      const json =
-        body.length > 0 ? tryParse(contentOf(await paged.asJson(response)).text, parseExact) : null;
-      return json === undefined
-        ? undefined
-        : { json, fields: fieldsOf(json, headers), headers, ...asked };
-    },
+    read: async (response, sent) =>
+      readPage(await paged.asJson(response), sent, reading).catch((error: unknown) => {
+        if (error instanceof CallError) throw error;
+        throw new CallError('error', `It cannot be read: ${messageOf(error)}.`);
+      }),
   };
-  const outcome =
-    asked > 1 ? await walkPages(set, Math.min(asked, limits.pages), walk) : outcomeOf(set, walk);
-  if (!paging && !isAsked && isOneThing(set, outcome.ways.length > 0)) return asItIs;
+  const assessment =
+    asked > 1 ? await walkPages(set, Math.min(asked, limits.pages), walk) : assess(set, walk);
+  if (!paging && !isAsked && isNoPage(set, assessment.strategies.length > 0)) return asItIs;
   const lacking = paging?.isConfigured && set.pages.length === 1 && stated?.lackIn(page);
-  if (lacking) [outcome.reason, outcome.verdict.isSuspect] = [lacking, true];
+  if (lacking) [assessment.reason, assessment.verdict.isSuspect] = [lacking, true];
 
-  const list = reportOn(set, outcome, {
+  const isOutline = !reading.withItems && contentOf(readable).text.length > LONGEST_INLINE_TEXT;
+  const list = reportOn(set, assessment, {
     isAsked,
     advice: adviceOn(asked, paged),
     hasItems: !isOutline && (isAsked || readable === first),
   });
-  if (set.doubles > 0)
+  if (set.duplicates > 0)
     notes.push(
-      `${plural(set.doubles, 'item')} came twice, and stand once. The list may have changed meanwhile.`,
+      `${plural(set.duplicates, 'item')} came twice, and stand once. The list may have changed meanwhile.`,
     );
   if (set.pages.length === 1) return { response: first, notes, list };
   const { text: merged, leftOut } = mergePages(set);
   if (leftOut.length > 0) notes.push(`Of the first page only: ${leftOut.join(', ')}.`);
-  // These were about one page.
+  // These headers describe a single page.
   const {
     etag: _etag,
     'content-range': _range,
@@ -135,13 +124,13 @@ function mayHavePages(text: string, { headers }: HttpResponse): boolean {
   return HINT_IN_BODY.test(text) || Object.keys(headers).some((name) => HINT_IN_HEADER.test(name));
 }
 
-/** An order has lines and a total too. What has an id of its own, or was written, is a page only by a way on or a flag. */
-function isOneThing({ first, items, last, facts }: PageSet, hasWays: boolean): boolean {
-  if (last.signs.hasMore !== undefined || (hasWays && items.length > 0)) return false;
-  const mayBeThing = first.request.isWrite
+/** Where the document is silent on pages, an answer with an id, or that of a write, is a page only by a strategy or a flag. */
+function isNoPage({ first, items, last, facts }: PageSet, hasStrategies: boolean): boolean {
+  if (last.signs.hasMore !== undefined || (hasStrategies && items.length > 0)) return false;
+  const mayBeRecord = first.request.isWrite
     ? !facts.all.some(isPosition)
     : isObject(first.json) && 'id' in first.json;
-  return items.length === 0 || mayBeThing;
+  return items.length === 0 || mayBeRecord;
 }
 
 function adviceOn(asked: number, { offersPages, limits }: PagedCall): string | undefined {

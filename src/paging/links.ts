@@ -6,7 +6,7 @@ import { namesIn, overlaps } from '../request/reserved-names.js';
 import { nextInLinkHeader } from '../upstream/headers.js';
 import { countIn, type Page } from './page.js';
 import type { PageArgument } from './page-arguments.js';
-import type { Way } from './strategy.js';
+import type { PagingStrategy } from './strategy.js';
 import { anyOf, ITEMS, NEXT, without } from './words.js';
 
 /** What the config sets in a request, which a link cannot change. */
@@ -18,7 +18,7 @@ export interface Pinned {
 
 export const ABOUT_LINK = anyOf('next page pages links? url uri href path cursors? batch set');
 /** A cursor in base64 may start with a slash, but it has no question mark. */
-const URL_LIKE = /^https?:\/\/|^[^\s?]*\?.*=|^\/[\w.-]+\/[\w./%-]+$/i;
+export const URL_LIKE = /^https?:\/\/|^[^\s?]*\?.*=|^\/[\w.-]+\/[\w./%-]+$/i;
 
 /** Links that stand in a list, as in `[{ "rel": "next", "href": "…" }]`. */
 export function relationsIn(value: unknown): [relation: string, target: unknown][] {
@@ -53,11 +53,11 @@ export function linkIn({ fields, headers }: Page): string | undefined {
  * The link itself, and its query on the operation's own path and origin, which mends one that has a proxy's host or
  * lacks the base path. Another origin is never asked.
  */
-export function waysByLink(
+export function linkStrategies(
   link: string,
   last: HttpRequest,
   { first, pinned, all }: { first: HttpRequest; pinned: Pinned; all: readonly PageArgument[] },
-): Way[] {
+): PagingStrategy[] {
   const base = last.origin + last.target;
   if (!URL.canParse(link, base)) return [];
   const url = new URL(link, base);
@@ -89,7 +89,7 @@ export function waysByLink(
   const isSpelt = isOwnOperation && changes.length > 0 && changes.every((one) => one !== undefined);
   return [...paths].flatMap((path) =>
     Object.entries(queries).map(
-      ([form, pairs]): Way => ({
+      ([form, pairs]): PagingStrategy => ({
         id: `link ${path === ownPath} ${form}`,
         kind: 'link',
         isStated: true,

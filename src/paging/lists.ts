@@ -2,13 +2,14 @@
 
 import { asObject, isObject } from '../base/json/json.js';
 import { valueAt } from '../base/json/pointer.js';
+import { isEnvelope } from '../results/outline-lists.js';
 import { relationsIn } from './links.js';
-import { type Field, isEnvelope, isMap, type Page } from './page.js';
+import { type Field, isMap, type Page } from './page.js';
 import { anyOf, ITEMS, isSameNoun, without } from './words.js';
 
 export interface List {
   path: readonly string[];
-  /** Its items are the entries of an object, by their ids. */
+  /** The items are the entries of an object, by their ids. */
   isMap?: boolean;
 }
 
@@ -29,7 +30,7 @@ export function rankLists({ json, fields }: Page, noun: string, sizes: readonly 
       Array.isArray(value) ? 1 : 0,
       sizes.includes(items.length) ? 4 : 0,
       isSameNoun(words, noun) ? 4 : isNamed ? 3 : 0,
-      typeof items[0] === 'object' ? 2 : 0,
+      typeof items.at(-1) === 'object' ? 2 : 0,
       Math.min(Math.log2(items.length), 4) - path.length / 10,
     ];
     return signs.reduce((sum, sign) => sum + sign, 1);

@@ -12,9 +12,9 @@ export type Role = 'size' | 'page' | 'offset' | 'cursor' | 'boundary';
 
 /** A parameter, or a field inside one or inside the body. */
 export interface PageArgument {
-  /** As the API calls it. */
+  /** The API's name for the argument. */
   name: string;
-  /** Where it stands in a tool's arguments. */
+  /** The argument's place in a tool's arguments. */
   path: readonly string[];
   words: string;
   shape: Shape;
@@ -96,7 +96,7 @@ function isSize({ words, shape }: PageArgument): boolean {
   return mayBeNumber(shape) && words !== 'number' && (rest === '' || /\bper page$/.test(words));
 }
 
-/** `hasSize` and `isRange` say whether a page size, and the end of a range, stand beside it. */
+/** `hasSize` and `isRange` say whether a page size, and the end of a range, stand beside the argument. */
 function roleOf(
   { words, shape }: PageArgument,
   hasSize: boolean,
@@ -128,7 +128,6 @@ function roleOf(
     )
       return 'offset';
     // A bare `start` or `from` is an offset only beside a size, and with no end that would make it a range.
-
     const isStart = START.test(words) && [START, POSITION, ITEMS].reduce(without, words) === '';
     const isBare = !words.includes(' ');
     if (isStart && !SAYS_CURSOR.test(description) && !SAYS_TIME.test(description))
@@ -150,7 +149,7 @@ function mayBeNumber(shape: Shape): boolean {
   return isScalar && !/date|time|uuid/.test(String(keywords.format));
 }
 
-/** Whether it says where a page starts. */
+/** Whether an argument says where a page starts. */
 export function isPosition({ role }: PageArgument): boolean {
   return role !== undefined && role !== 'size';
 }

@@ -2,6 +2,7 @@
 
 import { isEmpty, isObject, type JsonObject, tryParse } from '../base/json/json.js';
 import type { HttpRequest } from '../request/http-request.js';
+import { isEnvelope } from '../results/outline-lists.js';
 import type { HttpResponse } from '../upstream/http-response.js';
 import { wordsOf } from './words.js';
 
@@ -10,17 +11,19 @@ export interface Field {
   path: readonly string[];
   name: string;
   words: string;
-  /** The words of the object that holds it. */
+  /** The words of the name of the object that holds the field. */
   within: string;
   value: unknown;
 }
 
 export interface Page {
   json: unknown;
-  /** All that is not inside a list. */
+  /** Every field that is not inside a list. */
   fields: readonly Field[];
   headers: HttpResponse['headers'];
-  /** What it was asked for with. The request has no credential on it yet. */
+  /** The values at the config's or `x-ms-pageable`'s `items` and `next`. */
+  stated?: { items?: unknown[]; next?: unknown };
+  /** The arguments and request that fetched the page. The request has no credential on it yet. */
   args: JsonObject;
   request: HttpRequest;
 }
@@ -28,8 +31,9 @@ export interface Page {
 const DEEPEST = 5;
 /** An object with more fields is data, such as a map by id. */
 const WIDEST = 60;
-/** These speak of requests or bytes, and not of the list. */
-const OTHER_HEADER = /rate|quota|^(content|access-control|set-cookie|link$)/;
+/** Headers about requests, bytes or the connection, and not about the list. */
+const OTHER_HEADER =
+  /rate|quota|^(content|access-control|set-cookie|(link|date|connection|keep-alive|transfer-encoding|server|vary|cache-control)$)/;
 
 export function fieldsOf(json: unknown, headers: HttpResponse['headers']): Field[] {
   const fields = fieldsIn(json, []);
@@ -63,13 +67,7 @@ export function isMap(value: unknown): boolean {
   return Object.keys(value).every((key) => /\d/.test(key) && isObject(value[key]));
 }
 
-/** A pair of facts and items, as in `[{"page": 1}, [...]]`. */
-export function isEnvelope(value: unknown): value is unknown[] {
-  return (
-    Array.isArray(value) && value.length === 2 && isObject(value[0]) && Array.isArray(value[1])
-  );
-}
-
+/** 0 and -1 count as empty: APIs write them for "none". */
 export function isFilled(value: unknown): boolean {
   if (isObject(value) || Array.isArray(value)) return Object.values(value).some(isFilled);
   return (
@@ -78,6 +76,10 @@ export function isFilled(value: unknown): boolean {
     value !== false &&
     !/^(|0|-1|null)$/.test(String(value))
   );
+}
+
+export function isZero(value: unknown): boolean {
+  return value === 0 || value === '0';
 }
 
 /** A whole number, also where it is written as text. */

@@ -1,6 +1,5 @@
 // Where in its list a call stands, held against the counts that the API states.
 
-import { valueAt } from '../base/json/pointer.js';
 import { baseOf, numberGiven } from './counting.js';
 import { isPosition } from './page-arguments.js';
 import type { PageSet } from './page-set.js';
@@ -48,7 +47,7 @@ function passedAtStart(set: PageSet): { items: Range; pages: Range } {
   const { first, pages, facts } = set;
   const used = set.proven?.changes?.map(([argument]) => argument) ?? [];
   const given = facts.all.filter(
-    (one) => (isPosition(one) || used.includes(one)) && valueAt(first.args, one.path) !== undefined,
+    (one) => (isPosition(one) || used.includes(one)) && set.isGiven(one),
   );
   const [argument, ...others] = given;
   if (!argument) return AT_START;

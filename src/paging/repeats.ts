@@ -2,6 +2,7 @@
 
 import { stringifyExact } from '../base/json/exact-json.js';
 import { asObject, own } from '../base/json/json.js';
+import { identityOf, jsonText } from './large-page.js';
 import { anyOf, isSameNoun, without, wordsOf } from './words.js';
 
 const ID = anyOf('id uuid guid uid gid sid key arn sha href self');
@@ -25,7 +26,7 @@ export function idFieldOf(items: readonly unknown[], nouns: readonly string[]): 
 }
 
 export class Repeats {
-  /** For each item so far, its id or else its whole text. */
+  /** The identity of each item so far. */
   readonly #keys: string[] = [];
   readonly #byKey = new Map<string, unknown>();
   readonly #pages = new Set<string>();
@@ -47,8 +48,7 @@ export class Repeats {
     const isReal =
       this.idField || mayOverlap || new Set(keys.slice(0, overlap)).size >= SHORTEST_RUN;
     // Further in, an id alone proves nothing: a list of events or of mixed kinds may repeat one.
-    const isSame = (item: unknown, key = '') =>
-      stringifyExact(this.#byKey.get(key)) === stringifyExact(item);
+    const isSame = (item: unknown, key = '') => jsonText(this.#byKey.get(key)) === jsonText(item);
     return items.filter(
       (item, at) =>
         !(isReal && at < overlap) && !(this.idField && known[at] && isSame(item, keys[at])),
@@ -68,14 +68,14 @@ export class Repeats {
   }
 
   #keyOf(item: unknown): string {
-    return stringifyExact((this.idField ? own(asObject(item), this.idField) : undefined) ?? item);
+    return identityOf(item, this.idField);
   }
 
   #hasRun(keys: readonly string[]): boolean {
     return this.#keys.some((_, start) => keys.every((key, at) => key === this.#keys[start + at]));
   }
 
-  /** How many of the first keys are the last ones so far. */
+  /** How many keys at the start of a page repeat the end of the list so far. */
   #overlapOf(keys: readonly string[]): number {
     for (let length = Math.min(keys.length, this.#keys.length); length > 0; length--) {
       const start = this.#keys.length - length;

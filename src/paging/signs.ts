@@ -1,17 +1,17 @@
 // What a page says about the rest of its list, apart from where that is: flags and counts.
 
-import { stringifyExact } from '../base/json/exact-json.js';
 import { valueAt } from '../base/json/pointer.js';
+import { jsonText } from './large-page.js';
 import { countIn, type Field, isFilled, type Page } from './page.js';
 import type { PageArgument } from './page-arguments.js';
 import { anyOf, BACKWARDS, ITEMS, isSameNoun, without } from './words.js';
 
 export interface Signs {
   hasMore?: boolean;
-  /** Of the items that match, on all pages. */
+  /** The number of matching items on all pages. */
   total?: number;
   pageCount?: number;
-  /** These three repeat what was asked for, or its default. */
+  /** `size`, `page` and `offset` echo the request, or the API's defaults. */
   size?: number;
   page?: number;
   offset?: number;
@@ -101,7 +101,7 @@ export function reportsError({ fields }: Page, first: Page | undefined): boolean
   return fields.some(({ path, words, value }) => {
     if (path.length === 0 || path.length > 2) return false;
     if (/^(is )?(success|successful|ok)$/.test(words)) return String(value) === 'false';
-    const isNew = () => stringifyExact(value) !== stringifyExact(valueAt(first?.json, path));
+    const isNew = () => jsonText(value) !== jsonText(valueAt(first?.json, path));
     if (/^(errors?|err|fault|exception)\b/.test(words)) return isNew() && isFilled(value);
     if (
       !/^(status|stat|result|code|status code|message|msg)$/.test(words) ||

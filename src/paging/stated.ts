@@ -1,8 +1,7 @@
 // Paging as the config or `x-ms-pageable` states it, ready to be applied to a page.
 
 import { CallError } from '../base/errors.js';
-import { parseExact, stringifyExact } from '../base/json/exact-json.js';
-import { own, tryParse } from '../base/json/json.js';
+import { own } from '../base/json/json.js';
 import { valueAt } from '../base/json/pointer.js';
 import { didYouMean } from '../base/wording.js';
 import { selectorFor } from '../results/select.js';
@@ -10,47 +9,56 @@ import { ANYTHING } from '../schema/shape.js';
 import type { StatedPaging } from './declared.js';
 import type { Page } from './page.js';
 import type { PageArgument } from './page-arguments.js';
+import { TOKEN, wordsOf } from './words.js';
 
 export interface PageReaders extends Pick<StatedPaging, 'count'> {
-  items?(json: unknown): unknown[] | undefined;
-  next?(page: Page): unknown;
+  hasItems: boolean;
+  hasNext: boolean;
+  /** The name of `next` says that it is a token, as `NextMarker` does. */
+  isNextToken: boolean;
   argument?: PageArgument;
+  /** The stated values of a page. `evaluate` applies JMESPath to the page, for an expression that is no plain path. */
+  read(page: Page, evaluate: (expression: string) => Promise<unknown>): Promise<Page['stated']>;
   /** Whether the page has the place that `next` names, filled or not. */
   isNextIn(page: Page): boolean;
-  /** What the page lacks of that which is stated, in words. */
+  /** A note on the stated key that finds nothing in the page, if there is one. */
   lackIn(page: Page): string | undefined;
 }
 
 const STEP = /[a-z_]\w*|"[^"\\]*"/gi;
 
+/** Rejects where an expression is invalid, or `parameter` does not exist. */
 export async function readersFor(
   stated: StatedPaging,
   all: readonly PageArgument[],
 ): Promise<PageReaders> {
   const { header, count, parameter } = stated;
-  const [items, inBody] = await Promise.all(
-    (['items', 'next'] as const).map((key) => readerOf(stated[key], key)),
-  );
-  const next = header
-    ? ({ headers }: Page) => own(headers, header.toLowerCase())
-    : inBody && (({ json }: Page) => inBody(json));
+  for (const key of ['items', 'next'] as const)
+    if (stated[key] && !isPlainPath(stated[key])) await selectorFor(stated[key], key);
+  const hasNext = Boolean(header || stated.next);
   const lastStep = stepsOf(stated.next ?? '').at(-1);
   const isNextIn = (page: Page) =>
-    header ? next?.(page) !== undefined : page.fields.some(({ name }) => name === lastStep);
-  const itemsIn = (json: unknown) => {
-    const found = items?.(json);
-    return Array.isArray(found) ? found : undefined;
-  };
+    header ? page.stated?.next !== undefined : page.fields.some(({ name }) => name === lastStep);
   return {
     count,
+    hasItems: Boolean(stated.items),
+    hasNext,
+    isNextToken: TOKEN.test(wordsOf(header ?? lastStep ?? '')),
     argument: parameter === undefined ? undefined : argumentNamed(parameter, all),
-    items: items && itemsIn,
-    next,
+    async read({ json, headers }, evaluate) {
+      const valueFor = (expression: string | undefined) => {
+        if (!expression) return undefined;
+        return isPlainPath(expression) ? valueAt(json, stepsOf(expression)) : evaluate(expression);
+      };
+      const items = await valueFor(stated.items);
+      const next = header ? own(headers, header.toLowerCase()) : await valueFor(stated.next);
+      return { items: Array.isArray(items) ? items : undefined, next };
+    },
     isNextIn,
     lackIn(page) {
-      const lacksNext = next && !isNextIn(page) && (next(page) ?? null) === null;
+      const lacksNext = hasNext && !isNextIn(page) && (page.stated?.next ?? null) === null;
       const key =
-        items && !itemsIn(page.json) ? 'items' : lacksNext && (header ? 'header' : 'next');
+        stated.items && !page.stated?.items ? 'items' : lacksNext && (header ? 'header' : 'next');
       return key
         ? `The config's paging.${key}, ${stated[key]}, finds nothing in the answer.`
         : undefined;
@@ -79,14 +87,9 @@ function argumentNamed(parameter: string, all: readonly PageArgument[]): PageArg
   );
 }
 
-/** Most are a plain path, which needs no second parse of the page. */
-async function readerOf(expression: string | undefined, name: string) {
-  if (!expression) return undefined;
-  const steps = stepsOf(expression);
-  if (expression.replace(STEP, '') === '.'.repeat(Math.max(steps.length - 1, 0)))
-    return (json: unknown) => valueAt(json, steps);
-  const selector = await selectorFor(expression, name);
-  return (json: unknown) => tryParse(stringifyExact(json), (text) => parseExact(selector(text)));
+/** Most expressions are a plain path, which needs no second parse of the page. */
+function isPlainPath(expression: string): boolean {
+  return expression.replace(STEP, '') === '.'.repeat(Math.max(stepsOf(expression).length - 1, 0));
 }
 
 function stepsOf(expression: string): string[] {

@@ -1,95 +1,135 @@
-// The ways on from the last page, the surest first.
+// Strategies for the next page, most reliable first.
 
-import { valueAt } from '../base/json/pointer.js';
-import { waysByCounting, waysByLastItem } from './counting.js';
-import { waysByCursor } from './cursors.js';
-import { linkIn, type Pinned, waysByLink } from './links.js';
-import { isFilled } from './page.js';
+import { countingStrategies, numberGiven } from './counting.js';
+import { cursorStrategies, hasEmptyPointer } from './cursors.js';
+import { lastItemStrategies } from './last-item.js';
+import { linkIn, linkStrategies, type Pinned, URL_LIKE } from './links.js';
+import { columnOf, orderOf } from './order.js';
+import { countIn, isFilled, isZero } from './page.js';
 import type { PageArgument, Role } from './page-arguments.js';
 import type { PageSet } from './page-set.js';
+import { startsInTheMiddle } from './position.js';
 import type { PageReaders } from './stated.js';
-import { isPointer, type Way } from './strategy.js';
+import { isPointer, type PagingStrategy } from './strategy.js';
 
-const MOST_WAYS = 6;
+const MOST_STRATEGIES = 6;
 
-export interface WayFacts {
+export interface StrategyFacts {
   pinned(): Pinned;
   stated?: PageReaders;
 }
 
-/** Once a way has brought new items, no other is tried. */
-export function waysOn(set: PageSet, facts: WayFacts): Way[] {
-  const all = facts.stated ? statedWays(set, facts, facts.stated) : guessedWays(set, facts);
+/** Once a strategy has brought new items, no other is tried. */
+export function strategiesFor(set: PageSet, facts: StrategyFacts): PagingStrategy[] {
+  const all = facts.stated ? stated(set, facts, facts.stated) : guessed(set, facts);
   const { proven } = set;
   // With no list in sight, there is nothing to count.
   const canCount = set.list !== undefined || set.items.length > 0;
-  if (!proven) return all.filter((way) => canCount || isPointer(way)).slice(0, MOST_WAYS);
-  const same = all.filter(({ id }) => id === proven.id);
-  if (proven.kind === 'page' && same.length === 0)
-    return counted(set, proven.changes?.[0]?.[0], 'page');
+  if (!proven) return all.filter((one) => canCount || isPointer(one)).slice(0, MOST_STRATEGIES);
+  const same = all.find(({ id }) => id === proven.id);
+  if (same) return [{ ...same, needsTrial: same.mayBeEnd }];
+  if (proven.kind === 'page') return counted(set, proven.changes?.[0]?.[0], 'page');
   // A later link may have another form than the first.
-  return same.length > 0 || proven.kind !== 'link'
-    ? same.slice(0, 1)
-    : all.filter(({ kind }) => kind === 'link');
+  return proven.kind === 'link' ? all.filter(({ kind }) => kind === 'link') : [];
 }
 
-function guessedWays(set: PageSet, facts: WayFacts): Way[] {
-  const { last, first } = set;
+function guessed(set: PageSet, facts: StrategyFacts): PagingStrategy[] {
   const { all } = set.facts;
-  const { hasMore, total = 0 } = last.signs;
-  const isGiven = ({ path }: PageArgument) => valueAt(first.args, path) !== undefined;
+  // The argument that the caller has set is the likeliest.
   const having = (likelier: Role, other: Role) =>
     [
       ...all.filter(({ role }) => role === likelier),
       ...all.filter(({ role }) => role === other),
-    ].sort((a, b) => Number(isGiven(b)) - Number(isGiven(a)));
-  const isBackwards = ({ words }: PageArgument) => /\b(before|until|max|lt|below)\b/.test(words);
-  // A caller who has set one bound walks in its direction, or has set the end of a range.
-  const boundaries = having('boundary', 'cursor').sort(
-    (a, b) =>
-      Number(isGiven(b)) - Number(isGiven(a)) || Number(isBackwards(a)) - Number(isBackwards(b)),
+    ].sort((a, b) => Number(set.isGiven(b)) - Number(set.isGiven(a)));
+  const boundaries = having('boundary', 'cursor');
+  const byLastItem = lastItemStrategies(set, boundaries);
+  const byCounting = having('offset', 'page')
+    .filter((one) => !holdsFirstId(set, one))
+    .flatMap((one) => counted(set, one, one.role === 'page' ? 'page' : 'offset'));
+  const byCursor = cursors(set);
+  return linked(set, linkIn(set.last), facts).concat(
+    byCursor.filter(({ isStated }) => isStated),
+    byCursor.filter(({ isStated }) => !isStated),
+    ...(boundaries.some((one) => set.isGiven(one))
+      ? [byLastItem, byCounting]
+      : [byCounting, byLastItem]),
   );
-  const isReversed = boundaries.some((one) => isGiven(one) && /^ending /.test(one.words));
-  const byLastItem = isReversed
-    ? []
-    : boundaries.flatMap((one) => waysByLastItem(last.items, one, set.idField));
-  const byCounting = having('offset', 'page').flatMap((one) =>
-    counted(set, one, one.role === 'page' ? 'page' : 'offset'),
-  );
-  const byCursor = waysByCursor(last, all, hasMore === true || total > set.items.length);
-  return [
-    ...linked(set, linkIn(last), facts),
-    ...byCursor.filter(({ isStated }) => isStated),
-    ...byCursor.filter(({ isStated }) => !isStated),
-    ...(boundaries.some(isGiven) ? [...byLastItem, ...byCounting] : [...byCounting, ...byLastItem]),
-  ];
 }
 
-function statedWays(set: PageSet, facts: WayFacts, { next, argument, count }: PageReaders): Way[] {
+/** An argument such as `from` may take an id, and not a count. On a list that descends, a higher one leads back. */
+function holdsFirstId(set: PageSet, argument: PageArgument): boolean {
+  const given = numberGiven(set.first, argument);
+  if (set.proven || given === undefined || !hasEmptyPointer(set.last)) return false;
+  const ids = columnOf(set.items.slice(0, 2), set.idField);
+  return countIn(ids[0]) === given && orderOf(ids) !== 'ascending';
+}
+
+function stated(set: PageSet, facts: StrategyFacts, readers: PageReaders): PagingStrategy[] {
+  const { hasNext, isNextToken, argument, count } = readers;
   if (count) return counted(set, argument, count === 'pages' ? 'page' : 'offset');
-  if (!next) return guessedWays(set, facts);
-  const value = next(set.last);
-  if (!isFilled(value)) return [];
-  return argument
-    ? [{ id: 'stated', kind: 'cursor', isStated: true, changes: [[argument, value]] }]
-    : linked(set, String(value), facts);
+  if (!hasNext) return guessed(set, facts);
+  const value = set.last.stated?.next;
+  if (!isFilled(value) && !isZero(value)) return [];
+  if (argument)
+    return checkZero(set, [
+      { id: 'stated', kind: 'cursor', isStated: true, changes: [[argument, value]] },
+    ]);
+  // Azure Storage calls its marker a link. A marker may be a file's path, so its name counts for more than its form.
+  const isLink = !isNextToken && URL_LIKE.test(String(value));
+  const byCursor = isLink ? [] : cursors(set).filter(({ changes }) => changes?.[0]?.[1] === value);
+  return byCursor.length > 0 || isZero(value) ? byCursor : linked(set, String(value), facts);
 }
 
-export function counted(
+function cursors(set: PageSet): PagingStrategy[] {
+  const { hasMore, total = 0 } = set.last.signs;
+  const saysMore = hasMore === true || total > set.items.length;
+  return checkZero(set, cursorStrategies(set.last, set.facts.all, saysMore));
+}
+
+/**
+ * Many APIs write 0 for "no next page", and answer it with their first page. So a cursor of 0 stays only with
+ * evidence, and even then is tried and not offered.
+ */
+function checkZero(set: PageSet, strategies: PagingStrategy[]): PagingStrategy[] {
+  return strategies.flatMap((strategy) => {
+    if (!isZero(strategy.changes?.[0]?.[1])) return strategy;
+    return mayLeadToZero(set)
+      ? { ...strategy, isStated: false, needsTrial: true, mayBeEnd: true }
+      : [];
+  });
+}
+
+function mayLeadToZero(set: PageSet): boolean {
+  const { last, pages, askedSize } = set;
+  if (last.signs.hasMore !== undefined) return last.signs.hasMore;
+  const size = last.signs.size ?? pages.at(-2)?.items.length ?? askedSize ?? 1;
+  if (last.items.length < size) return false;
+  const ids = columnOf(set.items, set.keyField);
+  const sent = pages.slice(1).map(({ strategy }) => strategy?.changes?.[0]?.[1]);
+  return (
+    orderOf(ids) === 'descending' ||
+    isZero(ids.at(-1)) ||
+    String(ids) === '1' ||
+    // A walk from the start would notice the first page again.
+    (!startsInTheMiddle(set) && sent.length > 0 && orderOf([...sent, 0]) === 'descending')
+  );
+}
+
+function counted(
   { last }: PageSet,
   argument: PageArgument | undefined,
   kind: 'page' | 'offset',
-): Way[] {
+): PagingStrategy[] {
   return argument
-    ? waysByCounting(last, argument, kind, { signs: last.signs, length: last.items.length })
+    ? countingStrategies(last, argument, kind, { signs: last.signs, length: last.items.length })
     : [];
 }
 
-function linked({ first, last, facts }: PageSet, link: string | undefined, ways: WayFacts): Way[] {
+function linked(set: PageSet, link: string | undefined, facts: StrategyFacts): PagingStrategy[] {
   if (!link) return [];
-  return waysByLink(link, last.request, {
-    first: first.request,
-    pinned: ways.pinned(),
-    all: facts.all,
+  return linkStrategies(link, set.last.request, {
+    first: set.first.request,
+    pinned: facts.pinned(),
+    all: set.facts.all,
   });
 }

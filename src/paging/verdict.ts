@@ -1,127 +1,110 @@
 // The one place that says whether a list is whole. "Whole" needs evidence, and no sign against it.
 
-import { valueAt } from '../base/json/pointer.js';
-import { hasEmptyPointer, namesNextPage } from './cursors.js';
-import { linkIn } from './links.js';
-import { isFilled } from './page.js';
+import { type Evidence, evidenceOf, type PointerFacts } from './evidence.js';
 import type { PageSet } from './page-set.js';
-import { standingOf } from './position.js';
-import { reportsError } from './signs.js';
-import { isPointer, type Way } from './strategy.js';
+import type { PagingStrategy } from './strategy.js';
 
 export interface Verdict {
   kind: 'whole' | 'more' | 'unknown';
-  /** With `whole`: a further request could not change it. */
+  /** With `whole`: a further request could not change the verdict. */
   isSure: boolean;
-  /** With `unknown`: the list is whole if asking for the next page finds nothing there. */
+  /** With `unknown`: the list is whole if a request for the next page finds nothing. */
   isNearEnd: boolean;
-  /** With `unknown`: something suggests more, so even a call for one page is told. */
+  /** With `unknown`: the page looks like the last, so a note offers no arguments. Past its end, an API may repeat items. */
+  looksLast: boolean;
+  /** With `unknown`: something suggests more, so even a call for one page gets a note. */
   isSuspect: boolean;
 }
 
-export interface PointerFacts {
-  /** The document describes a pointer to the next page, or a mark names it. */
-  isDeclared: boolean;
-  /** The config names the pointer, so no other field counts as one. */
-  configured?: { isPresent: boolean };
+interface Rule {
+  name: string;
+  kind: Verdict['kind'];
+  isSure?: boolean;
+  holds(evidence: Evidence): boolean;
 }
 
-export function verdictOn(set: PageSet, ways: readonly Way[], pointer: PointerFacts): Verdict {
-  const { last, pages, proven } = set;
-  const { hasMore, size } = last.signs;
-  const standing = standingOf(set);
-  const length = last.items.length;
-  const isShort = length < Math.max(size ?? 0, ...pages.slice(-3).map(({ items }) => items.length));
-  const isFull = !isShort && looksFull(length, set.askedSize);
+/** The first rule that holds decides. A rule for `whole` counts only for a valid list. */
+const RULES: readonly Rule[] = [
+  {
+    name: 'a flag says that the list ends',
+    kind: 'whole',
+    isSure: true,
+    holds: (page) => page.hasMore === false && (!page.hasNextPointer || page.isEmpty),
+  },
+  {
+    name: 'the pointer to the next page is empty',
+    kind: 'whole',
+    isSure: true,
+    holds: (page) => page.hasPointerEnded && !page.mayCountOn,
+  },
+  {
+    name: 'the items have run out',
+    kind: 'whole',
+    isSure: true,
+    holds: (page) => page.hasRunOut && !page.hasNextPointer,
+  },
+  {
+    name: 'a short or empty page reaches the stated count',
+    kind: 'whole',
+    isSure: true,
+    holds: (page) =>
+      page.isCountReached &&
+      ((page.isShort && !page.hasNextPointer) || (page.isEmpty && page.hasTotal)),
+  },
+  {
+    name: 'a full page reaches the stated count',
+    kind: 'whole',
+    holds: (page) => page.isCountReached && !page.hasNextPointer && !page.mayTotalBeOfPage,
+  },
+  {
+    name: 'a flag says that there is more',
+    kind: 'more',
+    holds: (page) => page.hasMore === true,
+  },
+  {
+    name: 'the stated count is not reached, and a strategy is left',
+    kind: 'more',
+    holds: (page) => page.standing === 'short' && page.hasStrategy,
+  },
+  {
+    name: 'the page points to a next one, and nothing contradicts that',
+    kind: 'more',
+    holds: (page) =>
+      page.hasNextPointer &&
+      page.hasMore !== false &&
+      !page.isCountReached &&
+      !(page.isEmpty && page.isLater),
+  },
+];
 
-  // A pointer says "more" also where nothing takes it.
-  const pointsOn =
-    ways.some(({ isStated }) => isStated) ||
-    (!proven &&
-      (linkIn(last) !== undefined ||
-        last.fields.some((one) => namesNextPage(one) && isFilled(one.value))));
-  const isAgainst = hasMore === true || standing === 'short';
-  const isReached = standing === 'reached';
-  const hasCursor = ways.some(isPointer);
-  const hasEnded = !hasCursor && !pointsOn && pointerHasEnded(set, pointer);
-  // An API that can also count may fill its pointer only on demand.
-  const mayCountOn =
-    !proven &&
-    isFull &&
-    !isReached &&
-    ways.some(({ kind }) => kind === 'page' || kind === 'offset');
-  const hasRunOut =
-    length === 0 && !hasCursor && (last.way !== undefined || set.list !== undefined);
-
-  const isListed =
-    set.list !== undefined ||
-    set.items.length > 0 ||
-    last.signs.total === 0 ||
-    (pointer.isDeclared && isBare(set));
-  const isSound = isListed && !isAgainst && !reportsError(set.first, undefined);
-  const isSure =
-    isSound &&
-    ((!pointsOn &&
-      (hasMore === false || (hasEnded && !mayCountOn) || hasRunOut || (isReached && isShort))) ||
-      (length === 0 && (hasMore === false || (isReached && Boolean(last.signs.total)))));
-  // A total that equals the one page's length may be the count of that page.
-  const mayCountPage =
-    pages.length === 1 &&
-    last.signs.total === length &&
-    ways.length > 0 &&
-    last.signs.pageCount === undefined;
-  const isWhole = isSure || (isSound && isReached && !pointsOn && !mayCountPage);
-  const isMore =
-    hasMore === true ||
-    (standing === 'short' && ways.length > 0) ||
-    (pointsOn && hasMore !== false && !isReached && !(length === 0 && pages.length > 1));
-  const isPaged = ways.length > 0 || set.askedSize !== undefined;
-  return {
-    kind: isWhole ? 'whole' : isMore ? 'more' : 'unknown',
-    isSure,
-    isNearEnd:
-      isSound &&
-      (isReached ||
-        hasMore === false ||
-        hasEnded ||
-        (isShort && proven !== undefined && !hasCursor)),
-    isSuspect:
-      isAgainst ||
-      pointsOn ||
-      hasCursor ||
-      (isPaged && (isFull || (standing === 'open' && !isShort))),
-  };
-}
-
-/** Whether the place in which this API gives its next page is empty. */
-function pointerHasEnded(set: PageSet, { isDeclared, configured }: PointerFacts): boolean {
-  const { proven, last, first, facts } = set;
-  const isSent = ({ value }: { value: unknown }) =>
-    last.way?.changes?.some(([, sent]) => sent === value);
-  if (proven)
-    return (
-      isPointer(proven) &&
-      (last.items.length === 0 ||
-        !last.fields.some(
-          (one) => isFilled(one.value) && typeof one.value === 'string' && isSent(one),
-        ))
-    );
-  if (last.way && isPointer(last.way)) return true;
-  const isResumed = facts.all.some(
-    ({ role, path }) => role === 'cursor' && valueAt(first.args, path) !== undefined,
+export function verdictOn(
+  set: PageSet,
+  strategies: readonly PagingStrategy[],
+  pointer: PointerFacts,
+): Verdict {
+  const page = evidenceOf(set, strategies, pointer);
+  const rule = RULES.find(
+    ({ kind, holds }) => (kind !== 'whole' || page.isValidList) && holds(page),
   );
-  return configured
-    ? configured.isPresent || isResumed
-    : isDeclared || isResumed || hasEmptyPointer(last);
-}
-
-/** Some APIs leave an empty list out. */
-function isBare({ last }: PageSet): boolean {
-  return last.fields.every(({ value }) => typeof value !== 'object' || value === null);
-}
-
-/** Whether a page has as many items as was asked for, or a round number that may be the API's own limit. */
-export function looksFull(length: number, askedSize: number | undefined): boolean {
-  const isRound = length % 5 === 0 || length % 12 === 0 || Number.isInteger(Math.log2(length));
-  return length > 0 && (length === askedSize || (length >= 10 && isRound));
+  const kind = rule?.kind ?? 'unknown';
+  const looksLast =
+    kind === 'unknown' && (page.hasPointerEnded || (page.isShort && !page.hasCursor));
+  return {
+    kind,
+    isSure: rule?.isSure === true,
+    looksLast,
+    isNearEnd:
+      page.isValidList &&
+      (page.isCountReached ||
+        page.hasMore === false ||
+        page.hasPointerEnded ||
+        page.isCursorZero ||
+        (page.isShort && set.proven !== undefined && !page.hasCursor)),
+    isSuspect:
+      page.saysMore ||
+      page.hasNextPointer ||
+      page.hasCursor ||
+      ((page.hasStrategy || set.askedSize !== undefined) &&
+        (page.isFull || (page.standing === 'open' && !page.isShort))),
+  };
 }

@@ -1,4 +1,4 @@
-// Fetches later pages, by the first way that brings new items, until the list is whole or the walk has to stop.
+// Fetches later pages, by the first strategy that brings new items, until the list is whole or the walk has to stop.
 
 import { CallError } from '../base/errors.js';
 import { fingerprint } from '../base/json/fingerprint.js';
@@ -8,16 +8,18 @@ import type { RequestContext } from '../registry/call.js';
 import type { HttpRequest } from '../request/http-request.js';
 import { TooLargeError } from '../upstream/faults.js';
 import { bodyText, type HttpResponse } from '../upstream/http-response.js';
+import type { PointerFacts } from './evidence.js';
 import { linkIn } from './links.js';
 import type { Page } from './page.js';
 import type { PageSet } from './page-set.js';
 import { startsInTheMiddle } from './position.js';
-import type { Outcome } from './report.js';
-import { type WayFacts, waysOn } from './strategies.js';
-import { argumentsAfter, isPointer, type Way } from './strategy.js';
-import { looksFull, type PointerFacts, verdictOn } from './verdict.js';
+import { isSingleRecord, looksFull } from './record.js';
+import type { Assessment } from './report.js';
+import { type StrategyFacts, strategiesFor } from './strategies.js';
+import { argumentsAfter, isPointer, type PagingStrategy } from './strategy.js';
+import { verdictOn } from './verdict.js';
 
-export interface Walk extends WayFacts {
+export interface Walk extends StrategyFacts {
   pointer: PointerFacts;
   requestWith(args: JsonObject): Promise<HttpRequest>;
   /** Sends within what is left of the call's time and bytes. */
@@ -27,8 +29,10 @@ export interface Walk extends WayFacts {
   progress?: RequestContext['progress'];
 }
 
-/** Why a way brought no page. With `nothing`, the API had nothing new there. With `unpaged`, it had
- * given all at once. With `broken`, no other way is tried. */
+/**
+ * Why a strategy brought no page. `nothing`: the API had no new items there. `unpaged`: the first answer had them all.
+ * `wrong`: the answer was no page. `broken`: the request failed, so no other strategy is tried.
+ */
 interface Miss {
   kind: 'nothing' | 'unpaged' | 'wrong' | 'broken';
   reason: string;
@@ -38,12 +42,15 @@ const MOST_EMPTY_PAGES = 10;
 const LONGEST_EXCERPT = 1000;
 const REPEATED: Miss = { kind: 'nothing', reason: 'The next page repeated an earlier one.' };
 
-export function outcomeOf(set: PageSet, walk: Walk): Outcome {
-  const ways = waysOn(set, walk);
-  return { ways, verdict: verdictOn(set, ways, walk.pointer) };
+export function assess(set: PageSet, walk: Walk): Assessment {
+  const strategies = strategiesFor(set, walk);
+  const verdict = verdictOn(set, strategies, walk.pointer);
+  if (walk.stated || !isSingleRecord(set)) return { strategies, verdict };
+  // A record has no next page to tell of. A walk that was asked for still tries, in case it is a page after all.
+  return { strategies, verdict: { ...verdict, isSuspect: false, looksLast: true } };
 }
 
-export async function walkPages(set: PageSet, most: number, walk: Walk): Promise<Outcome> {
+export async function walkPages(set: PageSet, most: number, walk: Walk): Promise<Assessment> {
   const sent = new Set([digestOf(set.first.request)]);
   for (;;) {
     const { length } = set.pages;
@@ -52,60 +59,72 @@ export async function walkPages(set: PageSet, most: number, walk: Walk): Promise
       undefined,
       `Page ${length}: ${plural(set.items.length, 'item')} so far`,
     );
-    const outcome = outcomeOf(set, walk);
-    const { verdict, ways } = outcome;
-    if (verdict.isSure || length >= most) return outcome;
+    const assessment = assess(set, walk);
+    const { verdict, strategies } = assessment;
+    if (verdict.isSure || length >= most) return assessment;
     const empties = length - 1 - set.pages.findLastIndex(({ items }) => items.length > 0);
     if (empties >= MOST_EMPTY_PAGES && set.last.signs.hasMore !== true)
-      return { ...outcome, reason: `The last ${empties} pages were empty, though they point on.` };
+      return {
+        ...assessment,
+        reason: `The last ${empties} pages were empty, though they point on.`,
+      };
 
-    const miss = await tryWays(set, ways, sent, walk);
+    const miss = await tryStrategies(set, strategies, sent, walk);
     if (miss === undefined) continue;
     const isOver =
       miss.kind === 'nothing' &&
       (verdict.isNearEnd || (set.last.items.length === 0 && verdict.kind !== 'more' && length > 1));
     if (verdict.kind === 'whole' || isOver || (miss.kind === 'unpaged' && verdict.kind !== 'more'))
-      return { verdict: { ...verdict, kind: 'whole' }, ways: [] };
+      return { verdict: { ...verdict, kind: 'whole' }, strategies: [] };
     const link = set.proven ? undefined : linkIn(set.last);
     const isForeign =
       link && URL.canParse(link) && new URL(link).origin !== set.first.request.origin;
     const reason = isForeign
       ? 'Its next page is on another origin, and was not asked for.'
       : miss.reason;
-    return { verdict, ways: miss.kind === 'broken' ? ways : [], reason };
+    const left = miss.kind === 'broken' ? strategies.filter(({ id }) => !set.failed.has(id)) : [];
+    return { verdict, strategies: left, reason };
   }
 }
 
 /** Takes the first page that brings new items, or else one that is empty. Gives the first miss where there is neither. */
-async function tryWays(
+async function tryStrategies(
   set: PageSet,
-  given: readonly Way[],
+  given: readonly PagingStrategy[],
   sent: Set<string>,
   walk: Walk,
 ): Promise<Miss | undefined> {
-  const ways = [...given];
+  const strategies = [...given];
   let miss: Miss | undefined;
   let takeEmpty: (() => void) | undefined;
   const isFull = looksFull(set.last.items.length, set.askedSize);
-  for (const way of ways) {
-    const found = await attempt(set, way, sent, walk);
+  for (const strategy of strategies) {
+    const found = await attempt(set, strategy, sent, walk);
+    // After the caller's own boundary has found nothing, the opposite one would lead back to earlier pages.
+    const isCallers =
+      strategy.kind === 'boundary' && strategy.changes?.some(([one]) => set.isGiven(one));
     if ('kind' in found) {
+      if (found.kind !== 'broken') set.failed.add(strategy.id);
       if (found.kind === 'broken' || found.kind === 'unpaged') return found;
+      // The 0 did mean the end, and a guess past the end may wrap around.
+      if (strategy.mayBeEnd) return { ...found, kind: 'nothing' };
       if (!miss || miss === REPEATED) miss = found;
     } else if (found.fresh > 0) {
-      if (way.id === OFFSET_AS_PAGE && found.fresh < found.items) break;
+      if (strategy.id === OFFSET_AS_PAGE && found.fresh < found.items) break;
       return void found.take();
-    } else if (way.kind === 'boundary' && !set.proven && isFull) {
+    } else if (strategy.kind === 'boundary' && !set.proven && isFull) {
+      set.failed.add(strategy.id);
       miss ??= {
         kind: 'nothing',
         reason: 'Nothing came after the last item, but that way of asking is a guess.',
       };
-    } else if (way.kind === 'offset' && isFull && mayCountPages(set)) {
+      if (isCallers) break;
+    } else if (strategy.kind === 'offset' && isFull && mayCountPages(set)) {
       takeEmpty ??= found.take;
-      ways.push(...asPageNumber(way));
+      strategies.push(...asPageNumber(strategy));
     } else {
       takeEmpty ??= found.take;
-      if (isPointer(way) || way.kind === 'page') break;
+      if (isPointer(strategy) || strategy.kind === 'page' || isCallers) break;
     }
   }
   if (!takeEmpty) return miss ?? { kind: 'wrong', reason: '' };
@@ -114,7 +133,7 @@ async function tryWays(
 
 const OFFSET_AS_PAGE = 'offset as page';
 
-/** Some APIs count pages in what they call an offset. Whether an empty second page may be due to that. */
+/** Whether an empty second page may mean that the API's "offset" counts pages. */
 function mayCountPages(set: PageSet): boolean {
   const { proven, items, last } = set;
   return (
@@ -122,11 +141,11 @@ function mayCountPages(set: PageSet): boolean {
   );
 }
 
-/** If it counts pages, a small offset gives one that has no item of the first. */
-function asPageNumber({ changes = [] }: Way): Way[] {
+/** If an offset counts pages, a small one gives a page with no item of the first. */
+function asPageNumber({ changes = [] }: PagingStrategy): PagingStrategy[] {
   return changes.flatMap(([argument]) =>
     [1, 2].map(
-      (value): Way => ({
+      (value): PagingStrategy => ({
         id: OFFSET_AS_PAGE,
         kind: 'page',
         isStated: false,
@@ -136,14 +155,14 @@ function asPageNumber({ changes = [] }: Way): Way[] {
   );
 }
 
-async function attempt(set: PageSet, way: Way, sent: Set<string>, walk: Walk) {
+async function attempt(set: PageSet, strategy: PagingStrategy, sent: Set<string>, walk: Walk) {
   const failed = (kind: Miss['kind'], why: string): Miss => ({
     kind,
     reason: `The list is not whole: page ${set.pages.length + 1} ${why}`.trim(),
   });
   try {
-    const args = argumentsAfter(set.last.args, way);
-    const request = way.request ?? (await walk.requestWith(args));
+    const args = argumentsAfter(set.last.args, strategy);
+    const request = strategy.request ?? (await walk.requestWith(args));
     if (sent.has(digestOf(request))) return REPEATED;
     sent.add(digestOf(request));
     const response = await walk.send(request);
@@ -153,7 +172,7 @@ async function attempt(set: PageSet, way: Way, sent: Set<string>, walk: Walk) {
       return failed(kind, `failed with HTTP ${status}. ${excerptOf(response)}`);
     }
     const page = await walk.read(response, { args, request });
-    const found = page ? set.consider(page, way) : 'other shape';
+    const found = page ? set.consider(page, strategy) : 'other shape';
     if (typeof found !== 'string') return found;
     // A round number of items may be the limit of an answer with no pages.
     if (found === 'contained' && !looksFull(set.items.length, undefined))
@@ -173,7 +192,7 @@ function digestOf({ target, body, headers }: HttpRequest): string {
   return fingerprint([target, String(body), headers]);
 }
 
-/** Whole or not at all: a cut could leave half a secret, which would not be recognised. */
+/** The body is quoted whole or not at all: a cut could leave half a secret, which would not be recognised. */
 function excerptOf(response: HttpResponse): string {
   return response.body.length <= LONGEST_EXCERPT ? oneLine(bodyText(response)) : '';
 }

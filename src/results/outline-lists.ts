@@ -1,16 +1,96 @@
+// A worker's reading of a large page. The main thread gets a small outline, and each item of a long list as finished text.
+
+import { hash } from 'node:crypto';
 import { parseExact, stringifyExact } from '../base/json/exact-json.js';
-import { isObject, mapValues } from '../base/json/json.js';
+import { asObject, isObject, mapValues, own, tryParse } from '../base/json/json.js';
 
-const KEPT_ITEMS = 20;
-const LONGEST_TEXT = 10_000;
+/** Each column has a line for each item: compact JSON has no line break. */
+export interface OutlinedList {
+  /** Where the list stands in the outline, which has null there. */
+  path: string[];
+  length: number;
+  /** For items by their ids: the keys of the object that holds them. */
+  keys?: string[];
+  /** The JSON of the last items, with their short fields only. */
+  previews: string;
+  /** Absent where the items are not asked for. */
+  columns?: { texts: string; identities: string; ids: Map<string, string> };
+}
 
-/** A large answer in small: each list keeps its length and its last items, and has null for each of the others. */
-export function outlineLists(text: string): string {
-  const outline = (value: unknown): unknown => {
-    if (typeof value === 'string') return value.slice(0, LONGEST_TEXT);
-    if (isObject(value)) return mapValues(value, outline);
-    if (!Array.isArray(value)) return value;
-    return value.map((item, at) => (at < value.length - KEPT_ITEMS ? null : outline(item)));
+export interface Outline {
+  json: string;
+  lists: OutlinedList[];
+}
+
+const PREVIEWS = 100;
+const SHORT_LIST = { items: 20, characters: 10_000 };
+const LONGEST_FIELD = 200;
+const LONGEST_LAST_FIELD = 10_000;
+const MOST_FIELDS = 200;
+const FEWEST_KEYED_ITEMS = 60;
+const MAY_BE_ID = /id|key|arn|sha|href|self/i;
+const MOST_ID_FIELDS = 20;
+const LONGEST_IDENTITY = 40;
+
+/** Undefined where the text is no JSON. */
+export function outlineLists(text: string, withItems: boolean): Outline | undefined {
+  const lists: OutlinedList[] = [];
+  const outline = (value: unknown, path: string[]): unknown => {
+    if (isEnvelope(value)) return value.map((part, at) => outline(part, [...path, String(at)]));
+    if (Array.isArray(value) ? isShort(value) : !isObject(value)) return value;
+    const items = Object.values(value as object);
+    if (isObject(value) && (items.length <= FEWEST_KEYED_ITEMS || !items.every(isObject)))
+      return mapValues(value, (field, name) => outline(field, [...path, name]));
+    lists.push({
+      path,
+      length: items.length,
+      keys: isObject(value) ? Object.keys(value) : undefined,
+      previews: stringifyExact(items.slice(-PREVIEWS).map(previewOf)),
+      columns: withItems ? columnsOf(items) : undefined,
+    });
+    return null;
   };
-  return stringifyExact(outline(parseExact(text)));
+  const value = tryParse(text, parseExact);
+  return value === undefined ? undefined : { json: stringifyExact(outline(value, [])), lists };
+}
+
+/** A pair of facts and items, as in `[{"page": 1}, [...]]`. */
+export function isEnvelope(value: unknown): value is unknown[] {
+  return (
+    Array.isArray(value) && value.length === 2 && isObject(value[0]) && Array.isArray(value[1])
+  );
+}
+
+/** A short text that is the same for equal JSON texts, and only for those. */
+export function identityOfText(json: string): string {
+  return json.length <= LONGEST_IDENTITY ? json : `#${hash('sha256', json, 'base64url')}`;
+}
+
+function isShort(list: readonly unknown[]): boolean {
+  return list.length <= SHORT_LIST.items && stringifyExact(list).length <= SHORT_LIST.characters;
+}
+
+/** A cursor may be long, and only the last item's is used. */
+function previewOf(item: unknown, at: number, all: readonly unknown[]): unknown {
+  const longest = at === all.length - 1 ? LONGEST_LAST_FIELD : LONGEST_FIELD;
+  const fits = (value: unknown) => stringifyExact(value).length <= longest;
+  if (!isObject(item)) return fits(item) ? item : {};
+  const fields = Object.entries(item).slice(0, MOST_FIELDS);
+  return Object.fromEntries(fields.filter(([, value]) => fits(value)));
+}
+
+function columnsOf(items: readonly unknown[]): OutlinedList['columns'] {
+  const texts = items.map((item) => stringifyExact(item));
+  const names = new Set(items.slice(-PREVIEWS).flatMap((item) => Object.keys(asObject(item))));
+  const idsBy = (name: string) =>
+    items
+      .map((item) => own(asObject(item), name) ?? null)
+      .map((id) => (id === null ? '' : identityOfText(stringifyExact(id))))
+      .join('\n');
+  const idFields = [...names].filter((name) => MAY_BE_ID.test(name)).slice(0, MOST_ID_FIELDS);
+  return {
+    texts: texts.join('\n'),
+    identities: texts.map(identityOfText).join('\n'),
+    ids: new Map(idFields.map((name) => [name, idsBy(name)])),
+  };
 }

@@ -1,0 +1,76 @@
+// The JSON of a page that a worker has read. Each item of a long list is a stand-in that knows its text and identity,
+// so the main thread compares and merges items without parsing them.
+
+import { parseExact, stringifyExact } from '../base/json/exact-json.js';
+import { asArray, asObject, isObject, mapValues, own } from '../base/json/json.js';
+import { valueAt } from '../base/json/pointer.js';
+import { once } from '../base/once.js';
+import { identityOfText, type Outline, type OutlinedList } from '../results/outline-lists.js';
+
+const COLUMNS = Symbol('columns');
+const INDEX = Symbol('index');
+
+type Column = () => string[];
+
+/** The last ones of a list also have the short fields of their items. */
+interface StandIn {
+  [COLUMNS]: { texts: Column; identities: Column; ids: Record<string, Column> };
+  [INDEX]: number;
+}
+
+export function jsonOfOutline({ json, lists }: Outline): unknown {
+  const root = { value: parseExact(json) };
+  for (const list of lists) {
+    const items = standInsFor(list);
+    const value = list.keys
+      ? Object.fromEntries(list.keys.map((key, at) => [key, items[at]]))
+      : items;
+    const path = ['value', ...list.path];
+    Object.defineProperty(valueAt(root, path.slice(0, -1)), path.at(-1) ?? '', { value });
+  }
+  return root.value;
+}
+
+function standInsFor({ length, previews, columns }: OutlinedList): unknown[] {
+  const lines = (text = '') => once(() => text.split('\n'));
+  const shared = {
+    texts: lines(columns?.texts),
+    identities: lines(columns?.identities),
+    ids: mapValues(Object.fromEntries(columns?.ids ?? []), (text) => lines(text)),
+  };
+  const last = asArray(parseExact(previews));
+  const items: unknown[] = [];
+  for (let at = 0; at < length - last.length; at++) items.push({ [COLUMNS]: shared, [INDEX]: at });
+  // A preview that is no object is the whole item.
+  for (const one of last)
+    items.push(isObject(one) ? { ...one, [COLUMNS]: shared, [INDEX]: items.length } : one);
+  return items;
+}
+
+function isStandIn(value: unknown): value is StandIn {
+  return typeof value === 'object' && value !== null && COLUMNS in value;
+}
+
+/** As `stringifyExact`, with each stand-in's text spliced in. Any part of a page must be written with this. */
+export function jsonText(value: unknown): string {
+  if (isStandIn(value)) return value[COLUMNS].texts()[value[INDEX]] ?? '';
+  if (!holdsStandIn(value)) return stringifyExact(value);
+  if (Array.isArray(value)) return `[${value.map(jsonText).join(',')}]`;
+  const fields = Object.entries(asObject(value)).filter(([, field]) => field !== undefined);
+  return `{${fields.map(([name, field]) => `${JSON.stringify(name)}:${jsonText(field)}`).join(',')}}`;
+}
+
+function holdsStandIn(value: unknown): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  return (
+    COLUMNS in value || (Array.isArray(value) ? value : Object.values(value)).some(holdsStandIn)
+  );
+}
+
+/** Stands for the item's id, or for the whole item where it has none. */
+export function identityOf(item: unknown, idField: string | undefined): string {
+  if (!isStandIn(item))
+    return identityOfText(jsonText((idField && own(asObject(item), idField)) ?? item));
+  const { ids, identities } = item[COLUMNS];
+  return (idField && own(ids, idField)?.()[item[INDEX]]) || (identities()[item[INDEX]] ?? '');
+}
