@@ -10,7 +10,7 @@ import { directoryPath, githubSpec, installInCache } from '../support/cache.js';
 import { ROOT, startHttp } from '../support/command.js';
 import { connectHttp } from './http-client.js';
 import { median, printHardware, rateOf, scratchFile, startItemsApi, timed } from './measure.js';
-import { ours, StdioProcess } from './stdio-process.js';
+import { firstResult, ours, StdioProcess } from './stdio-process.js';
 
 const STARTS = 11;
 const ROUNDS = 5;
@@ -93,18 +93,6 @@ for (const isCold of [false, true]) {
       { isCold },
     );
   }
-}
-
-/** In search mode that takes three calls. The peer lists every operation, under a name of its own. */
-async function firstResult(server, tools, name, query, peerName) {
-  if (tools[0].name !== 'search_operations')
-    return server.call(
-      tools.find((tool) => tool.name === name || peerName.test(tool.name)).name,
-      {},
-    );
-  await server.call('search_operations', { query });
-  await server.call('describe_operation', { name });
-  return server.call('read_operation', { name });
 }
 
 for (const isLate of [false, true]) {

@@ -110,3 +110,15 @@ export class StdioProcess {
     this.child.stdin.write(`${JSON.stringify({ jsonrpc: '2.0', ...message })}\n`);
   }
 }
+
+/** The first result of an operation. In search mode that takes three calls. The peer lists every operation, under a name of its own. */
+export async function firstResult(server, tools, name, query, peerName) {
+  if (tools[0].name !== 'search_operations')
+    return server.call(
+      tools.find((tool) => tool.name === name || peerName?.test(tool.name)).name,
+      {},
+    );
+  await server.call('search_operations', { query });
+  await server.call('describe_operation', { name });
+  return server.call('read_operation', { name });
+}

@@ -8,8 +8,8 @@ import { later } from './cleanup.js';
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const BIN = `${ROOT}bin/openapi-mcp.js`;
 
-export function start(args, { env = {}, cwd = '/', nodeFlags = [] } = {}) {
-  const child = spawn(process.execPath, [...nodeFlags, BIN, ...args], {
+export function start(args, { env = {}, cwd = '/', nodeFlags = [], bin = BIN } = {}) {
+  const child = spawn(process.execPath, [...nodeFlags, bin, ...args], {
     cwd,
     env: { ...process.env, ...env },
   });
