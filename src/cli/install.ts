@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { SetupError } from '../base/errors.js';
+import { formatProblem, SetupError } from '../base/errors.js';
 import { isHttpUrl, parseHttpUrl, readUserFile } from '../base/files.js';
 import type { JsonObject } from '../base/json/json.js';
 import { packageFile } from '../base/package-files.js';
@@ -12,8 +12,16 @@ import { configPathOf } from './open-server.js';
 import { commandEntry, httpEntry } from './setup/host-entries.js';
 import { formatOf, writeEntry } from './setup/host-file.js';
 import { type HostName, hostOf } from './setup/hosts.js';
-import { fallbackName, inspectConfig } from './setup/server-name.js';
-import { EXIT, print, printWarning } from './terminal.js';
+import { fallbackName, inspectConfig, nameFor } from './setup/server-name.js';
+import { trialStart } from './setup/trial-start.js';
+import {
+  EXIT,
+  print,
+  printError,
+  printedWarnings,
+  printWarning,
+  withProgress,
+} from './terminal.js';
 
 export interface InstallFlags extends Flags {
   print?: boolean;
@@ -27,6 +35,8 @@ interface Server {
   entry: JsonObject;
   /** The parts of the entry that may be secret, in words. */
   secrets: string[];
+  /** Node's arguments, where the server can be started here. */
+  trial?: string[];
 }
 
 export async function install(hostName: HostName, flags: InstallFlags): Promise<number> {
@@ -35,7 +45,12 @@ export async function install(hostName: HostName, flags: InstallFlags): Promise<
     flags.url === undefined
       ? await localServer(hostName, flags)
       : httpServer(hostName, flags.url, flags);
-  const name = flags.name ?? server.name;
+  const name = flags.name ?? nameFor(hostName, server.name);
+  if (name !== nameFor(hostName, name))
+    printWarning({
+      place: '--name',
+      message: `${host.title} may refuse this name. Use letters, digits, "_" and "-".`,
+    });
   if (flags.print) {
     print(formatOf(host).write('', host.serversKey, name, entry, false).trimEnd());
     return EXIT.fine;
@@ -54,8 +69,19 @@ export async function install(hostName: HostName, flags: InstallFlags): Promise<
     });
   }
   if (backup) print(`The earlier file is at ${backup}.`);
+  if (server.trial) await tryServer(server.trial, host.title);
   print(`Restart ${host.title} to use it.`);
   return EXIT.fine;
+}
+
+async function tryServer(args: string[], hostTitle: string): Promise<void> {
+  const { hasStarted, output } = await withProgress(() => trialStart(args));
+  const shown = new Set(printedWarnings.map((problem) => `warning: ${formatProblem(problem)}`));
+  if (!hasStarted)
+    printWarning({
+      message: `The entry is installed, but the server did not start here, and may not in ${hostTitle}:`,
+    });
+  for (const line of output.split('\n')) if (line && !shown.has(line)) printError(line);
 }
 
 /** A server that the host starts. */
@@ -80,7 +106,8 @@ async function localServer(host: HostName, flags: Flags): Promise<Server> {
   }
   // Hosts start servers with a PATH of their own, which often has no `node` and no `npx`.
   const args = [launcher, ...serveArguments(flags, configPath)];
-  return { name, entry: commandEntry(host, process.execPath, args), secrets: [] };
+  const entry = commandEntry(host, process.execPath, args);
+  return { name, entry, secrets: [], trial: args };
 }
 
 /** A server over HTTP has no .env here, so its key may have to stand in the host's file. */

@@ -65,6 +65,7 @@ function program(exitWith: (code: number) => void): Command {
     .option('--host <address>', 'the address to listen on over HTTP')
     .option('--port <number>', 'the port to listen on over HTTP', parsePort)
     .option('--watch', 'reload when a document or an overlay on disk changes')
+    .addOption(new Option('--trial', 'for install: exit once the cache is filled').hideHelp())
     .action(async (flags) => exitWith(await serve(flags)));
 
   command(

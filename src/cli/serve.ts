@@ -6,13 +6,20 @@ import { configPathOf, deferSignals, readConfig } from './open-server.js';
 import { overridesFor } from './overrides.js';
 import { EXIT, printWarning, withProgress } from './terminal.js';
 
-export async function serve(flags: Flags & { watch?: boolean }): Promise<number> {
+export async function serve(flags: Flags & { watch?: boolean; trial?: boolean }): Promise<number> {
   const loaded = await readConfig(await configPathOf(flags), overridesFor(flags));
   if (loaded.config.transport?.type !== 'http' && (flags.host ?? flags.port) !== undefined) {
     printWarning({ message: '--host and --port have no effect on stdio. Add --transport http.' });
   }
   const { assembly } = await withProgress(async (onDownload) => {
-    const server = new OpenAPIServer(loaded.config, { ...loaded, onDownload, watch: flags.watch });
+    const launch = { ...loaded, onDownload, watch: flags.watch };
+    // A person reads a trial's output, so it has warnings and no log.
+    const server = flags.trial
+      ? new OpenAPIServer(
+          { ...loaded.config, log: { level: 'silent' } },
+          { ...launch, onWarning: printWarning },
+        )
+      : new OpenAPIServer(loaded.config, launch);
     const { release } = deferSignals(() => server.assembly);
     await server.start().finally(release);
     return server;
@@ -32,6 +39,7 @@ export async function serve(flags: Flags & { watch?: boolean }): Promise<number>
     { url, tools: registry.listedTools(caller).length },
     url ? `Listening on ${url}` : 'Serving on stdio',
   );
+  if (flags.trial) void assembly.warmedUp.then(() => assembly.close());
   await assembly.closed;
   return EXIT.fine;
 }

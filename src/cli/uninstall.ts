@@ -4,7 +4,7 @@ import { findConfig } from '../config/find.js';
 import type { InstallFlags } from './install.js';
 import { entryNames, removeEntry } from './setup/host-file.js';
 import { type HostName, hostOf } from './setup/hosts.js';
-import { fallbackName, inspectConfig } from './setup/server-name.js';
+import { fallbackName, inspectConfig, nameFor } from './setup/server-name.js';
 import { EXIT, print, printError } from './terminal.js';
 
 export async function uninstall(hostName: HostName, flags: InstallFlags): Promise<number> {
@@ -13,7 +13,10 @@ export async function uninstall(hostName: HostName, flags: InstallFlags): Promis
   const names = new Set(files.flatMap((file) => entryNames(file, host)));
   const present =
     names.size > 0 ? `The entries are: ${[...names].join(', ')}.` : 'There are no entries.';
-  const name = flags.name ?? (await installedName(flags));
+  const own = flags.name ?? (await installedName(flags));
+  // Earlier releases wrote the config's name as it is, whatever the host.
+  const isRenamed = own !== undefined && !flags.name && names.has(nameFor(hostName, own));
+  const name = isRenamed ? nameFor(hostName, own) : own;
   if (name === undefined)
     throw new SetupError({
       message: `Name the entry with --name, or its config with --config. ${present}`,

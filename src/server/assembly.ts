@@ -77,10 +77,14 @@ export class Assembly {
   #endpoint: Endpoint | undefined;
   #starting: Promise<void> | undefined;
   #closing: Promise<void> | undefined;
-  #hasWarmedUp = false;
   #markClosed = () => {};
   readonly closed = new Promise<void>((resolve) => {
     this.#markClosed = resolve;
+  });
+  #markWarm = () => {};
+  /** Resolves when the first warm-up has filled the cache. */
+  readonly warmedUp = new Promise<void>((resolve) => {
+    this.#markWarm = resolve;
   });
 
   constructor(
@@ -198,7 +202,7 @@ export class Assembly {
       events,
       log,
       authorizationServer,
-      onListed: () => this.#warmUpOnce(),
+      onListed: () => void this.#warmUpOnce(),
     };
   }
 
@@ -259,7 +263,7 @@ export class Assembly {
       this.#endpoint = endpoint;
       for (const one of this.#refreshers) one.keepFresh(this.launch.watch ?? false);
       this.served.watchLogins();
-      setTimeout(() => this.#warmUpOnce(), UNLISTED_MS).unref();
+      setTimeout(this.#warmUpOnce, UNLISTED_MS).unref();
     });
     try {
       await this.#starting;
@@ -315,15 +319,12 @@ export class Assembly {
     return new StdioTransport(stdout, () => void this.close(HANG_UP_GRACE_MS));
   }
 
-  #warmUpOnce(): void {
-    if (!this.#hasWarmedUp) this.#warmUp();
-  }
+  readonly #warmUpOnce = once(() => this.#warmUp().then(this.#markWarm));
 
-  #warmUp(): void {
-    this.#hasWarmedUp = true;
+  #warmUp(): Promise<void> {
     const { registry, cache, served } = this;
     const isBusy = () => this.#pipeline?.running.isBusy ?? false;
-    void warmUp({
+    return warmUp({
       registry,
       cache,
       apis: served.apis,
@@ -334,7 +335,7 @@ export class Assembly {
 
   async #afterChange(): Promise<void> {
     this.log.info({}, 'Reloaded the documents');
-    this.#warmUp();
+    void this.#warmUp();
     await this.#pipeline?.running.settled();
   }
 }

@@ -123,3 +123,12 @@ test('--print writes nothing and warns of what the host will lack, and a secret 
   ).toBe(2);
   expect(readdirSync(home)).toEqual([]);
 });
+
+test('Codex gets a name that it accepts, by which uninstall finds the entry', async () => {
+  const cwd = folderWith({ 'mcp.config.yaml': 'name: Pet Shop' });
+  const servers = () => parseToml(readFileSync(join(cwd, 'codex.toml'), 'utf8')).mcp_servers ?? {};
+  await run(['install', 'codex', '--file', 'codex.toml'], { cwd });
+  expect(Object.keys(servers())).toEqual(['Pet-Shop']);
+  await run(['uninstall', 'codex', '--file', 'codex.toml'], { cwd });
+  expect(servers()).toEqual({});
+});
