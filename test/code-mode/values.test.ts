@@ -141,7 +141,7 @@ test.each([
     'const { stringify } = JSON; JSON.stringify = () => stringify(["onQuery", "", "constructor", []]); return new URLSearchParams()',
     /has no constructor/,
   ],
-])('what is lent to %s is bounded', async (code, message) => {
+])('the host function behind %s is bounded', async (code, message) => {
   expect((await script(code)).text).toMatch(message);
 });
 

@@ -1,6 +1,6 @@
-import { replaceChance } from './guest/clock-and-random.js';
+import { replaceClockAndRandom } from './guest/clock-and-random.js';
 import { cloneLibrary } from './guest/clone.js';
-import { intlLibrary, lendLocaleMethods } from './guest/intl.js';
+import { intlLibrary, replaceLocaleMethods } from './guest/intl.js';
 import { setUpGuest } from './guest/main.js';
 import { watchPromises } from './guest/promises.js';
 import { textLibrary } from './guest/text.js';
@@ -16,8 +16,8 @@ const libraries = [
 const parts = Object.entries({
   toJson,
   watchPromises,
-  replaceChance,
-  lendLocaleMethods,
+  replaceClockAndRandom,
+  replaceLocaleMethods,
   libraries: JSON.stringify(libraries),
 });
 

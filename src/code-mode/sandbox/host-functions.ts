@@ -1,5 +1,5 @@
 // Node's own functions for text, URLs and locales, as pure functions from JSON to JSON. A script chooses every
-// argument, so each name that it gives is looked up in a list.
+// argument, so each name of a method or class is checked against a list.
 
 import { messageOf } from '../../base/errors.js';
 import { asObject, own } from '../../base/json/json.js';
@@ -38,11 +38,11 @@ const RECEIVERS: Record<string, (text: string) => unknown> = {
   String,
 };
 
-/** The worker's heap has to hold what a function makes of its arguments, which for these is a few times as much. */
+/** Inputs are bounded, since the worker's heap has to hold each result. A codec's result is only a few times its input, so a codec may take more. */
 const CODECS = ['atob', 'btoa', 'encode', 'decode'];
 const SCRIPT_BYTES_PER_CODED = 12;
 const LONGEST_OTHER = 200_000;
-/** They take memory outside the heap. */
+/** Intl's formatters take memory outside the heap. */
 const MOST_FORMATTERS = 500;
 
 function callListed(
@@ -56,9 +56,9 @@ function callListed(
 }
 
 /** JSON has turned each argument that was left out into null. */
-const withGaps = (args: unknown[]) => args.map((one) => one ?? undefined);
+const nullsAsUndefined = (args: unknown[]) => args.map((one) => one ?? undefined);
 
-function createLent() {
+function createHostFunctions() {
   const formatters = new Map<string, unknown>();
   const formatter = (kind: string, settings: unknown[]) =>
     cached(formatters, JSON.stringify([kind, settings]), () => {
@@ -67,7 +67,7 @@ function createLent() {
           `A script can use ${MOST_FORMATTERS} combinations of locale and options at most.`,
         );
       if (!own(INTL, kind)) throw new TypeError(`A script has no Intl.${kind}.`);
-      return Reflect.construct(Reflect.get(Intl, kind), withGaps(settings));
+      return Reflect.construct(Reflect.get(Intl, kind), nullsAsUndefined(settings));
     });
   return {
     atob: (text: string) => atob(text),
@@ -116,16 +116,16 @@ function createLent() {
           value,
           String(args[0]),
         );
-      return callListed(receiver, method, listed, withGaps(args));
+      return callListed(receiver, method, listed, nullsAsUndefined(args));
     },
   };
 }
 
-export type Lent = ReturnType<typeof createLent>;
+export type HostFunctions = ReturnType<typeof createHostFunctions>;
 
-/** For one script. It takes `[name, ...args]`, and gives `{ value }` or `{ error }`. */
-export function createLender(scriptBytes: number): (json: string) => string {
-  const lent: Record<string, (...args: never[]) => unknown> = createLent();
+/** Runs the host functions of one script. The dispatcher takes `[name, ...args]` as JSON, and returns `{ value }` or `{ error }`. */
+export function createHostDispatcher(scriptBytes: number): (json: string) => string {
+  const functions: Record<string, (...args: never[]) => unknown> = createHostFunctions();
   return (json) => {
     try {
       const name = /^\["(\w+)"/.exec(json)?.[1] ?? '';
@@ -137,7 +137,7 @@ export function createLender(scriptBytes: number): (json: string) => string {
           `The text is too long for this function, which takes ${longest} characters.`,
         );
       return JSON.stringify({
-        value: own(lent, name)?.(...(JSON.parse(json).slice(1) as never[])),
+        value: own(functions, name)?.(...(JSON.parse(json).slice(1) as never[])),
       });
     } catch (error) {
       return JSON.stringify({ error: { name: (error as Error).name, message: messageOf(error) } });

@@ -11,7 +11,7 @@ import {
 import { asObject } from '../../base/json/json.js';
 import type { Bridge } from './guest/bridge.js';
 import { GUEST } from './guest-source.js';
-import { createLender } from './host-functions.js';
+import { createHostDispatcher } from './host-functions.js';
 import type { Command, ScriptStep } from './messages.js';
 import { compileSource } from './source.js';
 import { watchingAsync } from './watch-async.js';
@@ -42,15 +42,15 @@ export class Machine {
     const built = newVariant(variant as unknown as QuickJSSyncVariant, { wasmModule, wasmMemory });
     const runtime = (await newQuickJSWASMModuleFromVariant(built)).newRuntime();
     runtime.setMaxStackSize(STACK_BYTES);
-    return new Machine(runtime.newContext(), createLender(bytes));
+    return new Machine(runtime.newContext(), createHostDispatcher(bytes));
   }
 
   private constructor(
     private readonly vm: QuickJSContext,
-    lend: Bridge['lend'],
+    callHost: Bridge['callHost'],
   ) {
     const callbacks: Record<keyof Bridge, (...texts: string[]) => unknown> = {
-      lend,
+      callHost,
       request: (kind, name, json) => this.#request(kind, name, json),
       log: (json) => this.#log(String(JSON.parse(json))),
       finish: (kind, text, stack) => {
@@ -87,7 +87,7 @@ export class Machine {
       vm.unwrapResult(vm.callMethod(this.#guest, command.kind, args));
       for (const handle of args) handle.dispose();
       vm.unwrapResult(vm.runtime.executePendingJobs());
-      vm.unwrapResult(vm.callMethod(this.#guest, 'tellRejection'));
+      vm.unwrapResult(vm.callMethod(this.#guest, 'reportRejection'));
     } catch (thrown) {
       // With no memory left for an error, QuickJS throws null.
       const { cause = thrown } = asObject(thrown);

@@ -23,9 +23,9 @@ export interface ScriptStep {
   requests: ScriptRequest[];
   log: string[];
   outcome?: ScriptOutcome;
-  /** The first that nothing has handled so far. */
+  /** The first promise rejection that is still unhandled. */
   rejection?: ScriptFailure;
 }
 
-/** Lets the worker make a new machine, while nobody waits for one. */
+/** Tells an idle worker to prepare a new machine for the next script. */
 export const RESET = 'reset';

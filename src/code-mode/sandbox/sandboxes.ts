@@ -3,27 +3,29 @@
 import { once as nextEvent } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { Gate } from '../../base/gate.js';
+import { IdlePool } from '../../base/idle-pool.js';
 import { packageFile } from '../../base/package-files.js';
 import { type Command, RESET, type ScriptStep } from './messages.js';
-
-const MOST_IDLE = 2;
 
 export type SendCommand = (command: Command) => Promise<ScriptStep>;
 
 export class Sandboxes {
-  readonly #idle = new Set<Worker>();
+  readonly #pool = new IdlePool<Worker>({
+    start: (_, onExit) => this.#spawn().on('exit', onExit),
+    end: (worker) => void worker.terminate(),
+    mostIdle: 2,
+  });
   readonly #gate = new Gate({ inAll: 8, perCaller: 4 });
 
   constructor(private readonly bytes: number) {}
 
-  /** Runs work on a machine that no other script has used. A script that is stopped takes its worker with it. */
+  /** Runs work on a machine that no other script has used. Stopping a script in mid-step ends its worker. */
   use<T>(caller: string, signal: AbortSignal, work: (send: SendCommand) => Promise<T>): Promise<T> {
     return this.#gate.run(caller, signal, () => this.#use(signal, work));
   }
 
   async #use<T>(signal: AbortSignal, work: (send: SendCommand) => Promise<T>): Promise<T> {
-    const [worker = this.#spawn()] = this.#idle;
-    this.#idle.delete(worker);
+    const worker = this.#pool.take();
     let isBusy = false;
     try {
       return await work(async (command) => {
@@ -34,18 +36,17 @@ export class Sandboxes {
         return step;
       });
     } finally {
-      if (isBusy || this.#idle.size >= MOST_IDLE) {
-        void worker.terminate();
+      if (isBusy) {
+        this.#pool.end(worker);
       } else {
         worker.postMessage(RESET);
-        this.#idle.add(worker);
+        this.#pool.release(worker);
       }
     }
   }
 
   close(): void {
-    for (const worker of this.#idle) void worker.terminate();
-    this.#idle.clear();
+    this.#pool.close();
   }
 
   #spawn(): Worker {
@@ -59,7 +60,7 @@ export class Sandboxes {
         maxOldGenerationSizeMb: 64 + Math.ceil((2 * this.bytes) / 2 ** 20),
       },
     });
-    worker.on('error', () => {}).on('exit', () => this.#idle.delete(worker));
+    worker.on('error', () => {});
     worker.unref();
     return worker;
   }

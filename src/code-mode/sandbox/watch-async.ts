@@ -1,4 +1,4 @@
-// Nothing in QuickJS tells of the promise that an async function makes. So each becomes a plain function that passes
+// QuickJS has no hook for the promise of an async function. So each async function becomes a plain function that passes
 // that promise to `$watch`: see guest/promises.ts. No line is moved.
 
 import { type Function as FunctionNode, type Node, parse, type Token, tokTypes } from 'acorn';
@@ -26,7 +26,7 @@ export function watchingAsync(code: string): string {
   return watched + code.slice(at);
 }
 
-/** `whole` is what has the word `async`: the function, or the method that it is the value of. */
+/** `whole` is the node with the keyword `async`: the function itself, or its method definition. */
 function editsFor(node: FunctionNode, whole: Node, tokens: readonly Token[], code: string): Edit[] {
   if (node.type === 'ArrowFunctionExpression') {
     return [

@@ -1,4 +1,4 @@
-// The thread that scripts run in, one after the other. The server ends it when one does not stop.
+// The thread that scripts run in, one after the other. The server ends the thread when a script does not stop.
 
 import { readFileSync } from 'node:fs';
 import { parentPort, workerData } from 'node:worker_threads';

@@ -1,5 +1,5 @@
 /** The clock and the random numbers are given from outside, so that a replay sees the same. */
-export function replaceChance() {
+export function replaceClockAndRandom() {
   const state = { now: 0, seed: [] as number[] };
 
   const read = () => {

@@ -1,6 +1,6 @@
 import type { Library } from './bridge.js';
 
-/** A script's objects cannot cross the bridge whole, so this one is not Node's own. */
+/** A script's objects cannot cross the bridge whole, so `structuredClone` is no host function. */
 export const cloneLibrary: Library = () => {
   function emptyLike(value: object): object {
     if (value instanceof Date) return new Date(value);

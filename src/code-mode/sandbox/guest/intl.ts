@@ -1,7 +1,7 @@
-import type { Borrow, Library } from './bridge.js';
+import type { CallHost, Library } from './bridge.js';
 
 /** QuickJS has these methods, but ignores their locale and options. */
-export function lendLocaleMethods(borrow: Borrow): void {
+export function replaceLocaleMethods(callHost: CallHost): void {
   const methods: [string, { prototype: object }, string[]][] = [
     ['Date', Date, ['toLocaleString', 'toLocaleDateString', 'toLocaleTimeString']],
     ['Number', Number, ['toLocaleString']],
@@ -12,15 +12,21 @@ export function lendLocaleMethods(borrow: Borrow): void {
     for (const name of names) {
       Reflect.set(prototype, name, function (this: unknown, ...args: unknown[]) {
         const given = name === 'localeCompare' ? [String(args[0]), ...args.slice(1)] : args;
-        return borrow('byLocale', type, String(type === 'Date' ? Number(this) : this), name, given);
+        return callHost(
+          'byLocale',
+          type,
+          String(type === 'Date' ? Number(this) : this),
+          name,
+          given,
+        );
       });
     }
   }
 }
 
-export const intlLibrary: Library = (borrow) => {
+export const intlLibrary: Library = (callHost) => {
   // JSON has no form for a date, NaN or a BigInt.
-  const crossing = (value: unknown): unknown => {
+  const serializable = (value: unknown): unknown => {
     if (value instanceof Date || typeof value === 'number' || value === undefined)
       return { number: String(Number(value)) };
     if (typeof value === 'bigint') return String(value);
@@ -28,11 +34,11 @@ export const intlLibrary: Library = (borrow) => {
       ? [...(value as Iterable<unknown>)]
       : value;
   };
-  const classes = Object.entries(borrow('intlMethods')).map(([kind, methods]) => {
+  const classes = Object.entries(callHost('intlMethods')).map(([kind, methods]) => {
     function create(locales: unknown, options: unknown) {
       const call = (method: string, args: unknown[]) => {
         const given = kind === 'DateTimeFormat' && args[0] === undefined ? [Date.now()] : args;
-        return borrow('intl', kind, [locales, options], method, given.map(crossing));
+        return callHost('intl', kind, [locales, options], method, given.map(serializable));
       };
       call('resolvedOptions', []);
       return Object.fromEntries(

@@ -1,22 +1,22 @@
-import type { Borrow, Bridge } from './bridge.js';
-import type { replaceChance } from './clock-and-random.js';
-import type { lendLocaleMethods } from './intl.js';
+import type { Bridge, CallHost } from './bridge.js';
+import type { replaceClockAndRandom } from './clock-and-random.js';
+import type { replaceLocaleMethods } from './intl.js';
 import type { watchPromises } from './promises.js';
 import type { toJson } from './to-json.js';
 
 interface Parts {
   toJson: typeof toJson;
   watchPromises: typeof watchPromises;
-  replaceChance: typeof replaceChance;
-  lendLocaleMethods: typeof lendLocaleMethods;
-  /** The source of each `Library`, with the names that it gives. */
+  replaceClockAndRandom: typeof replaceClockAndRandom;
+  replaceLocaleMethods: typeof replaceLocaleMethods;
+  /** The source of each `Library`, with the names of its globals. */
   libraries: [source: string, names: string[]][];
 }
 
-/** Sets up the globals, and gives what the worker drives the script with. */
+/** Sets up the globals, and returns the methods by which the worker drives the script. */
 export function setUpGuest(parts: Parts, bridge: Bridge) {
   const { watch, unhandled } = parts.watchPromises();
-  const chance = parts.replaceChance();
+  const clockAndSeed = parts.replaceClockAndRandom();
   const waiting = new Map<
     number,
     { resolve(value: unknown): void; reject(error: Error): void; site: Error }
@@ -79,19 +79,19 @@ export function setUpGuest(parts: Parts, bridge: Bridge) {
   );
   Object.assign(globalThis, { api, console, $watch: watch }, timers);
 
-  const borrow: Borrow = (name, ...args) => {
-    const { value, error } = JSON.parse(bridge.lend(JSON.stringify([name, ...args])));
+  const callHost: CallHost = (name, ...args) => {
+    const { value, error } = JSON.parse(bridge.callHost(JSON.stringify([name, ...args])));
     if (!error) return value;
     throw Object.assign(new ({ TypeError, RangeError }[String(error.name)] ?? Error)(), error);
   };
-  parts.lendLocaleMethods(borrow);
+  parts.replaceLocaleMethods(callHost);
   for (const [source, names] of parts.libraries) {
     let library: Record<string, unknown> | undefined;
     for (const name of names) {
       Object.defineProperty(globalThis, name, {
         configurable: true,
         get() {
-          library ??= Function(`return ${source}`)()(borrow);
+          library ??= Function(`return ${source}`)()(callHost);
           return library?.[name];
         },
         set: (value) => Object.defineProperty(globalThis, name, { value, writable: true }),
@@ -105,7 +105,7 @@ export function setUpGuest(parts: Parts, bridge: Bridge) {
       : bridge.finish(kind, show(error), '');
   return {
     start(main: () => Promise<unknown>, json: string) {
-      Object.assign(chance, JSON.parse(json));
+      Object.assign(clockAndSeed, JSON.parse(json));
       main()
         .then((value) => bridge.finish('value', parts.toJson(value) ?? '', ''))
         .catch((error) => fail('error', error));
@@ -113,12 +113,12 @@ export function setUpGuest(parts: Parts, bridge: Bridge) {
     settle(id: number, json: string, time: number) {
       const waiter = waiting.get(id);
       waiting.delete(id);
-      chance.now = Math.max(chance.now, time);
+      clockAndSeed.now = Math.max(clockAndSeed.now, time);
       const { value, error } = JSON.parse(json);
       if (error) waiter?.reject(Object.assign(waiter.site, error));
       else waiter?.resolve(value);
     },
-    tellRejection() {
+    reportRejection() {
       const [first] = unhandled.values();
       if (unhandled.size > 0) fail('rejection', first);
     },

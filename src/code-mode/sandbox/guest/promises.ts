@@ -1,4 +1,4 @@
-/** QuickJS tells nobody of a rejection that is not handled, so every promise that a script can hold is watched. */
+/** QuickJS does not report unhandled rejections, so every promise that a script can hold is watched. */
 export function watchPromises() {
   const Native = Promise;
   const { then } = Native.prototype;
@@ -6,7 +6,7 @@ export function watchPromises() {
   const handled = new WeakSet<object>();
   const unhandled = new Map<object, unknown>();
 
-  // Whatever takes up a promise's outcome, `await` too, first reads its constructor.
+  // Every way to handle a promise, `await` too, first reads the promise's constructor.
   Object.defineProperty(Native.prototype, 'constructor', {
     get() {
       handled.add(this);

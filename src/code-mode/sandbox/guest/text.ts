@@ -1,7 +1,7 @@
 import type { Library } from './bridge.js';
 
 /** Bytes cross the bridge as text, with a character for each. */
-export const textLibrary: Library = (borrow) => {
+export const textLibrary: Library = (callHost) => {
   const CHUNK = 8192;
   function asCharacters(given: ArrayBuffer | ArrayBufferView): string {
     if (!(given instanceof ArrayBuffer || ArrayBuffer.isView(given)))
@@ -17,13 +17,13 @@ export const textLibrary: Library = (borrow) => {
   }
 
   return {
-    atob: (text: unknown) => borrow('atob', String(text)),
-    btoa: (text: unknown) => borrow('btoa', String(text)),
+    atob: (text: unknown) => callHost('atob', String(text)),
+    btoa: (text: unknown) => callHost('btoa', String(text)),
     TextEncoder: class {
       readonly encoding = 'utf-8';
 
       encode(text: unknown = '') {
-        const characters = borrow('encode', String(text));
+        const characters = callHost('encode', String(text));
         return new Uint8Array(characters.length).map((_, at) => characters.charCodeAt(at));
       }
     },
@@ -35,7 +35,7 @@ export const textLibrary: Library = (borrow) => {
 
       decode(bytes = new Uint8Array(), { stream = false } = {}) {
         if (stream) throw new TypeError('A script cannot decode in pieces. Join the bytes first.');
-        return borrow('decode', asCharacters(bytes), this.encoding, this.options);
+        return callHost('decode', asCharacters(bytes), this.encoding, this.options);
       }
     },
   };

@@ -1,20 +1,20 @@
 /**
- * A script's value as JSON, with nothing lost in silence. In arguments (`isSent`), what would become another request
- * is refused. The marks that start with NUL are read by `script-arguments.ts`.
+ * A script's value as JSON, with no value silently dropped. In a call's arguments (`isSent`), a value that JSON would
+ * change is refused. The marks that start with NUL are read by `script-arguments.ts`.
  */
 export function toJson(whole: unknown, isSent = false): string | undefined {
   const refuse = (key: string, what: string): never => {
     throw new TypeError(`${key || 'The value'} is ${what}${isSent ? ' Nothing was sent.' : ''}`);
   };
-  const slip = (key: string, text: string) =>
+  const unserializable = (key: string, text: string) =>
     isSent ? refuse(key, `${text}. Check the names of the fields that it is made from.`) : text;
 
   function scalar(key: string, value: unknown): unknown {
     if (typeof value === 'bigint') return `\0bigint${value}`;
-    if (typeof value === 'function') return slip(key, 'a function');
-    if (typeof value === 'symbol') return slip(key, String(value));
+    if (typeof value === 'function') return unserializable(key, 'a function');
+    if (typeof value === 'symbol') return unserializable(key, String(value));
     if (typeof value !== 'number') return value;
-    if (!Number.isFinite(value)) return slip(key, String(value));
+    if (!Number.isFinite(value)) return unserializable(key, String(value));
     const isRounded = Math.abs(value) < 1e21 && Math.abs(value) > Number.MAX_SAFE_INTEGER;
     return isSent && isRounded
       ? refuse(key, 'too long for a number, and may have lost digits. Give it as a string.')
@@ -43,9 +43,12 @@ export function toJson(whole: unknown, isSent = false): string | undefined {
   }
 
   return JSON.stringify(whole, function (this: Record<string, unknown>, key, value: unknown) {
-    if (value === null) return this[key] instanceof Date ? slip(key, 'Invalid Date') : null;
+    if (value === null)
+      return this[key] instanceof Date ? unserializable(key, 'Invalid Date') : null;
     if (value === undefined && isSent && key !== '')
-      return Array.isArray(this) ? slip(`Item ${key} of a list`, 'undefined') : '\0undefined';
+      return Array.isArray(this)
+        ? unserializable(`Item ${key} of a list`, 'undefined')
+        : '\0undefined';
     if (typeof value !== 'object') return scalar(key, value);
     return Array.isArray(value) || Object.getPrototypeOf(value) === Object.prototype
       ? value

@@ -1,14 +1,14 @@
 import type { Library } from './bridge.js';
 
-/** Both classes keep only their text, and have Node read or change that. */
-export const urlLibrary: Library = (borrow) => {
+/** Both classes keep only their text, and call host functions to read or change it. */
+export const urlLibrary: Library = (callHost) => {
   interface Query {
     search: string;
   }
   const queries = new WeakMap<object, Query>();
   const onQuery = (params: object, method: string, args: unknown[] = []) => {
     const query = queries.get(params) as Query;
-    const { changed, value } = borrow('onQuery', query.search, method, args.map(String));
+    const { changed, value } = callHost('onQuery', query.search, method, args.map(String));
     if (changed !== undefined) query.search = changed;
     return value;
   };
@@ -21,7 +21,7 @@ export const urlLibrary: Library = (borrow) => {
         typeof given === 'object' && given
           ? pairsOf(given).map((pair) => [...pair].map(String))
           : String(given);
-      queries.set(this, { search: borrow('query', start) });
+      queries.set(this, { search: callHost('query', start) });
     }
 
     get size() {
@@ -64,12 +64,12 @@ export const urlLibrary: Library = (borrow) => {
     }
 
     constructor(text: unknown, base?: unknown) {
-      let parts = borrow('url', String(text), base === undefined ? undefined : String(base));
+      let parts = callHost('url', String(text), base === undefined ? undefined : String(base));
       for (const name of Object.keys(parts)) {
         Object.defineProperty(this, name, {
           get: () => parts[name],
           set(value) {
-            parts = borrow('url', String(parts.href), undefined, [name, String(value)]);
+            parts = callHost('url', String(parts.href), undefined, [name, String(value)]);
           },
         });
       }
