@@ -20,6 +20,13 @@ test.each([
   expect((await call('listNotes', { _select: 'to_string(ok)' })).text).toBe('"true"');
 });
 
+test('a result that fits the heap is refused where its message passes the bound on all memory', async () => {
+  const { call } = await launch(WAYS[0], flagsFor(await startApi()));
+  // As text it has 400 MB, and as much again in each copy on its way to the server.
+  const _select = "pad_left('a', `200000000`, 'я')";
+  expect((await call('listNotes', { _select })).all).toContain('needs more memory');
+});
+
 test.each([
   ['items[?total > `10`].{id: id, name: name}', true],
   ['length(sort_by(items, &name))', true],

@@ -4,25 +4,45 @@ import { fork } from 'node:child_process';
 import { type EventEmitter, once as nextEvent } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { Gate } from '../../base/gate.js';
+import { IdlePool } from '../../base/idle-pool.js';
 import { packageFile } from '../../base/package-files.js';
 import type { Call } from '../../registry/call.js';
-import type { Job, JobReply, Jobs } from './jobs.js';
+import type { Job, Jobs } from './jobs.js';
+import type { WorkerReply, WorkerRequest } from './main.js';
+import { POLL_MS } from './memory-watch.js';
 
-const LEAST_HEAP_MB = 512;
-/** A parsed answer with exact numbers, and its copies, take about half of this. */
-const HEAP_BYTES_PER_CHARACTER = 32;
-const IDLE_MS = 30_000;
+const MB = 2 ** 20;
+const HEAP_STEP_MB = 512;
+/** For each `characters` of its text or part of that, a job gets one step of heap, and `memoryMb` in all. */
+const JSON_STEP = { characters: 16 * MB, memoryMb: 768 };
+const XML_STEP = { characters: 32 * MB, memoryMb: 580 };
+/** A worker that holds more after a job is ended, so that its garbage does not count against the next job. */
+const MOST_IDLE_MB = 300;
 
 interface RunningWorker {
-  heapMb: number;
   events: EventEmitter;
-  send(job: Job): void;
+  send(request: WorkerRequest): void;
   end(): void;
-  idleTimer?: NodeJS.Timeout;
 }
 
+/**
+ * A worker is a process, since V8 ends the whole process when a thread asks for a large block past its limit. A host
+ * that is built on Electron may not let its Node be started again, so there a thread has to do.
+ */
+const usesThreads = Boolean(process.versions.electron);
 const gate = new Gate({ inAll: 4, perCaller: 1 });
-const idle = new Set<RunningWorker>();
+const pool = new IdlePool<RunningWorker, number>({
+  start(heapMb, onExit) {
+    const start = usesThreads ? startThread : startProcess;
+    const worker = start(packageFile('dist/result-worker.js'), heapMb);
+    worker.events.on('error', () => {}).on('exit', onExit);
+    return worker;
+  },
+  end: (worker) => worker.end(),
+  idleMs: 30_000,
+});
+/** The sum of the bounds of the jobs that are running. */
+let grantedMb = 0;
 
 /** Runs a job on an answer's text. It rejects where the worker's memory does not suffice. */
 export function runInWorker<Name extends keyof Jobs>(
@@ -30,52 +50,53 @@ export function runInWorker<Name extends keyof Jobs>(
   name: Name,
   ...args: Parameters<Jobs[Name]>
 ): Promise<ReturnType<Jobs[Name]>> {
-  const neededMb = (args[0].length * HEAP_BYTES_PER_CHARACTER) / 2 ** 20;
-  const heapMb = LEAST_HEAP_MB * Math.max(1, Math.ceil(neededMb / LEAST_HEAP_MB));
+  const step = name === 'xmlAsJson' ? XML_STEP : JSON_STEP;
+  const steps = Math.max(1, Math.ceil(args[0].length / step.characters));
+  const heapMb = steps * HEAP_STEP_MB;
+  const request = { job: { name, args } as Job, memoryMb: steps * step.memoryMb };
   return gate.run(context.caller.identity, signal, async () => {
-    const worker = [...idle].find((one) => one.heapMb === heapMb) ?? start(heapMb);
-    idle.delete(worker);
-    clearTimeout(worker.idleTimer);
-    const reply = await replyTo({ name, args } as Job, worker, signal);
-    idle.add(worker);
-    worker.idleTimer = setTimeout(() => idle.delete(worker) && worker.end(), IDLE_MS).unref();
+    const worker = pool.take(heapMb);
+    const reply = await replyTo(request, worker, signal);
+    if ((reply.residentMb ?? 0) > MOST_IDLE_MB) pool.end(worker);
+    else pool.release(worker, heapMb);
     if ('error' in reply) throw new Error(reply.error);
     return reply.value as ReturnType<Jobs[Name]>;
   });
 }
 
-async function replyTo(job: Job, worker: RunningWorker, signal: AbortSignal): Promise<JobReply> {
+async function replyTo(
+  request: WorkerRequest,
+  worker: RunningWorker,
+  signal: AbortSignal,
+): Promise<WorkerReply> {
   const over = new AbortController();
   const options = { signal: AbortSignal.any([signal, over.signal]) };
-  // A worker does not keep the process alive, but a job does.
-  const keepAlive = setInterval(() => {}, IDLE_MS);
+  // A process watches its own memory. Threads share the server's, so there the server's growth is bounded.
+  // The timer also keeps the server alive during the job, which a worker does not.
+  const before = process.memoryUsage.rss();
+  const watch = setInterval(() => {
+    if (usesThreads && process.memoryUsage.rss() - before > grantedMb * MB) pool.end(worker);
+  }, POLL_MS);
+  grantedMb += request.memoryMb;
   try {
-    worker.send(job);
+    worker.send(request);
     const [reply] = await Promise.race([
       nextEvent(worker.events, 'message', options),
       nextEvent(worker.events, 'exit', options).then(() => {
-        throw new Error(`it needs more than ${worker.heapMb} MB of memory`);
+        throw new Error(
+          `it needs more memory than a worker's ${request.memoryMb} MB. Ask for less at a time`,
+        );
       }),
     ]);
     return reply;
   } catch (error) {
-    worker.end();
+    pool.end(worker);
     throw error;
   } finally {
-    clearInterval(keepAlive);
+    grantedMb -= request.memoryMb;
+    clearInterval(watch);
     over.abort();
   }
-}
-
-/**
- * A process, since V8 ends the whole of one when a thread asks for a large block past its limit. A host that is built
- * on Electron may not let its Node be started again, so there a thread has to do.
- */
-function start(heapMb: number): RunningWorker {
-  const path = packageFile('dist/result-worker.js');
-  const worker = process.versions.electron ? startThread(path, heapMb) : startProcess(path, heapMb);
-  worker.events.on('error', () => {}).on('exit', () => idle.delete(worker));
-  return worker;
 }
 
 function startProcess(path: string, heapMb: number): RunningWorker {
@@ -88,9 +109,8 @@ function startProcess(path: string, heapMb: number): RunningWorker {
   child.unref();
   child.channel?.unref();
   return {
-    heapMb,
     events: child,
-    send: (job) => child.send(job),
+    send: (request) => child.send(request),
     end: () => child.kill('SIGKILL'),
   };
 }
@@ -102,9 +122,8 @@ function startThread(path: string, heapMb: number): RunningWorker {
   });
   thread.unref();
   return {
-    heapMb,
     events: thread,
-    send: (job) => thread.postMessage(job),
+    send: (request) => thread.postMessage(request),
     end: () => thread.terminate(),
   };
 }
