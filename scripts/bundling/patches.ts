@@ -44,7 +44,7 @@ export const APART: Record<string, string[]> = {
   'yaml.js': ['yaml'],
   'client.cjs': ['@modelcontextprotocol/client', '@modelcontextprotocol/client/stdio'],
   'acorn.cjs': ['acorn', 'acorn-walk'],
-  'xml.cjs': ['@rgrove/parse-xml'],
+  'xml.cjs': ['saxes'],
   'sse.cjs': ['@modelcontextprotocol/server-legacy/sse'],
   ...Object.fromEntries(
     [

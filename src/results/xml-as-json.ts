@@ -1,26 +1,34 @@
-// An XML answer as the JSON that its schema describes. No entity is expanded, and nothing is fetched.
+// An XML answer as the JSON that its schema describes.
 
-import { parseXml, XmlElement, XmlText } from '@rgrove/parse-xml';
-import { ExactNumber, JSON_NUMBER, stringifyExact } from '../base/json/exact-json.js';
-import { isEmpty, type JsonObject } from '../base/json/json.js';
-import { cached } from '../base/once.js';
+import {
+  ExactNumber,
+  JSON_NUMBER,
+  stringifyExact,
+  survivesAsDouble,
+} from '../base/json/exact-json.js';
+import type { JsonObject } from '../base/json/json.js';
 import { NO_LAYOUT, type XmlLayout } from '../openapi/xml-layout.js';
+import { fieldFor, qualifiedField, type XmlField } from './xml-fields.js';
+import { readXml, type XmlNode } from './xml-tree.js';
 
 const TEXT = 'text';
 
-/** Throws where the text is not XML. The root element itself is the JSON's top level. */
-export function xmlAsJson(text: string, layout: XmlLayout): string {
-  const { root } = parseXml(text, { ignoreUndefinedEntities: true });
-  return stringifyExact(root && jsonOf(root, layout));
+/** The nodes of one name in one element. */
+interface Group {
+  field: XmlField;
+  nodes: [XmlNode, ...XmlNode[]];
 }
 
-function jsonOf(element: XmlElement, layout: XmlLayout): unknown {
-  const children = childrenOf(element);
-  if (layout.items) return children.map((child) => jsonOf(child, layout.items ?? NO_LAYOUT));
-  const attributes = Object.entries(element.attributes).filter(
-    ([name]) => !/^xmlns(:|$)/.test(name),
-  );
-  const text = element.children.map((node) => (node instanceof XmlText ? node.text : '')).join('');
+/** Throws where the text is not XML. The root element itself is the JSON's top level. */
+export function xmlAsJson(text: string, layout: XmlLayout): string {
+  return stringifyExact(jsonOf(readXml(text), layout));
+}
+
+function jsonOf(element: XmlNode, layout: XmlLayout): unknown {
+  const { children, attributes, text } = element;
+  const { items } = layout;
+  if (element.isNil && isBlank(element)) return null;
+  if (items) return children.map((child) => jsonOf(child, items));
   const isScalar = layout.type !== undefined && layout.type !== 'object';
   if (
     children.length === 0 &&
@@ -29,65 +37,79 @@ function jsonOf(element: XmlElement, layout: XmlLayout): unknown {
   )
     return scalarOf(text, layout);
 
-  const fields = new Map<string, unknown>();
-  for (const [name, value] of attributes) {
-    const [key, inner] = fieldFor(localName(name), layout) ?? [localName(name), NO_LAYOUT];
-    fields.set(key, scalarOf(value, inner));
-  }
-  const groups = new Map<string, XmlElement[]>();
-  for (const child of children) cached(groups, localName(child.name), () => []).push(child);
+  const fields: JsonObject = {};
+  for (const { field, nodes } of groupsOf(attributes, layout))
+    setField(fields, field.key, scalarOf(nodes[0].text, field.layout));
+  const groups = groupsOf(children, layout);
   // AWS describes the result, and sends it inside an envelope.
-  const isEnvelope = ![...groups.keys()].some((name) => fieldFor(name, layout));
-  for (const [name, group] of groups) {
+  const isEnvelope = !groups.some(({ field }) => field.isDescribed);
+  for (const { field, nodes } of groups) {
     const isResult =
-      isEnvelope && childrenOf(group[0]).some((one) => fieldFor(localName(one.name), layout));
-    const [key, inner] = fieldFor(name, layout) ?? [name, isResult ? layout : NO_LAYOUT];
-    fields.set(key, groupValue(group, inner));
+      isEnvelope && nodes[0].children.some(({ name }) => fieldFor(name, layout).isDescribed);
+    setField(fields, field.key, groupValue(nodes, isResult ? layout : field.layout));
   }
   if (text.trim()) {
-    const named = [...layout.properties].find(
-      ([, { xml }]) => /text|cdata/.test(String(xml.nodeType)) || xml['x-ms-text'],
-    );
-    fields.set(
-      named?.[0] ?? (fields.has(TEXT) ? `#${TEXT}` : TEXT),
-      scalarOf(text, named?.[1] ?? NO_LAYOUT),
-    );
+    const [key = Object.hasOwn(fields, TEXT) ? `#${TEXT}` : TEXT, inner = NO_LAYOUT] =
+      [...layout.properties].find(
+        ([, { xml }]) => /text|cdata/.test(String(xml.nodeType)) || xml['x-ms-text'],
+      ) ?? [];
+    setField(fields, key, scalarOf(text, inner));
   }
-  return Object.fromEntries(fields);
+  return fields;
+}
+
+/** Nodes of one local name and two namespaces make two groups, with a key each. */
+function groupsOf(nodes: readonly XmlNode[], layout: XmlLayout): Group[] {
+  if (nodes.length === 0) return [];
+  const byName = new Map<string, Group>();
+  let namespace: string | undefined;
+  let mixesNamespaces = false;
+  for (const node of nodes) {
+    const { name } = node;
+    const group = byName.get(name.expanded);
+    if (group) group.nodes.push(node);
+    else byName.set(name.expanded, { field: fieldFor(name, layout), nodes: [node] });
+    namespace ??= name.namespace;
+    mixesNamespaces ||= namespace !== name.namespace;
+  }
+  const groups = [...byName.values()];
+  if (!mixesNamespaces) return groups;
+  const taken = new Set<string>();
+  for (const group of [...groups].sort((a, b) => b.field.fit - a.field.fit)) {
+    if (taken.has(group.field.key))
+      group.field = qualifiedField(group.nodes[0].name, (key) => taken.has(key));
+    taken.add(group.field.key);
+  }
+  return groups;
 }
 
 /** Elements of one name. A list is the same list with one item as with several. */
-function groupValue(group: readonly XmlElement[], layout: XmlLayout): unknown {
+function groupValue(group: Group['nodes'], layout: XmlLayout): unknown {
   const { items, xml } = layout;
   const [first] = group;
-  if (!items || !first) {
-    const values = group.map((element) => jsonOf(element, layout));
-    return values.length > 1 ? values : values[0];
-  }
-  const inside = childrenOf(first);
-  const isEmptyElement = inside.length === 0 && !first.text.trim() && isEmpty(first.attributes);
+  const isSingle = group.length === 1;
+  if (!items)
+    return isSingle ? jsonOf(first, layout) : group.map((element) => jsonOf(element, layout));
+  const isWrapped = xml.wrapped === true || xml.nodeType === 'element';
+  // A lone nil stands for the whole list, unless the element has the name of an item.
+  if (isSingle && first.isNil && isBlank(first))
+    return !isWrapped && items.xml.name === first.name.local ? [null] : null;
   // Many documents do not say that a list has an element around it.
-  const looksWrapped =
-    group.length === 1 &&
-    (isEmptyElement ||
-      (inside.length > 0 &&
-        (items.type ?? items.properties.size) !== 0 &&
-        inside.every(({ name }) => name === inside[0]?.name && !fieldFor(localName(name), items))));
   const elements =
-    xml.wrapped === true || xml.nodeType === 'element' || looksWrapped
-      ? group.flatMap(childrenOf)
+    isWrapped || (isSingle && looksWrapped(first, items))
+      ? group.flatMap(({ children }) => children)
       : group;
   return elements.map((element) => jsonOf(element, items));
 }
 
-function fieldFor(name: string, { properties }: XmlLayout): [string, XmlLayout] | undefined {
-  const isNamed = (xml: JsonObject | undefined) => xml?.name === name;
-  const all = [...properties];
+function looksWrapped(element: XmlNode, items: XmlLayout): boolean {
+  const { children, attributes } = element;
+  const [first] = children;
+  if (!first) return isBlank(element) && attributes.length === 0;
   return (
-    all.find(([key, { xml }]) => (xml.name ? isNamed(xml) : key === name)) ??
-    all.find(
-      ([key, { xml, items }]) => key === name || (xml.wrapped !== true && isNamed(items?.xml)),
-    )
+    (items.type ?? items.properties.size) !== 0 &&
+    !fieldFor(first.name, items).isDescribed &&
+    children.every(({ name }) => name.expanded === first.name.expanded)
   );
 }
 
@@ -95,14 +117,17 @@ function fieldFor(name: string, { properties }: XmlLayout): [string, XmlLayout] 
 function scalarOf(text: string, { type }: XmlLayout): unknown {
   const word = text.trim();
   if ((type === 'integer' || type === 'number') && JSON_NUMBER.test(word))
-    return new ExactNumber(word);
+    return survivesAsDouble(word) ? Number(word) : new ExactNumber(word);
   return type === 'boolean' && /^(true|false|0|1)$/i.test(word) ? /^(true|1)$/i.test(word) : text;
 }
 
-function childrenOf(element: XmlElement | undefined): XmlElement[] {
-  return element?.children.filter((node) => node instanceof XmlElement) ?? [];
+function isBlank({ children, text }: XmlNode): boolean {
+  return children.length === 0 && !text.trim();
 }
 
-function localName(name: string): string {
-  return name.slice(name.indexOf(':') + 1);
+/** Assigning to `__proto__` would make no field. */
+function setField(fields: JsonObject, key: string, value: unknown): void {
+  if (key === '__proto__')
+    Object.defineProperty(fields, key, { value, enumerable: true, configurable: true });
+  else fields[key] = value;
 }

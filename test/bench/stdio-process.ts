@@ -23,7 +23,7 @@ export const ours = (spec, mode, url = NOWHERE) => [
 ];
 
 /** A field of /proc, in MB: VmHWM is the peak of resident memory, and VmRSS its present level. */
-function memoryOf(pid, field) {
+export function memoryOf(pid, field) {
   return (
     Number(new RegExp(`${field}:\\s+(\\d+)`).exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) /
     1024
