@@ -77,6 +77,7 @@ export async function callForScript(
     };
   }
   if (head?.list) notes.addList(name, head.list);
+  if (head?.job) notes.addJob(name, head.job);
   if (note && !result.isError) notes.add(`${name}: ${note}`);
   const raw = () =>
     `{"status":${head?.status ?? 200},"headers":${JSON.stringify(head?.headers ?? {})},"body":${body}}`;

@@ -1,5 +1,5 @@
 import { plural } from '../base/wording.js';
-import type { ResponseHead } from '../registry/call.js';
+import type { JobTrace, ResponseHead } from '../registry/call.js';
 
 const MOST_NOTES = 10;
 
@@ -9,6 +9,8 @@ type ListFacts = NonNullable<ResponseHead['list']>;
 export class ScriptNotes {
   readonly #others = new Set<string>();
   readonly #lists: { name: string; list: ListFacts }[] = [];
+  /** The jobs that the script has started, and has not seen succeed. */
+  #jobs: { name: string; ids: string[]; note: string }[] = [];
 
   add(note: string): void {
     this.#others.add(note);
@@ -16,6 +18,16 @@ export class ScriptNotes {
 
   addList(name: string, list: ListFacts): void {
     this.#lists.push({ name, list });
+  }
+
+  /** The latest word on a job replaces the earlier ones. */
+  addJob(name: string, { ids, phase, note }: JobTrace): void {
+    const known = this.#jobs.find((job) => job.ids.some((id) => ids.includes(id)));
+    if (!known) {
+      if (note) this.#jobs.push({ name, ids, note });
+    } else if (phase === 'done') this.#jobs = this.#jobs.filter((job) => job !== known);
+    else if (phase === 'failed') known.note = 'The work was accepted, and has failed.';
+    else if (phase === 'unclear') known.note = 'It is not known whether the work has ended.';
   }
 
   get lines(): string[] {
@@ -38,7 +50,9 @@ export class ScriptNotes {
       ...(untold.length > 0
         ? [`${plural(untold.length, 'more list')} of ${names} may not be whole.`]
         : []),
-      ...[...this.#others].slice(-MOST_NOTES),
+      ...[
+        ...new Set([...this.#jobs.map(({ name, note }) => `${name}: ${note}`), ...this.#others]),
+      ].slice(-MOST_NOTES),
     ];
   }
 }

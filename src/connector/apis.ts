@@ -2,12 +2,13 @@
 
 import type { Api } from '../api-tools/api.js';
 import { requestOf } from '../api-tools/call/operation-request.js';
+import { sendOperation } from '../api-tools/call/operation-sender.js';
 import { OperationTool } from '../api-tools/operation-tool.js';
 import { operationFinder } from '../api-tools/selection/settings.js';
 import { asSetupError, SetupError } from '../base/errors.js';
 import type { Secrets } from '../base/secrets/secrets.js';
-import { sendAuthorized } from '../credentials/authorize.js';
-import { needsIn, type Person, persons, type RequiredCredential } from '../credentials/personal.js';
+import type { RequiredCredential } from '../credentials/personal.js';
+import { needsIn, type Person, persons } from '../credentials/personal.js';
 import type { Registry } from '../registry/registry.js';
 import type { HttpResponse } from '../upstream/http-response.js';
 
@@ -54,7 +55,7 @@ export async function whoAmI(
   const [tool, other] = found;
   if (!tool) throw fault(`"${name}" matches no operation.`);
   if (other) throw fault(`"${name}" matches several operations. Give its tool's name.`);
-  const { api, credentials } = tool;
+  const { credentials } = tool;
   const uses = needsIn(credentials).map(({ id }) => id);
   if (uses.length === 0)
     throw fault(
@@ -68,15 +69,16 @@ export async function whoAmI(
     async ask(person, secrets) {
       persons.set(person, person);
       const request = await requestOf(tool, args);
-      // A page that it is redirected to, such as a login form, says nothing of the credential.
-      const options = {
-        ...api.limits,
-        maxBytes: LARGEST_ANSWER,
-        mayRedirectTo: ({ origin }: URL, status: number) =>
-          origin === request.origin && [301, 307, 308].includes(status),
-      };
-      return api.http.exchange(options, (send) =>
-        sendAuthorized(request, credentials, { secrets, caller: person }, send),
+      return sendOperation(
+        tool,
+        request,
+        { credentials, use: { secrets, caller: person } },
+        {
+          maxBytes: LARGEST_ANSWER,
+          // A page that the request is redirected to, such as a login form, says nothing of the credential.
+          mayRedirectTo: ({ origin }, status) =>
+            origin === request.origin && [301, 307, 308].includes(status),
+        },
       );
     },
   };

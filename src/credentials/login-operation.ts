@@ -12,7 +12,7 @@ import { lifetimeOf } from '../oauth/lifetime.js';
 import { isSafeMethod } from '../openapi/operation.js';
 import type { SecurityScheme } from '../openapi/security-schemes.js';
 import type { HttpRequest } from '../request/http-request.js';
-import { isPassingStatus, UncertainWriteError } from '../upstream/faults.js';
+import { isTransientStatus, UncertainWriteError } from '../upstream/faults.js';
 import type { HttpResponse } from '../upstream/http-response.js';
 import { type Credential, type CredentialContext, settingError } from './credential.js';
 import { hiding } from './hiding.js';
@@ -55,7 +55,7 @@ export function loginCredential(
     const { status, request } = response;
     if (!isSafeMethod(request.method)) postedTo = request;
     if (status < 400) return { response, pick: operation.pick };
-    throw failure(`was answered with HTTP ${status}.`, status < 500 && !isPassingStatus(status));
+    throw failure(`was answered with HTTP ${status}.`, status < 500 && !isTransientStatus(status));
   };
 
   if (login.token) {

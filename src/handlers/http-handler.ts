@@ -83,7 +83,7 @@ export function httpRunner(
         ...options,
         signal: call.signal,
       });
-      return resultOf(response, call);
+      return resultOf({ response, notes: [] }, call);
     },
   };
 }

@@ -2,7 +2,7 @@
 
 import { isObject, type JsonObject } from '../base/json/json.js';
 import { oneLine } from '../base/wording.js';
-import { isPassingStatus } from '../upstream/faults.js';
+import { isTransientStatus } from '../upstream/faults.js';
 
 export interface ProviderAnswer {
   url: string;
@@ -45,7 +45,7 @@ export function whatIsRefused(answer: ProviderAnswer): 'grant' | 'client' | 'req
 }
 
 export function isOutage({ status }: ProviderAnswer): boolean {
-  return status >= 500 || isPassingStatus(status);
+  return status >= 500 || isTransientStatus(status);
 }
 
 /** Whether a refusal of the grant plainly means the refresh token, and cannot mean this server's own settings. */

@@ -35,9 +35,11 @@ export async function hideSecrets({ call }: StepContext, next: Next) {
     throw new CallError(failure, hide(messageOf(error)));
   } finally {
     if (notes.length > 0) call.notes = inData(notes);
-    const { list } = call;
-    if (list && !secrets.isEmpty)
-      call.list = { ...inData(list), shortened: (most) => inData(list.shortened(most)) };
+    const list = call.presentation?.list;
+    if (list && !secrets.isEmpty) {
+      const hidden = { ...inData(list), shortened: (most: number) => inData(list.shortened(most)) };
+      call.presentation = { ...call.presentation, list: hidden };
+    }
   }
 }
 

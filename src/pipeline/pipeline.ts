@@ -42,7 +42,6 @@ export class Pipeline {
       head,
       confirm: this.dependencies.confirm,
       notes: [],
-      selections: [],
       ask: (key, question, accepts) => replay().ask(key, question, accepts),
       remember: (key, make) => replay().remember(key, make),
       callTool: (name, args, innerSignal, wanted) => {

@@ -92,6 +92,6 @@ async function run({ target, call, journal }: StepContext): Promise<object> {
   const { toolCall } = target;
   const isNestedWrite = call.depth > 0 && toolCall && !toolCall.tool.annotations.readOnlyHint;
   return isNestedWrite
-    ? trackWrite(journal.writes, toolCall, target.run, () => call.status)
+    ? trackWrite(journal.writes, toolCall, target.run, () => call.outcome)
     : target.run();
 }

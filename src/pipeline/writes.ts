@@ -8,11 +8,19 @@ import { InputNeeded } from '../registry/call.js';
 import type { Tool } from '../registry/primitives.js';
 import { isErrorResult } from '../registry/primitives.js';
 import { UncertainWriteError } from '../upstream/faults.js';
+import type { Outcome } from '../upstream/http-response.js';
 
 export interface SentWrite {
   call: string;
-  outcome: 'succeeded' | 'was answered with an error' | 'may have happened';
+  outcome: (typeof WORDS)[keyof typeof WORDS];
 }
+
+const WORDS = {
+  done: 'succeeded',
+  accepted: 'was accepted, and may not be done yet',
+  failed: 'was answered with an error',
+  unknown: 'may have happened',
+} as const;
 
 const LONGEST_ARGUMENTS = 200;
 const MOST_LISTED = 50;
@@ -21,28 +29,28 @@ export async function trackWrite(
   writes: SentWrite[],
   { tool, args }: { tool: Tool; args: JsonObject },
   send: () => Promise<object> | object,
-  statusOf: () => number | undefined,
+  outcomeSoFar: () => Outcome | undefined,
 ): Promise<object> {
   const text = stringifyExact(args);
   // Whole or not at all: a cut could leave half a secret, which would not be recognised.
   const call = text.length <= LONGEST_ARGUMENTS ? `${tool.name} ${text}` : tool.name;
   const route = tool.route ? ` (${routeOf(tool.route)})` : '';
-  const write: SentWrite = { call: call + route, outcome: 'may have happened' };
+  const write: SentWrite = { call: call + route, outcome: WORDS.unknown };
   writes.push(write);
-  const forget = () => writes.splice(writes.indexOf(write), 1);
-  const statusClass = () => Math.floor((statusOf() ?? 0) / 100);
+  const settle = (outcome: Outcome) => {
+    // Sending a refused write again repeats nothing.
+    if (outcome === 'refused') writes.splice(writes.indexOf(write), 1);
+    else write.outcome = WORDS[outcome];
+  };
   try {
     const result = await send();
-    const isDone = !isErrorResult(result) || (statusClass() === 2 && statusOf() !== 202);
-    write.outcome = isDone ? 'succeeded' : 'was answered with an error';
-    // The API has refused it, so sending it again repeats nothing.
-    if (statusClass() === 4) forget();
+    settle(outcomeSoFar() ?? (isErrorResult(result) ? 'failed' : 'done'));
     return result;
   } catch (error) {
     const isRequest = 'preview' in tool && tool.preview !== undefined;
-    const isUnsent = isRequest && !(error instanceof UncertainWriteError);
-    if (statusClass() === 2) write.outcome = 'succeeded';
-    else if (isUnsent || error instanceof InputNeeded) forget();
+    const isUnsent =
+      error instanceof InputNeeded || (isRequest && !(error instanceof UncertainWriteError));
+    settle(outcomeSoFar() ?? (isUnsent ? 'refused' : 'unknown'));
     throw error;
   }
 }

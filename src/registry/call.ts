@@ -9,6 +9,9 @@ import type { Caller } from '../access/caller.js';
 import type { JsonObject } from '../base/json/json.js';
 import type { Trace } from '../base/log/trace.js';
 import type { Secrets } from '../base/secrets/secrets.js';
+import type { Content } from '../upstream/content.js';
+import type { Outcome } from '../upstream/http-response.js';
+import type { JobState } from '../upstream/jobs.js';
 
 /** What a transport, or the command line, knows about a request. */
 export interface RequestContext {
@@ -47,16 +50,10 @@ export interface Call {
   secrets: Secrets;
   /** What there is to say beside the result. */
   notes: string[];
-  /** JMESPath expressions for the result's first block, applied in turn once its secrets are hidden. */
-  selections: string[];
-  /** Set where the result is a list that may have pages. */
-  list?: ListReport;
-  /** The HTTP status that the call's own request was answered with. */
-  status?: number;
-  /** Saves a text that has to be cut, and gives its path. */
-  saveWhole?(text: string): Promise<string>;
-  /** Lowers `limits.resultChars` for this result. */
-  resultChars?: number;
+  /** What became of the call's own HTTP request, once that has been answered. */
+  outcome?: Outcome;
+  /** Set where the result is an API's answer. */
+  presentation?: Presentation;
   /** Gives the client's answer to the question, or throws InputNeeded. */
   ask(key: string, question: InputRequest, accepts: (answer: unknown) => boolean): unknown;
   /** Gives a JSON value that is made in the first round, and is the same in each later one. */
@@ -71,7 +68,19 @@ export interface Call {
   head?: 'status' | 'headers';
 }
 
-/** Whether a list is whole. What is said of it hangs on what the result has room for. */
+/** How an API's answer is to be shown. It is acted on once the result's secrets are hidden. */
+export interface Presentation {
+  /** JMESPath expressions for the result's first block, applied in turn. */
+  selections?: readonly string[];
+  /** Set where the result is a list that may have pages. */
+  list?: ListReport;
+  /** Saves a text that has to be cut, and gives its path. */
+  saveWhole?(text: string): Promise<string>;
+  /** Lowers `limits.resultChars` for this result. */
+  resultChars?: number;
+}
+
+/** Whether a list is whole. The note depends on how much of the list fits into the result. */
 export interface ListReport {
   isWhole: boolean;
   count: number;
@@ -95,11 +104,21 @@ export const RESPONSE_HEAD = 'response';
 
 export interface ResponseHead {
   status: number;
-  isEmpty: boolean;
+  kind: Content['kind'];
+  job?: JobTrace;
   /** The Content-Type, or empty. */
   type: string;
   headers?: JsonObject;
   list?: Pick<ListReport, 'note' | 'isWhole'> & ListKeys;
+}
+
+/** Lets a script's later reads be matched to a job that one of its calls has started. */
+export interface JobTrace {
+  /** The ids and paths by which this answer names a job. */
+  ids: string[];
+  phase: JobState['phase'];
+  /** Set where the answer only accepts the work. */
+  note?: string;
 }
 
 /** Unwinds a handler that has asked for what the client has not answered yet. */

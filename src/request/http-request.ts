@@ -12,6 +12,8 @@ export interface HttpRequest {
   /** By lower-case name. */
   headers: Record<string, string>;
   body?: string | Buffer;
+  /** A redirect has led to another origin than the first request's. */
+  isForeign?: boolean;
   /** Gives the headers that sign it. It is asked again for each retry, and each redirect on its origin. */
   sign?: (request: HttpRequest) => Promise<Record<string, string>>;
   /** Sees each answer on its way. Where one leads to a login page, no further redirect is followed. */

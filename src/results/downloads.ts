@@ -72,12 +72,12 @@ export class Downloads {
   }
 
   #open(response: HttpResponse): DownloadFile {
-    this.#unfinished = new DownloadFile(this.folder, this.secrets, outcomeOf(response));
+    this.#unfinished = new DownloadFile(this.folder, this.secrets, successOf(response));
     return this.#unfinished;
   }
 }
 
-function outcomeOf({ request, status }: HttpResponse): string {
+function successOf({ request, status }: HttpResponse): string {
   return request.isWrite
     ? `The write went out and succeeded (HTTP ${status}), so do not send it again`
     : `The call succeeded (HTTP ${status})`;
@@ -85,7 +85,7 @@ function outcomeOf({ request, status }: HttpResponse): string {
 
 function tooLarge(head: HttpResponse, most: number): CallError {
   return new UnusableAnswerError(
-    `${outcomeOf(head)}, but its answer is larger than ${formatBytes(most)} (limits.downloadBytes), and is not saved.`,
+    `${successOf(head)}, but its answer is larger than ${formatBytes(most)} (limits.downloadBytes), and is not saved.`,
   );
 }
 

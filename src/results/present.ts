@@ -1,7 +1,7 @@
 // What the model reads of a result whose secrets are hidden: select, then fit, then the notes.
 
 import { messageOf } from '../base/errors.js';
-import type { Call, ListReport } from '../registry/call.js';
+import type { Call, ListReport, Presentation } from '../registry/call.js';
 import type { CallToolResult, Tool } from '../registry/primitives.js';
 import { fitResult, textIn } from './fit.js';
 import { mayBeJson } from './fit-text.js';
@@ -29,15 +29,15 @@ export async function presentResult(
   call: Call,
   limit: number,
 ): Promise<CallToolResult> {
+  const { selections = [], list, resultChars, saveWhole } = call.presentation ?? {};
   const [first] = given.content;
   const whole = !given.isError && first?.type === 'text' ? first.text : undefined;
-  const selected =
-    whole && call.selections.length > 0 ? await applySelections(whole, call) : undefined;
+  const selected = whole && selections.length > 0 ? await applySelections(whole, call) : undefined;
   const result = selected ? withText(given, selected.text) : given;
   // A nested result goes to code, which has no context to fit and would miss what was cut.
   if (call.depth > 0) {
-    const listNote = call.head ? undefined : call.list?.note;
-    return withNotes(result, [listNote, ...call.notes, ...(selected?.notes ?? [])]);
+    const listNote = call.head ? undefined : list?.note;
+    return withNoteBlock(result, [listNote, ...call.notes, ...(selected?.notes ?? [])]);
   }
 
   const { resultBytes = Number.POSITIVE_INFINITY } = call.context;
@@ -47,19 +47,20 @@ export async function presentResult(
     tool.annotations.readOnlyHint &&
     selected.text.length > LONGEST_UNSELECTED &&
     mayBeJson(selected.text);
-  let room = Math.min(own, call.resultChars ?? own, resultBytes, isSample ? SAMPLE_CHARS : own);
+  let room = Math.min(own, resultChars ?? own, resultBytes, isSample ? SAMPLE_CHARS : own);
   let fitted = await fitInto(room, result, selected, tool, call);
   for (let tries = 0; tries < MOST_TRIES && Number.isFinite(resultBytes); tries++) {
     const text = fitted.result.content.map((block) => textIn(block) ?? '').join('');
     const left =
-      resultBytes - Buffer.byteLength(fitted.notes.join('\n')) - (call.saveWhole ? PATH_BYTES : 0);
+      resultBytes - Buffer.byteLength(fitted.notes.join('\n')) - (saveWhole ? PATH_BYTES : 0);
     if (Buffer.byteLength(text) <= left) break;
     room = Math.max(Math.floor((0.98 * text.length * left) / Buffer.byteLength(text)), 1);
     fitted = await fitInto(room, result, selected, tool, call);
   }
   if (isSample) fitted.notes.push(outlineOfJson(textIn(fitted.result.content[0]) ?? ''));
-  else if (fitted.isCut && whole) fitted.notes.push(await savedNote(selected?.text ?? whole, call));
-  return withNotes(fitted.result, fitted.notes);
+  else if (fitted.isCut && whole)
+    fitted.notes.push(await savedNote(selected?.text ?? whole, saveWhole));
+  return withNoteBlock(fitted.result, fitted.notes);
 }
 
 async function fitInto(
@@ -69,7 +70,7 @@ async function fitInto(
   tool: Tool,
   call: Call,
 ): Promise<Fitted> {
-  const list = result.isError ? undefined : call.list;
+  const list = result.isError ? undefined : call.presentation?.list;
   const length = textIn(result.content[0])?.length ?? 0;
   const shorter = list && !selected?.hasFailed && (await shortenList(list, length, room, call));
   if (shorter)
@@ -108,7 +109,7 @@ async function shortenList(list: ListReport, wholeLength: number, room: number, 
   return undefined;
 }
 
-async function savedNote(text: string, { saveWhole }: Call): Promise<string> {
+async function savedNote(text: string, saveWhole: Presentation['saveWhole']): Promise<string> {
   return saveWhole?.(text).then((path) => `The whole text is saved as ${path}`, messageOf) ?? '';
 }
 
@@ -116,7 +117,10 @@ function withText(result: CallToolResult, text: string): CallToolResult {
   return { ...result, content: [{ type: 'text', text }] };
 }
 
-function withNotes(result: CallToolResult, notes: readonly (string | undefined)[]): CallToolResult {
+function withNoteBlock(
+  result: CallToolResult,
+  notes: readonly (string | undefined)[],
+): CallToolResult {
   const text = notes.filter(Boolean).join('\n');
   return text ? { ...result, content: [...result.content, { type: 'text', text }] } : result;
 }

@@ -10,3 +10,7 @@ export interface Reply {
   /** JMESPath expressions, applied in turn once the result's secrets are hidden. */
   selections?: readonly string[];
 }
+
+export function withNotes(reply: Reply, ...notes: string[]): Reply {
+  return { ...reply, notes: [...reply.notes, ...notes] };
+}

@@ -1,58 +1,63 @@
 // An HTTP response as a tool's result.
 
-import { own } from '../base/json/json.js';
+import { decodePercent } from '../base/decode.js';
 import { essenceOf } from '../base/media-type.js';
 import { formatBytes } from '../base/wording.js';
-import { isSafeMethod } from '../openapi/operation.js';
-import type { Call } from '../registry/call.js';
-import { type ListReport, RESPONSE_HEAD, type ResponseHead } from '../registry/call.js';
+import type { Call, JobTrace, Presentation } from '../registry/call.js';
+import { RESPONSE_HEAD, type ResponseHead } from '../registry/call.js';
 import { type CallToolResult, errorResult, textResult } from '../registry/primitives.js';
 import { contentOf } from '../upstream/content.js';
 import { MAY_HAVE_HAPPENED } from '../upstream/faults.js';
-import { nextInLinkHeader } from '../upstream/headers.js';
-import { type HttpResponse, JOB_HEADERS, type SavedFile } from '../upstream/http-response.js';
+import type { HttpResponse, Outcome, SavedFile } from '../upstream/http-response.js';
+import { jobIdsIn, jobStateOf, operationNameIn, statusAddressIn } from '../upstream/jobs.js';
+import { errorAtEndOf, isSuccess, outcomeOf } from '../upstream/outcome.js';
 import { type Downloads, LARGEST_BINARY } from './downloads.js';
 import { mayBeJson } from './fit-text.js';
+import { headerLines, pointerLines } from './header-notes.js';
+import type { Reply } from './reply.js';
 
 const LARGEST_INLINE_FILE = 32 * 1024;
 const LONGEST_ERROR_PAGE = 2000;
 // A model API refuses the whole request over an image of any other type.
 const IMAGE_TYPE = /^image\/(png|jpeg|gif|webp)$/;
-const ALWAYS_SHOWN = ['ETag', 'Last-Modified', 'Content-Range'];
-const TOTAL =
-  /(^|-)(total|(result|record|item|page)s?-?count|totalpages|totalcount)(-|$)|^x-pagination$/;
-/** These have a note of their own, or would hand the model a session. */
-const NEVER_SHOWN = /^((operation-)?location|azure-asyncoperation|retry-after|set-cookie2?)$/;
-const LONGEST_HEADER = 4000;
 
-/** The body is passed on as it came. What else there is to say goes to the call's notes. */
+const NOT_DONE_YET = 'the request is accepted, but the work is not done yet.';
+
+/** The body is passed on as it came. This is the one place that tells the call what an answer means. */
 export async function resultOf(
-  response: HttpResponse,
+  reply: Reply,
   call: Call,
   shownHeaders: readonly string[] = [],
   downloads?: Downloads,
 ): Promise<CallToolResult> {
-  call.status ??= response.status;
-  // A handler gets the result as a value, and knows what it has asked for.
-  if (response.status === 202 && !response.job && (call.depth === 0 || call.head))
-    call.notes.push('HTTP 202: the request is accepted, but the work is not done yet.');
+  const { response, list } = reply;
+  const outcome = outcomeOf(response);
+  call.outcome = outcome;
+  call.presentation = presentationOf(reply, call, downloads);
+  call.notes.push(...reply.notes, ...notesOn(response, outcome));
+  const pending =
+    outcome === 'accepted' && !response.job
+      ? `HTTP ${response.status}: ${NOT_DONE_YET}`
+      : undefined;
   if (!call.head) {
-    call.notes.push(
-      ...notesOn(response, pointerLines(response)),
-      ...headerLines(response, shownHeaders),
-    );
-    return bodyResult(response, call, downloads);
+    // A handler gets the result as a value, and knows what it has asked for.
+    if (pending && call.depth === 0) call.notes.push(pending);
+    call.notes.push(...pointerLines(response), ...headerLines(response, shownHeaders));
+    return bodyResult(reply, outcome, call, downloads);
   }
-  call.notes.push(...notesOn(response));
   const shown = Object.entries(response.headers).filter(([name]) => !/^set-cookie/.test(name));
   const head: ResponseHead = {
     status: response.status,
-    isEmpty: response.body.length === 0,
+    kind: contentOf(response).kind,
     type: response.headers['content-type'] ?? '',
-    list: call.list && listFacts(call.list),
+    list: list && { note: list.note, isWhole: list.isWhole, ...list.keys() },
+    job: isSuccess(outcome) ? jobTraceOf(response, pending) : undefined,
     ...(call.head === 'headers' && { headers: Object.fromEntries(shown) }),
   };
-  return { ...(await bodyResult(response, call, downloads)), _meta: { [RESPONSE_HEAD]: head } };
+  return {
+    ...(await bodyResult(reply, outcome, call, downloads)),
+    _meta: { [RESPONSE_HEAD]: head },
+  };
 }
 
 /** Whether the result goes to a model whose host can read this machine's files. */
@@ -60,46 +65,103 @@ export function savesFiles({ depth, context }: Call): boolean {
   return depth === 0 && context.isLocal === true;
 }
 
-function listFacts({ note, isWhole, keys }: ListReport): ResponseHead['list'] {
-  return { note, isWhole, ...keys() };
+function presentationOf(
+  { response, list, selections }: Reply,
+  call: Call,
+  downloads: Downloads | undefined,
+): Presentation {
+  const isErrorPage =
+    response.status >= 300 && /^text\/html/i.test(response.headers['content-type'] ?? '');
+  const presentation: Presentation = {
+    list,
+    selections,
+    resultChars: isErrorPage ? LONGEST_ERROR_PAGE : undefined,
+  };
+  if (downloads && savesFiles(call)) {
+    presentation.saveWhole = async (whole) => {
+      const type = selections && mayBeJson(whole) ? 'application/json' : undefined;
+      return (await downloads.save(response, Buffer.from(whole), type)).path;
+    };
+  }
+  return presentation;
+}
+
+/** What an answer says that its status does not. */
+function notesOn(response: HttpResponse, outcome: Outcome): string[] {
+  const { status, request, unfollowed, job } = response;
+  if (unfollowed)
+    return [`The write is done (HTTP ${status}). Its Location could not be read: ${unfollowed}`];
+  if (job) return [];
+  const isRedirect = status > 300 && status < 400;
+  if (outcome === 'unknown')
+    return [
+      `${isRedirect ? 'A redirect does not show that the write was done. ' : ''}${MAY_HAVE_HAPPENED}`,
+    ];
+  if (outcome === 'refused' && isRedirect && request.isWrite)
+    return [
+      `The write was redirected, and not done. If the API has moved, correct its address in the server's config.`,
+    ];
+  if (outcome !== 'failed' || status >= 300) return [];
+  const error = errorAtEndOf(response);
+  // Whole or not at all: a cut could leave half a secret, which would not be recognised.
+  if (error)
+    return [
+      `The stream ends with an error${error.length > LONGEST_ERROR_PAGE ? '.' : `: ${error}`}`,
+    ];
+  return ['The answer reports that the work has failed.'];
+}
+
+/** An answer that accepts work names its job. A read may be a poll of one, by its path or by an id in its address. */
+function jobTraceOf(response: HttpResponse, note: string | undefined): JobTrace | undefined {
+  const { target, isWrite } = response.request;
+  const path = target.replace(/\?.*/s, '');
+  if (note) {
+    const ids = [
+      statusAddressIn(response)?.pathname,
+      operationNameIn(response)?.split('/').at(-1),
+      !isWrite && path,
+    ];
+    return {
+      phase: 'running',
+      note,
+      ids: [
+        ...ids.filter((id) => typeof id === 'string'),
+        ...jobIdsIn(response).map(({ id }) => id),
+      ],
+    };
+  }
+  if (isWrite) return undefined;
+  const state = jobStateOf(response);
+  return {
+    phase: state?.phase ?? 'done',
+    ids: [path, ...(state ? target.split(/[/?&=]/).map(decodePercent) : [])],
+  };
 }
 
 async function bodyResult(
-  response: HttpResponse,
+  { response, selections }: Reply,
+  outcome: Outcome,
   call: Call,
   downloads: Downloads | undefined,
 ): Promise<CallToolResult> {
   const { body, headers, request, saved } = response;
-  const contentType = headers['content-type'] ?? '';
-  const mimeType = essenceOf(contentType) || 'application/octet-stream';
-  const fileResult = ({ path, size }: SavedFile) => {
-    call.selections = [];
-    return textResult(JSON.stringify({ path, mimeType, size }));
-  };
+  const mimeType = essenceOf(headers['content-type'] ?? '') || 'application/octet-stream';
+  const fileResult = ({ path, size }: SavedFile) =>
+    textResult(JSON.stringify({ path, mimeType, size }));
   if (saved) return fileResult(saved);
   const isForModel = call.depth === 0;
-  const text = isText(response, isForModel) ? contentOf(response).text : undefined;
-
-  if (hasFailed(response)) {
-    if (mimeType === 'text/html') call.resultChars = LONGEST_ERROR_PAGE;
+  const content = contentOf(response);
+  const { text } = content;
+  if (!isSuccess(outcome))
     return errorResult(text ? `${statusOf(response)}\n${text}` : statusOf(response));
-  }
-  if (body.length === 0 || (isForModel && text?.trim() === '')) {
-    call.selections = [];
+  if (content.kind === 'empty' || (isForModel && content.kind !== 'bytes' && !/\S/.test(text))) {
+    call.presentation = undefined;
     return textResult(statusOf(response));
   }
-  const files = savesFiles(call) ? downloads : undefined;
-  if (text !== undefined) {
-    call.saveWhole =
-      files &&
-      (async (whole) => {
-        const type =
-          call.selections.length > 0 && mayBeJson(whole) ? 'application/json' : undefined;
-        return (await files.save(response, Buffer.from(whole), type)).path;
-      });
+  // A model can do nothing with base64, so it gets a download as text where that is one. Code may want the bytes.
+  if (content.kind !== 'bytes' && (isForModel || !content.isDownload || selections))
     return textResult(text);
-  }
-
+  const files = savesFiles(call) ? downloads : undefined;
   const kind = IMAGE_TYPE.test(mimeType)
     ? 'image'
     : mimeType.startsWith('audio/')
@@ -119,70 +181,8 @@ async function bodyResult(
   return { content: [{ type: 'resource', resource: { uri, mimeType, blob: data } }] };
 }
 
-/** A model can do nothing with base64, so for it a type that says nothing gives way to the bytes. Code may want them. */
-function isText(response: HttpResponse, isForModel: boolean): boolean {
-  const { kind, isDownload } = contentOf(response);
-  return kind !== 'bytes' && (isForModel || !isDownload);
-}
-
-function headerLines({ headers, request }: HttpResponse, wanted: readonly string[]): string[] {
-  const ofHead = request.method === 'HEAD' ? ['Content-Type', 'Content-Length'] : [];
-  const totals = Object.keys(headers).filter((name) => TOTAL.test(name));
-  const lines = new Map<string, string>();
-  const named = wanted.flatMap((name) =>
-    /.\*$/.test(name)
-      ? Object.keys(headers).filter((one) => one.startsWith(name.slice(0, -1).toLowerCase()))
-      : name,
-  );
-  for (const name of [...ofHead, ...ALWAYS_SHOWN, ...named, ...totals]) {
-    const key = name.toLowerCase();
-    const value = own(headers, key);
-    // These two were about the bytes before they were unpacked.
-    const isStale =
-      /^content-(encoding|length)$/.test(key) &&
-      headers['content-encoding'] &&
-      request.method !== 'HEAD';
-    if (!value || isStale || lines.has(key) || NEVER_SHOWN.test(key)) continue;
-    lines.set(key, `${name}: ${value.length > LONGEST_HEADER ? '(too long to show)' : value}`);
-  }
-  return [...lines.values()];
-}
-
-/** After a write, 302 and 303 mean that it is done. Any other redirect that is left means not. */
-function hasFailed({ status, request, job }: HttpResponse): boolean {
-  if (job === 'failed' || status >= 400 || [301, 307, 308].includes(status)) return true;
-  return [302, 303].includes(status) && isSafeMethod(request.method);
-}
-
 function statusOf({ status }: HttpResponse): string {
   // An import would load Node's HTTP stack at each start.
   const { STATUS_CODES } = process.getBuiltinModule('node:http');
   return `HTTP ${status} ${STATUS_CODES[status] ?? ''}`.trim();
-}
-
-/** The headers that say where or when to go on. */
-function pointerLines({ headers }: HttpResponse): string[] {
-  const lines: string[] = [];
-  const next = headers.link && nextInLinkHeader(headers.link);
-  for (const name of ['Location', ...JOB_HEADERS]) {
-    const value = headers[name.toLowerCase()];
-    if (value) lines.push(`${name}: ${value}`);
-  }
-  if (next) lines.push(`Next page: ${next}`);
-  if (headers['retry-after']) lines.push(`Retry-After: ${headers['retry-after']}`);
-  return lines;
-}
-
-function notesOn(
-  { status, request, unfollowed }: HttpResponse,
-  pointers: readonly string[] = [],
-): string[] {
-  const notes: string[] = [];
-  if (unfollowed)
-    notes.push(`The write is done (HTTP ${status}). Its Location could not be read: ${unfollowed}`);
-  notes.push(...pointers);
-
-  // A gateway's error says nothing of what the API behind it did.
-  if ([502, 504].includes(status) && request.isWrite) notes.push(MAY_HAVE_HAPPENED);
-  return notes;
 }

@@ -44,7 +44,7 @@ export async function applySelections(whole: string, call: Call): Promise<Select
   let text = whole;
   let hasFailed = false;
   const notes: string[] = [];
-  for (const expression of call.selections) {
+  for (const expression of call.presentation?.selections ?? []) {
     const [{ isCheap }, { pick }] = await Promise.all([loadSelector(), loadPick()]);
     try {
       const picked =

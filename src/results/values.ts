@@ -5,7 +5,7 @@ import { asObject, tryParse } from '../base/json/json.js';
 import { isJsonType, isStreamType } from '../base/media-type.js';
 import type { ResponseHead } from '../registry/call.js';
 import type { CallToolResult } from '../registry/primitives.js';
-import { eventsIn, splitEvents } from '../upstream/event-splitters.js';
+import { splitEvents } from '../upstream/event-splitters.js';
 import type { GivenValues } from './given-values.js';
 
 type Block = CallToolResult['content'][number];
@@ -13,22 +13,18 @@ type Block = CallToolResult['content'][number];
 /** Of an HTTP response. */
 export function bodyOf(
   { content: [first], isError }: CallToolResult,
-  { isEmpty, type }: ResponseHead,
+  { kind, type }: ResponseHead,
   given: GivenValues,
 ): string {
-  const isStream = !isError && isStreamType(type);
-  if (isEmpty || !first) return isStream ? '[]' : 'null';
+  if (kind === 'empty' || !first) return !isError && isStreamType(type) ? '[]' : 'null';
   if (first.type !== 'text') return blockValue(first, given);
   // An error starts with a line for its status.
   const text = isError ? first.text.replace(/^.*\n?/, '') : first.text;
-  const parsed = tryParse(text);
-  const isSequence =
-    isStream || (parsed === undefined && isJsonType(type) && eventsIn(text).json.length > 0);
-  const json = isSequence
-    ? `[${splitEvents(text).map((data) => textValue(data, given))}]`
-    : parsed !== undefined && (isJsonType(type) || readsAsJson(text, parsed))
-      ? given.give(text)
-      : JSON.stringify(text);
+  // Plain text stays text, since a log may start with lines of JSON.
+  const json =
+    kind === 'stream' && (isStreamType(type) || !type.startsWith('text/plain'))
+      ? `[${splitEvents(text).map((data) => textValue(data, given))}]`
+      : textValue(text, given, isJsonType(type));
   given.addText(json, { text, mimeType: type });
   return json;
 }
@@ -57,9 +53,9 @@ function blockValue(block: Block, given: GivenValues): string {
   return JSON.stringify((data ?? blob) ? { mimeType, base64: data ?? blob } : block);
 }
 
-function textValue(text: string, given: GivenValues): string {
+function textValue(text: string, given: GivenValues, isJson = false): string {
   const parsed = tryParse(text);
-  return parsed !== undefined && readsAsJson(text, parsed)
+  return parsed !== undefined && (isJson || readsAsJson(text, parsed))
     ? given.give(text)
     : JSON.stringify(text);
 }

@@ -2,19 +2,17 @@
 
 import type { ToolAnnotations } from '@modelcontextprotocol/server';
 import type { Caller } from '../access/caller.js';
+import type { OwnArgument } from '../api-tools/arguments/own-arguments.js';
 import {
-  PAGES_SCHEMA,
-  SELECT,
-  SELECT_DESCRIPTION,
-  WAIT,
-  WAIT_SCHEMA,
-} from '../api-tools/arguments/argument-names.js';
+  PAGES_ARGUMENT,
+  SELECT_ARGUMENT,
+  WAIT_ARGUMENT,
+} from '../api-tools/arguments/own-arguments.js';
 import type { OperationTool } from '../api-tools/operation-tool.js';
 import { callingToolFor, SEARCH_TOOLS } from '../api-tools/selection/tool-names.js';
 import { CallError } from '../base/errors.js';
 import { asObject, asText, type JsonObject } from '../base/json/json.js';
 import { isSafeMethod } from '../openapi/operation.js';
-import { PAGES } from '../paging/page-arguments.js';
 import { preparedBySchema } from '../registry/arguments.js';
 import {
   type ListedTool,
@@ -52,7 +50,6 @@ const CALL_ARGUMENTS = {
     description: 'As its signature or inputSchema says.',
     additionalProperties: true,
   },
-  [SELECT]: { type: 'string', description: SELECT_DESCRIPTION },
 };
 
 /** What a mode adds to an operation's description. */
@@ -103,7 +100,7 @@ export function searchTools(operations: readonly OperationTool[], addition?: Add
     READS,
     'Call an operation that only reads (GET).',
     catalogue,
-    { ...CALL_ARGUMENTS, [PAGES]: PAGES_SCHEMA },
+    [SELECT_ARGUMENT, PAGES_ARGUMENT],
   );
   const write: Tool = {
     ...forwarder(
@@ -111,7 +108,7 @@ export function searchTools(operations: readonly OperationTool[], addition?: Add
       WRITES,
       'Call an operation that changes things (POST, PUT, PATCH, DELETE).',
       catalogue,
-      { ...CALL_ARGUMENTS, [WAIT]: WAIT_SCHEMA },
+      [SELECT_ARGUMENT, WAIT_ARGUMENT],
     ),
     isListed: (caller) => catalogue.usableBy(caller).some(writes),
   };
@@ -142,8 +139,12 @@ function forwarder(
   annotations: ToolAnnotations,
   description: string,
   catalogue: Catalogue,
-  properties: JsonObject,
+  own: readonly OwnArgument[],
 ): Tool {
+  const properties = {
+    ...CALL_ARGUMENTS,
+    ...Object.fromEntries(own.map((one) => [one.name, one.schema])),
+  };
   return {
     ...declareTool(name, annotations, properties, () => description),
     delegates: true,
@@ -158,13 +159,19 @@ function forwarder(
           `${tool.name} is a ${isSafeMethod(method) && !tool.isRead ? 'write' : method}. Call it with ${right}.`,
         );
       }
-      const select = args[SELECT] ? { [SELECT]: args[SELECT] } : {};
-      const pages = args[PAGES] && tool.signature.takesPages ? { [PAGES]: args[PAGES] } : {};
-      const wait = args[WAIT] && tool.signature.takesWait ? { [WAIT]: args[WAIT] } : {};
+      // Hosts fill in a `_pages` of 1, which asks for nothing. More is passed on, and refused where it cannot be done.
+      const given = own.filter(
+        (one) =>
+          args[one.name] &&
+          (args[one.name] !== 1 || one !== PAGES_ARGUMENT || tool.signature.own.includes(one)),
+      );
       return {
         tool,
         signature: () => briefSignature(tool, ANSWER_LENGTH),
-        args: { ...asObject(args.arguments), ...select, ...pages, ...wait },
+        args: {
+          ...asObject(args.arguments),
+          ...Object.fromEntries(given.map((one) => [one.name, args[one.name]])),
+        },
       };
     },
   };

@@ -21,6 +21,12 @@ export interface Events {
 }
 
 const SERVER_SENT = /^\s*(data|event|id|retry)?:/;
+const ERROR_NAME = /^event: ?\S*(error|fail|exception)/im;
+const ERROR_FIELD = /error|^(type|code|message|status|object|details?|reason|request_?id)$/i;
+/** An event that only marks the end may follow the error. */
+const CLOSING_NAME = /^event: ?(done|end|close|complete)\s*$/im;
+const CLOSING_DATA = /^(\[DONE\]|\{\})$/;
+const TAIL = 64 * 1024;
 
 /** What each event of a whole stream says. */
 export function splitEvents(text: string): string[] {
@@ -43,13 +49,31 @@ export function eventsIn(text: string): Events {
   )
     return { json: [], others: 0, errors: [] };
   const json = events.filter(({ value }) => value !== undefined).map(({ data }) => data);
-  const errors = events.filter(({ raw, value }) => {
-    const { error, type } = asObject(value);
-    return (
-      error || /^error$/i.test(String(type)) || /^event: ?\S*(error|fail|exception)/im.test(raw)
-    );
-  });
-  return { json, others: events.length - json.length, errors: errors.map(({ data }) => data) };
+  const errors = events.filter(reportsError).map(({ data }) => data);
+  return { json, others: events.length - json.length, errors };
+}
+
+/**
+ * The data of a stream's last event, if that reports an error. In a read, such as of a log, a record may have an
+ * `error` among its own fields, so there the event must hold nothing else.
+ */
+export function closingError(text: string, isWrite: boolean): string | undefined {
+  const tail = text.length > TAIL ? text.slice(text.indexOf('\n', text.length - TAIL) + 1) : text;
+  if (!/error|fail|exception/i.test(tail)) return undefined;
+  const split = SERVER_SENT.test(text) ? serverSentSplitter() : jsonSplitter({ takesLines: true });
+  const last = split(`${tail}\n\n`).findLast(
+    ({ raw, data }) => data && !CLOSING_DATA.test(data) && !CLOSING_NAME.test(raw),
+  );
+  if (!last) return undefined;
+  const value = tryParse(last.data);
+  const isOnlyError =
+    ERROR_NAME.test(last.raw) || Object.keys(asObject(value)).every((key) => ERROR_FIELD.test(key));
+  return (isWrite || isOnlyError) && reportsError({ ...last, value }) ? last.data : undefined;
+}
+
+function reportsError({ raw, value }: { raw: string; value: unknown }): boolean {
+  const { error, type } = asObject(value);
+  return Boolean(error) || /^error$/i.test(String(type)) || ERROR_NAME.test(raw);
 }
 
 export function lineSplitter(ending = /(?<=\n)/): Splitter {

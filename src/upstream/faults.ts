@@ -6,7 +6,7 @@ import type { HttpResponse } from './http-response.js';
 export const MAY_HAVE_HAPPENED =
   'The request may have happened all the same: check before you send it again.';
 
-const PASSING_STATUSES = new Set([408, 429, 502, 503, 504]);
+const TRANSIENT_STATUSES = new Set([408, 429, 502, 503, 504]);
 const NEVER_CONNECTED =
   /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E(HOST|NET)UNREACH|UND_ERR_CONNECT_TIMEOUT)$/;
 const CERTIFICATE = /CERT|SELF_SIGNED|UNABLE_TO_VERIFY|^ERR_SSL_|^ERR_TLS_/;
@@ -43,7 +43,7 @@ export function wasNeverSent(error: unknown): boolean {
 }
 
 /** Whether a network error may be gone on the next try. */
-export function isPassingError(error: unknown): boolean {
+export function isTransientError(error: unknown): boolean {
   const code = codeOf(error) ?? '';
   const isFinal = CERTIFICATE.test(code) || code === 'ENOTFOUND' || code === 'UND_ERR_INVALID_ARG';
   return !(error instanceof CallError) && !isFinal;
@@ -53,8 +53,8 @@ export function isTurnedDown({ status }: HttpResponse): boolean {
   return status === 401 || status === 403;
 }
 
-export function isPassingStatus(status: number): boolean {
-  return PASSING_STATUSES.has(status);
+export function isTransientStatus(status: number): boolean {
+  return TRANSIENT_STATUSES.has(status);
 }
 
 export function retryAfterMs({ headers }: HttpResponse): number | undefined {

@@ -1,21 +1,21 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Stop, withDeadline } from '../base/deadline.js';
 import { CallError } from '../base/errors.js';
-import { cached } from '../base/once.js';
 import type { Secrets } from '../base/secrets/secrets.js';
 import type { HttpRequest } from '../request/http-request.js';
 import {
   describeNetworkError,
-  isPassingError,
-  isPassingStatus,
+  isTransientError,
+  isTransientStatus,
   pauseBefore,
   UncertainWriteError,
   UnusableAnswerError,
   wasNeverSent,
 } from './faults.js';
 import type { HttpResponse } from './http-response.js';
-import type { Pool, SendOptions, TlsOptions } from './pool.js';
-import { redirectOf } from './redirect.js';
+import { Network } from './network.js';
+import { redirectOf, refersElsewhere } from './redirect.js';
+import type { SendOptions, Wire } from './wire.js';
 
 export interface ExchangeOptions extends SendOptions {
   /** Covers everything: tokens, retries, redirects and the body. */
@@ -41,13 +41,11 @@ interface Exchange {
   done?: HttpResponse;
 }
 
-/** Sends requests over one pool of connections. It loads undici on its first request. */
+/** Sends requests over a wire, with their deadline, retries and redirects. */
 export class HttpClient {
-  readonly #pools = new Map<'own' | 'cross-origin', Promise<Pool>>();
-
   constructor(
     private readonly secrets: Secrets,
-    private readonly tls: TlsOptions = {},
+    private readonly wire: Wire = new Network(),
   ) {}
 
   request(request: HttpRequest, options: ExchangeOptions): Promise<HttpResponse> {
@@ -75,15 +73,12 @@ export class HttpClient {
     }
   }
 
-  /** Loads what the first request would wait for. Nothing goes on the network. */
   async warm(): Promise<void> {
-    await this.#pool(true);
+    await this.wire.warm?.();
   }
 
-  async close(): Promise<void> {
-    const closing = Array.from(this.#pools.values(), async (pool) => (await pool).close());
-    this.#pools.clear();
-    await Promise.allSettled(closing);
+  close(): Promise<void> {
+    return this.wire.close();
   }
 
   async #follow(first: HttpRequest, exchange: Exchange): Promise<HttpResponse> {
@@ -93,13 +88,16 @@ export class HttpClient {
         (origin === first.origin.replace('http:', 'https:') ||
           exchange.options.isListed?.(origin) === true));
     let request = first;
+    let isReferred = false;
     for (let redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
-      const response = await this.#retry(request, exchange, isOwnOrigin(request.origin));
+      const response = await this.#retry(request, exchange);
+      if (request.isForeign) response.isForeign = true;
+      if (isReferred) response.isReferred = true;
       const login = first.findLogin?.(response);
       if (login) {
         exchange.done = undefined;
         exchange.mayHaveWritten = !login.isUndone;
-        return { ...response, login, isForeign: !isOwnOrigin(request.origin) };
+        return { ...response, login };
       }
       const next = redirectOf(response, this.secrets, isOwnOrigin);
       if (
@@ -113,21 +111,19 @@ export class HttpClient {
         if (exchange.done && response.status >= 300) {
           return { ...exchange.done, unfollowed: `HTTP ${response.status}.` };
         }
-        return isOwnOrigin(request.origin) ? response : { ...response, isForeign: true };
+        return response;
       }
       if (response.status === 303 && request.isWrite) exchange.done = response;
-      request = next;
+      isReferred ||= refersElsewhere(response);
+      request = { ...next, isForeign: !isOwnOrigin(next.origin) };
     }
     throw new CallError('error', `${first.origin} redirected more than ${MOST_REDIRECTS} times.`);
   }
 
-  async #retry(
-    request: HttpRequest,
-    exchange: Exchange,
-    isOwnOrigin: boolean,
-  ): Promise<HttpResponse> {
+  async #retry(request: HttpRequest, exchange: Exchange): Promise<HttpResponse> {
     const isSafe = !request.isWrite;
-    const pool = await this.#pool(isOwnOrigin);
+    // A wire that cannot start, as with a bad proxy setting, has sent nothing.
+    await this.wire.warm?.();
     for (let retry = 0; ; retry++) {
       const mayRetry = isSafe && retry < exchange.options.retries;
       let response: HttpResponse | undefined;
@@ -137,14 +133,14 @@ export class HttpClient {
           : request;
         if (exchange.stop.reason) throw exchange.stop.reason;
         exchange.mayHaveWritten ||= !isSafe;
-        response = await pool.send(signed, exchange.options, exchange.stop);
+        response = await this.wire.send(signed, exchange.options, exchange.stop);
         response.request = request;
         if (!isSafe && [401, 307, 308].includes(response.status)) exchange.mayHaveWritten = false;
-        if (!mayRetry || !isPassingStatus(response.status)) return response;
+        if (!mayRetry || !isTransientStatus(response.status)) return response;
       } catch (error) {
         if (!isSafe && wasNeverSent(error)) exchange.mayHaveWritten = false;
         if (error instanceof CallError) throw error;
-        if (!mayRetry || !isPassingError(error) || exchange.options.watcher?.isStream) {
+        if (!mayRetry || !isTransientError(error) || exchange.options.watcher?.isStream) {
           throw new CallError('error', describeNetworkError(error, request));
         }
       }
@@ -153,14 +149,5 @@ export class HttpClient {
       if (response && Date.now() + pause >= exchange.endsAt) return response;
       await sleep(pause, undefined, { signal: exchange.stop.signal });
     }
-  }
-
-  /** Another origin gets no client certificate, which is a credential too, and has its own checked in full. */
-  #pool(isOwnOrigin: boolean): Promise<Pool> {
-    const kind = isOwnOrigin || !(this.tls.cert ?? this.tls.trusts) ? 'own' : 'cross-origin';
-    return cached(this.#pools, kind, async () => {
-      const { Pool } = await import('./pool.js');
-      return new Pool(kind === 'own' ? this.tls : { ca: this.tls.ca });
-    });
   }
 }

@@ -4,6 +4,12 @@ import type { HttpRequest, LoginRedirect } from '../request/http-request.js';
 import type { Content } from './content.js';
 import type { ResponseHeaders } from './headers.js';
 
+/**
+ * What became of a request. `accepted` work is not known to have ended. A `refused` request has changed nothing,
+ * a `failed` one may have got part of the way, and an `unknown` one may have been done in full.
+ */
+export type Outcome = 'done' | 'accepted' | 'refused' | 'failed' | 'unknown';
+
 export interface HttpResponse {
   status: number;
   headers: ResponseHeaders;
@@ -17,14 +23,16 @@ export interface HttpResponse {
   request: HttpRequest;
   /** It comes from another origin than the request was made for. */
   isForeign?: boolean;
+  /** A 302 or 303 has led to it, so it is another resource than the one that was asked for. */
+  isReferred?: boolean;
   /** It is a login page, or a redirect to one, and no answer to the request. */
   login?: LoginRedirect;
   /** For a 303 after a write: why what it points at could not be had. */
   unfollowed?: string;
   /** The body went to this file, and not into memory. */
   saved?: SavedFile;
-  /** What waiting for the work that it speaks of has shown. */
-  job?: 'running' | 'failed';
+  /** Set on the last answer about a job that was waited for: what has become of the job. */
+  job?: Outcome;
 }
 
 export interface SavedFile {
@@ -36,9 +44,6 @@ export interface SavedFile {
 export type BodyReceiver = (
   body: AsyncIterable<Buffer>,
 ) => Promise<Pick<HttpResponse, 'body' | 'saved'>>;
-
-/** These say where to ask after work that goes on, whatever the status. */
-export const JOB_HEADERS = ['Azure-AsyncOperation', 'Operation-Location'];
 
 /** Sees each answer of an exchange while it arrives. */
 export interface ResponseWatcher {

@@ -12,29 +12,13 @@ import type { HttpRequest } from '../request/http-request.js';
 import { decodingFor, decompress } from './decompress.js';
 import { proxyFrom, unproxiedRanges, usualCertificates } from './environment.js';
 import { TooLargeError } from './faults.js';
-import type { BodyReceiver, HttpResponse, ResponseWatcher } from './http-response.js';
-
-export interface TlsOptions {
-  /** Decides on a certificate that no CA vouches for, by its host and its SHA-256 fingerprint. */
-  trusts?: (hostname: string, fingerprint: string) => boolean;
-  /** PEM contents. */
-  ca?: Buffer;
-  cert?: Buffer;
-  key?: Buffer;
-}
-
-export interface SendOptions {
-  maxBytes: number;
-  onProgress?: (bytes: number) => void;
-  watcher?: ResponseWatcher;
-  /** May take the body of an answer that the watcher does not want. `maxBytes` then does not bind it. */
-  receiverFor?(head: HttpResponse): BodyReceiver | undefined;
-}
+import type { HttpResponse } from './http-response.js';
+import type { SendOptions, TlsOptions, Wire } from './wire.js';
 
 const NO_BYTES = Buffer.alloc(0);
 
 /** Connections, through the proxy that the environment names, if any. */
-export class Pool {
+export class Pool implements Wire {
   readonly #direct: Dispatcher;
   readonly #proxied?: { agent: Dispatcher; skips(origin: string): boolean };
 

@@ -1,7 +1,7 @@
 import type { Secrets } from '../base/secrets/secrets.js';
 import { isSafeMethod } from '../openapi/operation.js';
 import type { HttpRequest, RedirectStep } from '../request/http-request.js';
-import type { HttpResponse } from './http-response.js';
+import type { HttpResponse, Outcome } from './http-response.js';
 
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
 
@@ -20,6 +20,31 @@ export function locationOf({
   return /^https?:$/.test(url.protocol) ? url : undefined;
 }
 
+/** Whether a redirect leads to the request's own address, but for the origin or a last slash. The API has then seen nothing. */
+function onlyMoves(response: RedirectStep): boolean {
+  const url = locationOf(response);
+  const asked = new URL(response.request.origin + response.request.target);
+  const plain = ({ pathname, search }: URL) => pathname.replace(/\/$/, '') + search;
+  return url !== undefined && url.href !== asked.href && plain(url) === plain(asked);
+}
+
+/** Whether it is a 302 or 303 that points at another resource. */
+export function refersElsewhere(response: RedirectStep): boolean {
+  return (response.status === 302 || response.status === 303) && !onlyMoves(response);
+}
+
+/** What a redirect says of the request that it answers. Only a 303 says "done, and the result is there". */
+export function outcomeOfRedirect(response: RedirectStep): Outcome {
+  const { status, request } = response;
+  if (!request.isWrite || !refersElsewhere(response)) {
+    // A 303 to the same origin with a slash added is how a form leads back to its list.
+    const isForm =
+      request.isWrite && status === 303 && locationOf(response)?.origin === request.origin;
+    return isForm ? 'done' : 'refused';
+  }
+  return status === 303 ? 'done' : 'unknown';
+}
+
 /** The request that a response redirects to, or undefined where it is not to be followed. */
 export function redirectOf(
   response: HttpResponse,
@@ -30,7 +55,7 @@ export function redirectOf(
   const url = locationOf(response);
   if (!url) return undefined;
 
-  // 303 says "done, the result is there", and 307 and 308 say "not done". After any other, a write may have been.
+  if (request.isWrite && status === 303 && outcomeOfRedirect(response) !== 'done') return undefined;
   const becomesGet = status === 303 && request.method !== 'HEAD';
   const staysOnOrigin =
     url.origin === request.origin ||

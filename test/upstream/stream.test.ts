@@ -84,8 +84,8 @@ test.each([
   ['application/json-seq', '\x1e{"id":7}\n\x1e{"id":8}\n', '7\n8', /^$/],
   [
     'text/event-stream',
-    'data: {"id":1}\n\nevent: error\ndata: {"why":"quota"}\n\n',
-    '1\nnull',
+    'data: {"id":1}\n\nevent: error\ndata: {"why":"quota"}\n\ndata: {"id":2}\n\n',
+    '1\nnull\n2',
     /error.*quota/,
   ],
   ['text/plain', '[info] {"id":1}\n', '[info] {"id":1}\n', /not applied/],

@@ -1,23 +1,7 @@
 import type { Location, Parameter } from '../../openapi/operation.js';
-import { PAGES } from '../../paging/page-arguments.js';
 
 export const BODY = 'body';
 export const SELECT = '_select';
-export const ACCEPT = '_accept';
-export const WAIT = '_wait';
-/** The arguments that the server adds to an operation's. */
-export const OWN_ARGUMENTS = [SELECT, PAGES, ACCEPT, WAIT];
-export const WAIT_SCHEMA = {
-  type: 'number',
-  description: 'Seconds to wait for the job to end.',
-} as const;
-export const PAGES_SCHEMA = {
-  type: 'integer',
-  minimum: 1,
-  description: 'Most pages to fetch and merge.',
-} as const;
-export const SELECT_DESCRIPTION =
-  'JMESPath on a JSON answer: pick, count (length) or group (group_by).';
 
 const LONGEST_NAME = 64;
 const LEGAL_NAME = /^[\w.-]{1,64}$/;

@@ -1,17 +1,12 @@
 // An operation's arguments, mended and checked.
 
-import { CallError } from '../../base/errors.js';
 import type { JsonObject } from '../../base/json/json.js';
 import { didYouMean, shorten } from '../../base/wording.js';
-import { PAGES } from '../../paging/page-arguments.js';
 import { InvalidArgumentsError, invalidArguments } from '../../registry/arguments.js';
-import { selectorFor } from '../../results/select.js';
 import { repairArguments } from '../../schema/repair.js';
 import type { Validator } from '../../schema/validate.js';
 import type { CallableOperation } from '../call/operation-request.js';
-import { BODY, SELECT, WAIT } from './argument-names.js';
-
-const LONGEST_WAIT_SECONDS = 3600;
+import { BODY } from './argument-names.js';
 
 interface CheckedOperation extends CallableOperation {
   name: string;
@@ -23,27 +18,27 @@ export async function prepareArguments(
   tool: CheckedOperation,
   given: JsonObject,
 ): Promise<JsonObject> {
-  const { shape, takesPages, takesWait, paging, isValidated } = tool.signature;
-  // The API may have pages, or work that goes on, that the document does not tell of.
-  if (takesPages && !paging && PAGES in given) {
-    const { [PAGES]: pages, ...others } = given;
-    return { ...(await prepareArguments(tool, others)), [PAGES]: pageCount(pages) };
-  }
-  if (takesWait && WAIT in given) {
-    const { [WAIT]: seconds, ...others } = given;
-    return { ...(await prepareArguments(tool, others)), [WAIT]: waitSeconds(seconds) };
-  }
-  refuseUnknown(tool, given);
-  tool.checkFilters(given);
-  const args = repairArguments(given, shape, {
+  const { shape, own, isValidated } = tool.signature;
+  const apart = own.filter(({ name, read }) => read && name in given);
+  const others =
+    apart.length > 0
+      ? Object.fromEntries(
+          Object.entries(given).filter(([key]) => !apart.some(({ name }) => name === key)),
+        )
+      : given;
+  refuseUnknown(tool, others);
+  tool.checkFilters(others);
+  const args = repairArguments(others, shape, {
     numbers: 'exact',
     bodyName: BODY,
     keepsObjects: !isValidated,
     refusesEmpty: tool.operation.method === 'DELETE',
   });
   if (isValidated) validate(tool, args, await tool.compile());
-  if (takesPages && PAGES in args) args[PAGES] = pageCount(args[PAGES]);
-  if (args[SELECT]) await selectorFor(args[SELECT]);
+  for (const { name, read } of apart) {
+    const value = await read?.(given[name]);
+    if (value !== undefined) args[name] = value;
+  }
   return args;
 }
 
@@ -81,20 +76,5 @@ function refuseUnknown(tool: CheckedOperation, given: JsonObject): void {
     tool.name,
     `there is no argument "${shorten(unknown, 100)}".${advice} ` +
       `It accepts: ${accepted.join(', ')}.`,
-  );
-}
-
-function pageCount(given: unknown): number {
-  const count = Number(String(given || (given === 0 ? 0 : 1)));
-  if (Number.isInteger(count) && count > 0) return count;
-  throw new CallError('invalid', `${PAGES} must be a whole number, 1 or more.`);
-}
-
-function waitSeconds(given: unknown): number {
-  const seconds = Number(String(given || 0));
-  if (seconds >= 0 && seconds <= LONGEST_WAIT_SECONDS) return seconds;
-  throw new CallError(
-    'invalid',
-    `${WAIT} must be a number of seconds, from 0 to ${LONGEST_WAIT_SECONDS}.`,
   );
 }

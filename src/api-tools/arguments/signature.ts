@@ -17,19 +17,12 @@ import {
 } from '../../schema/shape.js';
 import type { Api } from '../api.js';
 import type { OperationSettings } from '../selection/settings.js';
-import {
-  ACCEPT,
-  BODY,
-  nameArguments,
-  PAGES_SCHEMA,
-  SELECT,
-  SELECT_DESCRIPTION,
-  WAIT,
-  WAIT_SCHEMA,
-} from './argument-names.js';
+import { BODY, nameArguments } from './argument-names.js';
 import { asConfigured } from './as-configured.js';
 import { type Body, bodyOf, bodyValue, UNDECLARED_BODY } from './body-argument.js';
 import { mayBeEmpty } from './body-shape.js';
+import type { OwnArgument } from './own-arguments.js';
+import { addOwnArguments } from './own-arguments.js';
 
 export interface Signature {
   /** The shape of the arguments. */
@@ -39,11 +32,8 @@ export interface Signature {
   fixed: readonly (Argument & { fixedName: string })[];
   body?: Body;
   isValidated: boolean;
-  /** Whether `_pages` is taken. It is listed only where there is also `paging`. */
-  takesPages: boolean;
-  /** False where the document has a parameter of that name. `_wait` is listed only for work that may go on. */
-  takesWait: boolean;
-  takesAccept: boolean;
+  /** The server's own arguments that it takes, listed or not. */
+  own: readonly OwnArgument[];
   pageArguments(): readonly PageArgument[];
   paging?: Paging;
 }
@@ -56,20 +46,10 @@ interface OpenParameter {
   fallback?: unknown;
 }
 
-const SELECT_SHAPE = scalarShape('string', SELECT_DESCRIPTION);
-
-const ACCEPT_SHAPE = scalarShape('string', 'The format to ask for.');
-const WAIT_SHAPE = scalarShape(WAIT_SCHEMA.type, WAIT_SCHEMA.description);
-
 /** It is listed as text too, which the document says, and which hosts may send the object as. */
 const HEADER_MAP: Shape = {
   ...objectShape({ additionalProperties: scalarShape('string') }),
   types: ['object', 'string'],
-};
-
-const PAGES_SHAPE: Shape = {
-  ...scalarShape(PAGES_SCHEMA.type, PAGES_SCHEMA.description),
-  keywords: { minimum: PAGES_SCHEMA.minimum },
 };
 
 export function signatureOf(tool: {
@@ -99,20 +79,13 @@ export function signatureOf(tool: {
     .map(({ name }) => name);
   if (body) properties.set(BODY, body.shape);
   if (body?.isRequired) required.push(BODY);
-  properties.set(SELECT, SELECT_SHAPE);
-  // A parameter of the document's own keeps that name.
-  const takesPages = tool.isRead && settings?.paging !== false && !properties.has(PAGES);
+  const mayHavePages = tool.isRead && settings?.paging !== false && !properties.has(PAGES);
   const askable = once(() => pageArguments(open, body && { name: BODY, shape: body.shape }));
   const paging =
-    takesPages && operation.method !== 'HEAD'
+    mayHavePages && operation.method !== 'HEAD'
       ? pagingOf(tool, api.document.references, settings?.paging, askable())
       : undefined;
-  if (paging) properties.set(PAGES, PAGES_SHAPE);
-  const { choices, isLongRunning } = tool.response;
-  const takesAccept = choices !== undefined && !properties.has(ACCEPT);
-  if (takesAccept) properties.set(ACCEPT, { ...ACCEPT_SHAPE, keywords: { enum: choices } });
-  const takesWait = !properties.has(WAIT);
-  if (takesWait && isLongRunning) properties.set(WAIT, WAIT_SHAPE);
+  const own = addOwnArguments(properties, { mayHavePages, paging, response: tool.response });
   const shape = objectShape({
     properties,
     required: required.length > 0 ? required : undefined,
@@ -124,9 +97,7 @@ export function signatureOf(tool: {
     fixed,
     body,
     isValidated,
-    takesPages,
-    takesWait,
-    takesAccept,
+    own,
     pageArguments: askable,
     paging,
   };
@@ -206,4 +177,9 @@ function isConfigured(parameter: Parameter, operation: Operation, api: Api): boo
   return (
     Object.hasOwn(api.headers, name) || forwarded.some((other) => other.toLowerCase() === name)
   );
+}
+
+/** What a call gives for one of the server's own arguments. Undefined where that name is a parameter's. */
+export function ownValue({ own }: Signature, argument: OwnArgument, args: JsonObject): unknown {
+  return own.includes(argument) ? args[argument.name] : undefined;
 }

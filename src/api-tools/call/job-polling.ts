@@ -2,44 +2,55 @@
 
 import { setTimeout as sleep } from 'node:timers/promises';
 import { CallError } from '../../base/errors.js';
-import { asObject, tryParse } from '../../base/json/json.js';
-import type { Call } from '../../registry/call.js';
+import { shorten } from '../../base/wording.js';
 import type { HttpRequest } from '../../request/http-request.js';
-import { isPassingStatus, retryAfterMs } from '../../upstream/faults.js';
-import { bodyText, type HttpResponse, JOB_HEADERS } from '../../upstream/http-response.js';
-import { WAIT } from '../arguments/argument-names.js';
-
-export interface Polling {
-  seconds: number;
-  call: Call;
-  /** The request that started the work, with no credential on it. */
-  request: HttpRequest;
-  send(request: HttpRequest): Promise<HttpResponse>;
-}
+import type { Reply } from '../../results/reply.js';
+import { isTransientStatus, retryAfterMs } from '../../upstream/faults.js';
+import type { HttpResponse, Outcome } from '../../upstream/http-response.js';
+import type { JobState } from '../../upstream/jobs.js';
+import { jobStateOf, statusAddressIn } from '../../upstream/jobs.js';
+import { isSuccess, outcomeOf } from '../../upstream/outcome.js';
+import { refersElsewhere } from '../../upstream/redirect.js';
+import { WAIT_ARGUMENT } from '../arguments/own-arguments.js';
+import { addressByDocument } from './job-address.js';
+import type { OperationCall, Stage } from './stage.js';
 
 const FIRST_PAUSE_MS = 250;
 const LONGEST_PAUSE_MS = 5000;
 const SHORTEST_PAUSE_MS = 50;
-const RUNNING =
-  /ing$|^(notstarted|inprogress|queued|enqueued|accepted|started|submitted|scheduled)$/;
-const FAILED = /^(fail(ed|ure)?|error(ed)?|cancell?ed|aborted|rejected|timed?out)$|[a-z]failed$/;
 
-/** The last answer about the work. What became of the waiting goes to the call's notes. */
-export async function awaitJob(accepted: HttpResponse, polling: Polling): Promise<HttpResponse> {
-  const { call, seconds, request } = polling;
+export const jobStage: Stage = {
+  argument: WAIT_ARGUMENT,
+  async run(operation, next, seconds) {
+    const reply = await next();
+    if (!seconds || outcomeOf(reply.response) !== 'accepted') return reply;
+    const { response, notes } = await awaitJob(reply.response, operation, Number(seconds));
+    return { response, notes: [...reply.notes, ...notes] };
+  },
+};
+
+/** The last answer about the job, marked with what has become of the job. */
+async function awaitJob(
+  accepted: HttpResponse,
+  operation: OperationCall,
+  seconds: number,
+): Promise<Reply> {
+  const { call, request, send } = operation;
   const endsAt = Date.now() + seconds * 1000;
-  let address = addressIn(accepted);
+  const isAzure = accepted.headers['azure-asyncoperation'] !== undefined;
+  let address = statusAddressIn(accepted) ?? (await addressByDocument(accepted, operation));
   let last = accepted;
-  const unfinished = (why: string) => {
-    const where = address ? ` Look at ${address.href}.` : '';
-    call.notes.push(`${why}${where} Do not send the request again.`);
-    return { ...last, job: 'running' as const };
-  };
+  const ended = (job: Outcome, ...notes: string[]): Reply => ({
+    response: { ...last, job },
+    notes,
+  });
+  const unfinished = (why: string) =>
+    ended(
+      'accepted',
+      `${why}${address ? ` Look at ${address.href}.` : ''} Do not send the request again.`,
+    );
   if (!address)
-    return accepted.status === 202
-      ? unfinished('The work is not done yet, and the API gives no address to wait at.')
-      : accepted;
-
+    return unfinished('The work is not done yet, and the API gives no address to wait at.');
   for (let polls = 0, previous = accepted; ; polls++) {
     if (address.origin !== request.origin)
       return unfinished(
@@ -48,44 +59,47 @@ export async function awaitJob(accepted: HttpResponse, polling: Polling): Promis
     const asked = retryAfterMs(previous);
     const left = endsAt - Date.now();
     if (left <= 0 || (asked ?? 0) > left)
-      return unfinished(`The work is not done within ${WAIT} (${seconds} s).`);
+      return unfinished(`The work is not done within _wait (${seconds} s).`);
     const pause = asked ?? Math.min(FIRST_PAUSE_MS * 1.5 ** polls, LONGEST_PAUSE_MS, left);
     await sleep(Math.max(pause, SHORTEST_PAUSE_MS), undefined, { signal: call.signal }).catch(
       () => {},
     );
     try {
-      previous = await polling.send(pollOf(address, request));
+      previous = await send(pollOf(address, request));
     } catch (error) {
       if (!(error instanceof CallError) || error.failure === 'cancelled') throw error;
       return unfinished(
         `The work was accepted, but whether it is done is not known. ${error.message}`,
       );
     }
-    if (isPassingStatus(previous.status)) continue;
+    if (isTransientStatus(previous.status)) continue;
     // The status answer often leaves out where the result will be.
     last = { ...previous, headers: { location: accepted.headers.location, ...previous.headers } };
-    const status = statusIn(previous);
-    if (previous.status >= 400) {
-      call.notes.push(
-        `The request was accepted (HTTP ${accepted.status}). This error came from ${address.href}, so the work may have failed or may go on.`,
+    const state = stateAfterPoll(previous, isAzure);
+    if (!state) {
+      const note = `The request was accepted (HTTP ${accepted.status}). This error came from ${address.href}, so the work may have failed or may go on.`;
+      return ended('unknown', note);
+    }
+    if (state.phase === 'done') return ended('done');
+    if (state.phase === 'failed') return ended('failed', 'The work was accepted, and has failed.');
+    if (state.phase === 'unclear')
+      return unfinished(
+        `It is not known whether the status ${JSON.stringify(shorten(state.word, 100))} means that the work has ended.`,
       );
-      return last;
-    }
-    if (previous.status !== 202 && !RUNNING.test(status)) {
-      if (!FAILED.test(status)) return last;
-      call.notes.push('The work was accepted, and has failed.');
-      return { ...last, job: 'failed' };
-    }
-    call.context.progress?.(polls + 1, undefined, `Waiting: ${status || 'not done yet'}`);
-    if (previous.status === 202) address = addressIn(previous) ?? address;
+    call.context.progress?.(polls + 1, undefined, `Waiting: ${state.word || 'not done yet'}`);
+    if (previous.status === 202) address = statusAddressIn(previous) ?? address;
   }
 }
 
-function addressIn({ headers, status, request }: HttpResponse): URL | undefined {
-  const names = [...JOB_HEADERS, ...(status === 202 ? ['Location', 'Content-Location'] : [])];
-  const written = names.map((name) => headers[name.toLowerCase()]).find(Boolean);
-  const base = request.origin + request.target.replace(/\?.*/s, '');
-  return written && URL.canParse(written, base) ? new URL(written, base) : undefined;
+/** Undefined where the poll itself has failed. */
+function stateAfterPoll(response: HttpResponse, isAzure: boolean): JobState | undefined {
+  // A status address that sends on leads to the result, whose own `status` says nothing of the job.
+  if (response.status === 303 && refersElsewhere(response)) return { phase: 'done', word: '' };
+  if (!isSuccess(outcomeOf(response))) return undefined;
+  const stated = response.isReferred ? undefined : jobStateOf(response, isAzure);
+  if (response.status === 202 && stated?.phase !== 'failed')
+    return { phase: 'running', word: stated?.word ?? '' };
+  return stated ?? { phase: 'done', word: '' };
 }
 
 function pollOf({ origin, pathname, search }: URL, { headers }: HttpRequest): HttpRequest {
@@ -98,11 +112,4 @@ function pollOf({ origin, pathname, search }: URL, { headers }: HttpRequest): Ht
     target: pathname + search,
     headers: { ...Object.fromEntries(kept), accept },
   };
-}
-
-/** In lower case, with no punctuation. Empty where the answer states none. */
-function statusIn(response: HttpResponse): string {
-  const { status, Status, done } = asObject(tryParse(bodyText(response)));
-  const stated = status ?? Status ?? (done === false ? 'running' : '');
-  return typeof stated === 'string' ? stated.toLowerCase().replace(/[^a-z]/g, '') : '';
 }

@@ -11,11 +11,11 @@ import { inCharset } from '../../request/charset.js';
 import { type Destination, type HttpRequest, headerValue } from '../../request/http-request.js';
 import type { ReservedName } from '../../request/reserved-names.js';
 import type { Api } from '../api.js';
-import { ACCEPT } from '../arguments/argument-names.js';
 import { withFilesEncoded } from '../arguments/base64-fields.js';
 import type { Body } from '../arguments/body-argument.js';
 import { mayHoldFile } from '../arguments/body-shape.js';
-import { bindArguments, type Signature } from '../arguments/signature.js';
+import { ACCEPT_ARGUMENT } from '../arguments/own-arguments.js';
+import { bindArguments, ownValue, type Signature } from '../arguments/signature.js';
 import type { OperationSettings } from '../selection/settings.js';
 
 /** What a call needs to know of an operation's tool. */
@@ -34,7 +34,19 @@ export interface CallableOperation {
   checkRoute(request: Destination, call: Call): void;
 }
 
-export async function requestFor(tool: CallableOperation, args: JsonObject, call: Call) {
+export interface PreparedRequest {
+  /** With no credential on it yet. */
+  request: HttpRequest;
+  credentials: readonly Credential[];
+  /** The caller's own headers that are in it, by lower-case name. */
+  forwarded: Record<string, string>;
+}
+
+export async function requestFor(
+  tool: CallableOperation,
+  args: JsonObject,
+  call: Call,
+): Promise<PreparedRequest> {
   const forwarded = forwardedHeaders(tool.api, call);
   // A caller's own credential replaces the shared one.
   const credentials = tool.credentials.filter(
@@ -85,8 +97,8 @@ export async function requestOf(
       ? headers['content-type']
       : undefined;
   Object.assign(headers, traceHeaders, api.headers);
-  if (signature.takesAccept && args[ACCEPT])
-    headers.accept = headerValue(String(args[ACCEPT]), ACCEPT);
+  const accept = ownValue(signature, ACCEPT_ARGUMENT, args);
+  if (accept) headers.accept = headerValue(String(accept), ACCEPT_ARGUMENT.name);
   if (cookie) headers.cookie = cookie;
   if (chosenType) headers['content-type'] = chosenType;
   return inCharset(request);

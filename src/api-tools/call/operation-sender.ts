@@ -1,34 +1,29 @@
 import { messageOf } from '../../base/errors.js';
 import { sendAuthorized } from '../../credentials/authorize.js';
-import type { Credential } from '../../credentials/credential.js';
+import type { Credential, CredentialUse } from '../../credentials/credential.js';
 import { chooseServer } from '../../openapi/servers.js';
 import type { Call, RequestContext } from '../../registry/call.js';
 import type { HttpRequest } from '../../request/http-request.js';
 import type { ExchangeOptions } from '../../upstream/http-client.js';
 import type { HttpResponse } from '../../upstream/http-response.js';
+import type { SendOptions } from '../../upstream/wire.js';
 import type { CallableOperation } from './operation-request.js';
-
-export type SendFor = (
-  request: HttpRequest,
-  options?: Partial<ExchangeOptions>,
-) => Promise<HttpResponse>;
 
 /** The one way out for a call's requests, next pages and polls too: each is guarded, and then signed. */
 export function senderFor(
   tool: CallableOperation,
   credentials: readonly Credential[],
   call: Call,
-): SendFor {
+  receiverFor: SendOptions['receiverFor'],
+) {
   const { api, operation } = tool;
   const use = {
     secrets: call.secrets,
     callerToken: callerTokenOf(call.context),
     caller: call.context.caller,
   };
-  const shared: ExchangeOptions = {
-    timeoutMs: timeoutOf(tool),
-    retries: api.limits.retries,
-    maxBytes: api.limits.maxBytes,
+  const shared: Partial<ExchangeOptions> = {
+    receiverFor,
     signal: call.signal,
     isListed: (origin) =>
       operation.servers.some(
@@ -46,12 +41,24 @@ export function senderFor(
       }
     },
   };
-  return async (request, options) => {
+  return async (request: HttpRequest, options?: Partial<ExchangeOptions>) => {
     tool.checkRoute(request, call);
-    return api.http.exchange(Object.assign({}, shared, options), (send) =>
-      sendAuthorized(request, credentials, use, send),
-    );
+    return sendOperation(tool, request, { credentials, use }, Object.assign({}, shared, options));
   };
+}
+
+/** Signs and sends a request within an operation's limits. The server's own requests, such as a login, start here. */
+export function sendOperation(
+  tool: CallableOperation,
+  request: HttpRequest,
+  { credentials, use }: { credentials: readonly Credential[]; use: CredentialUse },
+  options: Partial<ExchangeOptions>,
+): Promise<HttpResponse> {
+  const { http, limits } = tool.api;
+  const own = { timeoutMs: timeoutOf(tool), retries: limits.retries, maxBytes: limits.maxBytes };
+  return http.exchange(Object.assign(own, options), (send) =>
+    sendAuthorized(request, credentials, use, send),
+  );
 }
 
 export function timeoutOf({ settings, api }: CallableOperation): number {

@@ -1,12 +1,12 @@
 import { formatKey } from '../../base/errors.js';
 import { namesSecret } from '../../base/secrets/secret-signs.js';
-import type { Credential } from '../../credentials/credential.js';
 import type { Operation } from '../../openapi/operation.js';
 import { isTurnedDown } from '../../upstream/faults.js';
 import type { HttpResponse } from '../../upstream/http-response.js';
 import type { Api } from '../api.js';
+import type { PreparedRequest } from './operation-request.js';
 
-type Sent = { credentials: readonly Credential[]; forwarded: Record<string, string> };
+type Sent = Pick<PreparedRequest, 'credentials' | 'forwarded'>;
 
 /** What may be wrong with a request that the API has refused, beside what the API says. */
 export function refusalAdvice(

@@ -13,6 +13,7 @@ import { serverVariableNames } from '../../openapi/servers.js';
 import { readersFor } from '../../paging/stated.js';
 import { selectorFor } from '../../results/select.js';
 import { type Api, loadApi, type ReadOptions } from '../api.js';
+import { PAGES_ARGUMENT } from '../arguments/own-arguments.js';
 import type { Signature } from '../arguments/signature.js';
 import type { OperationTool } from '../operation-tool.js';
 import { operationTools } from '../selection/served-operations.js';
@@ -108,7 +109,8 @@ async function checkSettings(tool: OperationTool, warn: Warn): Promise<void> {
   }
   if (typeof tool.settings?.paging === 'object') {
     const message = 'Only a read takes pages. If this is one, name it under "reads".';
-    if (!signature.takesPages) throw new SetupError({ key: keyOf('paging'), message });
+    if (!signature.own.includes(PAGES_ARGUMENT))
+      throw new SetupError({ key: keyOf('paging'), message });
     await readersFor(tool.settings.paging, signature.pageArguments()).catch(
       asSetupError(keyOf('paging')),
     );

@@ -22,6 +22,7 @@ import type { SecurityScheme } from '../../openapi/security-schemes.js';
 import { type HttpRequest, headerValue } from '../../request/http-request.js';
 import { type DownloadOptions, downloaderFor } from '../../upstream/download.js';
 import { HttpClient } from '../../upstream/http-client.js';
+import { Network } from '../../upstream/network.js';
 import { readTls } from './tls.js';
 
 /** What an API takes from the server. */
@@ -73,7 +74,7 @@ export class ApiConnection {
     const isOwnHost = (host: string) => host === home?.hostname || this.serving.hosts.has(host);
     this.baseUrl = baseUrl;
     this.limits = { timeoutMs, retries };
-    this.http = new HttpClient(secrets, readTls(entry, directory, isOwnHost, warn));
+    this.http = new HttpClient(secrets, new Network(readTls(entry, directory, isOwnHost, warn)));
     this.headers = headersOf(entry, secrets);
     this.query = queryOf(entry, secrets);
     if (config.forwardHeaders) secrets.expectMore();

@@ -3,12 +3,12 @@ import { asObject } from '../../base/json/json.js';
 import { Secrets } from '../../base/secrets/secrets.js';
 import { didYouMean } from '../../base/wording.js';
 import type { LoginConfig } from '../../config/config.generated.js';
-import { sendAuthorized } from '../../credentials/authorize.js';
 import type { LoginOperation } from '../../credentials/credential.js';
 import { selectorFor } from '../../results/select.js';
 import type { Api } from '../api.js';
 import { asConfigured } from '../arguments/as-configured.js';
 import { requestOf } from '../call/operation-request.js';
+import { sendOperation } from '../call/operation-sender.js';
 import { OperationTool } from '../operation-tool.js';
 import { keysOf } from '../selection/filters.js';
 import { operationFinder } from '../selection/settings.js';
@@ -53,14 +53,16 @@ async function loginOperationOf(
     pick: selector && ((json) => JSON.parse(selector(json))),
     async send() {
       const request = await requestOf(tool, await tool.prepare(typed));
-      const options = {
-        ...api.limits,
-        // A login form answers 303, and that answer has the cookies.
-        mayRedirectTo: ({ origin }: URL, status: number) =>
-          origin === request.origin && status !== 303,
-      };
       const use = { secrets: new Secrets(api.secrets) };
-      return api.http.exchange(options, (send) => sendAuthorized(request, credentials, use, send));
+      return sendOperation(
+        tool,
+        request,
+        { credentials, use },
+        {
+          // A login form answers 303, and that answer has the cookies.
+          mayRedirectTo: ({ origin }, status) => origin === request.origin && status !== 303,
+        },
+      );
     },
   };
 }

@@ -3,7 +3,7 @@ import type { Warn } from '../../base/errors.js';
 import { readUserFile } from '../../base/files.js';
 import { mapValues } from '../../base/json/json.js';
 import type { ApiEntry } from '../../config/api-entries.js';
-import type { TlsOptions } from '../../upstream/pool.js';
+import type { TlsOptions } from '../../upstream/wire.js';
 
 /** The `tls` settings of an API. `insecure` is only for the hosts that pass `isOwnHost`. */
 export function readTls(

@@ -3,7 +3,7 @@
 import { placeOf } from '../../base/files.js';
 import { chooseServer } from '../../openapi/servers.js';
 import type { Read } from './first-test.js';
-import type { Outcome, Probe } from './probe.js';
+import type { Finding, Probe } from './probe.js';
 
 const READS_FOR_EACH_BASE = 3;
 const MOST_BASES = 8;
@@ -30,7 +30,7 @@ export async function findBaseUrl(
   );
   const first = listed ?? new URL(probe.origin + (named?.pathname ?? '/'));
   const reads = question.reads.slice(0, READS_FOR_EACH_BASE);
-  const outcomes: Outcome[] = [];
+  const outcomes: Finding[] = [];
   const choose = (url: URL, reason: string) =>
     url.href === named?.href
       ? {}
@@ -55,7 +55,7 @@ export async function findBaseUrl(
 
   if (listed) return choose(listed, 'lists this one too');
   // A file host that wants the URL's own password refuses everything else too.
-  const isApi = (one: Outcome) =>
+  const isApi = (one: Finding) =>
     one.kind !== 'missing' && (one.isJson || (one.status === 401 && !documentUrl.username));
   if (!named || outcomes.some(isApi)) return choose(first, 'its own origin answers as an API does');
   const wasHeard = outcomes.some(({ kind }) => kind !== 'none');
@@ -68,7 +68,7 @@ export async function findBaseUrl(
   };
 }
 
-function isLikeAnApi({ kind, isJson }: Outcome): boolean {
+function isLikeAnApi({ kind, isJson }: Finding): boolean {
   return kind === 'answered' || kind === 'refused' || (kind === 'failed' && isJson === true);
 }
 

@@ -4,19 +4,19 @@ import type { Api } from '../../api-tools/api.js';
 import { requestOf } from '../../api-tools/call/operation-request.js';
 import { OperationTool } from '../../api-tools/operation-tool.js';
 import { CallError } from '../../base/errors.js';
-import { tryParse } from '../../base/json/json.js';
 import { isJsonType, isStreamType } from '../../base/media-type.js';
 import { cached } from '../../base/once.js';
 import { getRequest, type HttpRequest } from '../../request/http-request.js';
+import { contentOf } from '../../upstream/content.js';
 import { isTurnedDown } from '../../upstream/faults.js';
-import { bodyText, type HttpResponse } from '../../upstream/http-response.js';
+import type { HttpResponse } from '../../upstream/http-response.js';
 import type { Read } from './first-test.js';
 import { isSecretHeader, splitSecretQuery } from './given-secrets.js';
 
 const LIMITS = { timeoutMs: 3000, retries: 0, maxBytes: 4 * 2 ** 20 };
 const NO_SUCH_PATH = 'openapi-mcp/no-such-path';
 
-export interface Outcome {
+export interface Finding {
   /** `missing` is also a web page in place of data. `none` is no whole answer, as from an endless feed. */
   kind: 'answered' | 'refused' | 'missing' | 'redirected' | 'failed' | 'none';
   status?: number;
@@ -25,7 +25,7 @@ export interface Outcome {
 
 /** Sends GETs to one origin, the one that gave the document, and follows no redirect. Nothing is asked twice. */
 export class Probe {
-  readonly #outcomes = new Map<string, Promise<Outcome>>();
+  readonly #outcomes = new Map<string, Promise<Finding>>();
 
   constructor(
     private readonly api: Api,
@@ -33,17 +33,17 @@ export class Probe {
   ) {}
 
   /** With the command line's secrets. */
-  read(read: Read, base: URL): Promise<Outcome> {
+  read(read: Read, base: URL): Promise<Finding> {
     return this.#read(read, base, this.api.headers);
   }
 
-  readAnonymously(read: Read, base: URL): Promise<Outcome> {
+  readAnonymously(read: Read, base: URL): Promise<Finding> {
     const open = Object.entries(this.api.headers).filter((header) => !isSecretHeader(header));
     return this.#read(read, new URL(splitSecretQuery(base.href).url), Object.fromEntries(open));
   }
 
   /** What the server says to a path that no API has. An answer like it shows nothing. */
-  readNonsense(base: URL): Promise<Outcome> {
+  readNonsense(base: URL): Promise<Finding> {
     const url = new URL(base);
     url.pathname = base.pathname.replace(/\/?$/, `/${NO_SUCH_PATH}`);
     const request = getRequest(url, 'application/json');
@@ -51,7 +51,7 @@ export class Probe {
     return this.#send(request);
   }
 
-  async #read({ tool, args }: Read, base: URL, headers: Api['headers']): Promise<Outcome> {
+  async #read({ tool, args }: Read, base: URL, headers: Api['headers']): Promise<Finding> {
     const api = { ...this.api, headers, baseUrlOf: () => base };
     const aimed = new OperationTool(tool, api);
     try {
@@ -62,7 +62,7 @@ export class Probe {
     }
   }
 
-  async #send(request: HttpRequest): Promise<Outcome> {
+  async #send(request: HttpRequest): Promise<Finding> {
     const { origin, pathname, search } = this.api.document.url;
     const isDocument = request.origin + request.target === origin + pathname + search;
     if (request.origin !== this.origin || isDocument) return { kind: 'none' };
@@ -77,7 +77,7 @@ export class Probe {
           watcher: { watch, isStream: false },
           mayRedirectTo: () => false,
         });
-        return feed.signal.aborted ? { kind: 'none' } : outcomeOf(response);
+        return feed.signal.aborted ? { kind: 'none' } : findingOf(response);
       } catch (error) {
         if (error instanceof CallError || feed.signal.aborted) return { kind: 'none' };
         throw error;
@@ -86,10 +86,10 @@ export class Probe {
   }
 }
 
-function outcomeOf(response: HttpResponse): Outcome {
+function findingOf(response: HttpResponse): Finding {
   const { status, request } = response;
-  const text = bodyText(response);
-  const isJson = typeof tryParse(text) === 'object';
+  const { kind, text } = contentOf(response);
+  const isJson = kind === 'json' && /^\s*[[{]/.test(text);
   const accept = request.headers.accept ?? '';
   const type = response.headers['content-type'] ?? '';
   const isPage =

@@ -1,7 +1,7 @@
 // Which read becomes the config's test, and what is known of it.
 
 import { needsCredential, type Read } from './first-test.js';
-import type { Outcome, Probe } from './probe.js';
+import type { Finding, Probe } from './probe.js';
 
 const MOST_READS = 8;
 
@@ -34,7 +34,7 @@ export async function provenTest(
   credentials: Credentials,
 ): Promise<ChosenTest> {
   const { isGiven, isDeclared } = credentials;
-  const tried: [Read, Outcome][] = [];
+  const tried: [Read, Finding][] = [];
   const chosen = (test: Read, finding: string) => ({
     test,
     note: `Tried the test, ${test.tool.name}: ${finding}`,
@@ -50,7 +50,7 @@ export async function provenTest(
       return chosen(read, 'it answers with your credential, and not without.');
   }
 
-  const first = (...kinds: Outcome['kind'][]) => tried.find(([, one]) => kinds.includes(one.kind));
+  const first = (...kinds: Finding['kind'][]) => tried.find(([, one]) => kinds.includes(one.kind));
   const [refused, answered] = [first('refused'), first('answered')];
   if (refused) {
     const [read, { status }] = refused;

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import { OWN_ARGUMENTS, SELECT } from '../../api-tools/arguments/argument-names.js';
+import { SELECT } from '../../api-tools/arguments/argument-names.js';
+import { OWN_ARGUMENTS } from '../../api-tools/arguments/own-arguments.js';
 import { SCRIPT_TOOLS, SEARCH_TOOLS } from '../../api-tools/selection/tool-names.js';
 import { asObject } from '../../base/json/json.js';
 import { type Change, schemaChanges } from './schema-diff.js';
@@ -50,7 +51,7 @@ function isScriptTool({ name, inputSchema }: SnapshotTool): boolean {
 function withoutOwnArguments(tool: SnapshotTool): SnapshotTool {
   const schema = asObject(tool.inputSchema);
   const theirs = Object.entries(asObject(schema.properties)).filter(
-    ([name]) => !OWN_ARGUMENTS.includes(name),
+    ([name]) => !OWN_ARGUMENTS.some((own) => own.name === name),
   );
   return { ...tool, inputSchema: { ...schema, properties: Object.fromEntries(theirs) } };
 }

@@ -39,7 +39,7 @@ test.each([
   ],
   [
     'a 201 with an address',
-    [accepted({ 'azure-asyncoperation': '/jobs/1' }, 201), saying('Analyzing'), saying('done')],
+    [accepted({ 'operation-location': '/jobs/1' }, 201), saying('Analyzing'), saying('done')],
   ],
   ['a status that is briefly down', [accepted(), { status: 503, headers: SOON }, saying('done')]],
 ])('_wait follows %s to its end, with credentials, and writes once', async (_, answers) => {
@@ -118,4 +118,120 @@ test("an operation's timeoutMs replaces the API's", async () => {
     operations: { copy: { timeoutMs: 50 } },
   });
   expect((await call('copy')).text).toContain('within 50 ms');
+});
+
+const azure = accepted({ 'azure-asyncoperation': '/jobs/1' });
+const bodied = (body) => ({ headers: SOON, body });
+
+test.each([
+  ['CompletedWithWarning', [accepted(), saying('CompletedWithWarning')], 2, false],
+  ['CompletedWithErrors', [accepted(), saying('CompletedWithErrors')], 2, true],
+  ["Azure's own words", [azure, saying('Created'), saying('Ready'), saying('Succeeded')], 4, false],
+  ['a state', [accepted(), bodied({ state: 'PENDING' }), bodied({ state: 'FAILURE' })], 3, true],
+  [
+    'done with an error',
+    [accepted(), bodied({ done: false }), bodied({ done: true, error: { code: 5 } })],
+    3,
+    true,
+  ],
+  ['done with an empty error', [accepted(), bodied({ status: 'DONE', error: {} })], 2, false],
+  [
+    'a result that is itself cancelled',
+    [accepted(), { status: 303, headers: { location: '/orders/7' } }, saying('cancelled')],
+    3,
+    false,
+  ],
+  [
+    'a status that has only moved',
+    [accepted(), { status: 302, headers: { location: '/jobs/1/' } }, saying('failed')],
+    3,
+    true,
+  ],
+])('a job ends by the rule of its kind: %s', async (_, answers, requests, isError) => {
+  const { call, api } = await answering(answers);
+  const result = await call('backUp', { _wait: 20 });
+  expect([result.isError, api.requests.length]).toEqual([isError, requests]);
+  expect(result.all).not.toMatch(/not done|not known/);
+});
+
+test('of a status that is not known, the result says so', async () => {
+  const { call } = await answering([accepted(), saying('Frobnicated')]);
+  expect((await call('backUp', { _wait: 20 })).all).toMatch(
+    /not known whether the status "Frobnicated"/,
+  );
+});
+
+test('a resource is read again until its provisioningState is final', async () => {
+  const answer = (_request, _response, count) =>
+    bodied({ properties: { provisioningState: count < 3 ? 'Creating' : 'Succeeded' } });
+  const { call, api } = await serveApi(documentOf({ '/disk': { put: { operationId: 'make' } } }), {
+    answer,
+  });
+  expect((await call('make', { _wait: 20 })).text).toContain('Succeeded');
+  expect(sentTo(api)).toEqual(['PUT /disk', 'GET /disk', 'GET /disk']);
+});
+
+test.each([
+  [{ taskUid: 0 }, ['/tasks/{uid}', '/teams/{team}'], '/tasks/0'],
+  [{ id: 'a b' }, ['/jobs/{id}', '/jobs/{id}/status', '/jobs/{id}/logs'], '/jobs/a%20b/status'],
+  [{ id: 1, job_id: 9 }, ['/teams/{team}/jobs/{id}', '/tasks/{id}'], '/teams/red/jobs/9'],
+  [{ statusUrl: '/elsewhere/3' }, [], '/elsewhere/3'],
+  [{ id: 1 }, ['/jobs/{id}', '/tasks/{id}'], undefined],
+  [{ id: 1 }, ['/books/{id}'], undefined],
+  [{ jobId: 1 }, ['/queues/{queue}/jobs/{id}'], undefined],
+  [{ jobId: '..' }, ['/jobs/{id}'], undefined],
+])('a 202 with %j and the reads %j is followed at %s', async (body, reads, polled) => {
+  const at = (path, method, more) => {
+    const parameters = [...path.matchAll(/{(\w+)}/g)].map(([, name]) => parameter(name, 'path'));
+    return [path, { [method]: { parameters, ...more } }];
+  };
+  const paths = [
+    at('/teams/{team}/import', 'post', { operationId: 'start' }),
+    ...reads.map((path) => at(path, 'get')),
+  ];
+  const answer = ({ method }) =>
+    method === 'POST' ? { ...accepted({}), body } : saying('succeeded');
+  const { call, api } = await serveApi(documentOf(Object.fromEntries(paths)), { answer });
+  const { all } = await call('start', { team: 'red', _wait: 20 });
+  expect(api.requests[1]?.url).toBe(polled);
+  expect(all.includes('no address')).toBe(polled === undefined);
+});
+
+test('a Google operation is followed by its name', async () => {
+  const name = 'projects/p/operations/7';
+  const spec = documentOf({
+    '/v1/copies': { post: { operationId: 'copy' } },
+    '/v1/{+name}': {
+      get: { operationId: 'x.projects.operations.get', parameters: [parameter('name', 'path')] },
+    },
+  });
+  const answer = (_request, _response, count) =>
+    bodied({ name, ...(count > 2 && { done: true, response: {} }) });
+  const { call, api } = await serveApi(spec, { answer });
+  expect((await call('copy', { _wait: 20 })).json.done).toBe(true);
+  expect(sentTo(api).slice(1)).toEqual([`GET /v1/${name}`, `GET /v1/${name}`]);
+});
+
+test.each([
+  ['to its end', [accepted(), accepted({}), saying('done')], undefined],
+  [
+    'by its id to its end',
+    [{ status: 202, body: { jobId: 1 } }, saying('running'), saying('done')],
+    undefined,
+  ],
+  [
+    'to a failure',
+    [accepted(), saying('running'), saying('failed')],
+    'backUp: The work was accepted, and has failed.',
+  ],
+  [
+    'for a while',
+    [accepted(), saying('running')],
+    'backUp: HTTP 202: the request is accepted, but the work is not done yet.',
+  ],
+])('a script that polls a job %s is told only what still holds', async (_, answers, note) => {
+  const { call } = await answering(answers, { config: { scripts: true } });
+  const code =
+    'await api.backUp(); await api.getJob({ id: "1" }); await api.getJob({ id: "1" }); return 1;';
+  expect((await call('write_script', { code })).content[1]?.text).toBe(note);
 });

@@ -1,0 +1,29 @@
+// What carries one request and brings back its answer. Retries, redirects and credentials lie above it.
+
+import type { Stop } from '../base/deadline.js';
+import type { HttpRequest } from '../request/http-request.js';
+import type { BodyReceiver, HttpResponse, ResponseWatcher } from './http-response.js';
+
+export interface SendOptions {
+  maxBytes: number;
+  onProgress?: (bytes: number) => void;
+  watcher?: ResponseWatcher;
+  /** May take the body of an answer that the watcher does not want. `maxBytes` then does not bind it. */
+  receiverFor?(head: HttpResponse): BodyReceiver | undefined;
+}
+
+export interface Wire {
+  send(request: HttpRequest, options: SendOptions, stop: Stop): Promise<HttpResponse>;
+  /** Loads what the first request would wait for. Nothing goes on the network. */
+  warm?(): Promise<unknown>;
+  close(): Promise<void>;
+}
+
+export interface TlsOptions {
+  /** Decides on a certificate that no CA vouches for, by its host and its SHA-256 fingerprint. */
+  trusts?: (hostname: string, fingerprint: string) => boolean;
+  /** PEM contents. */
+  ca?: Buffer;
+  cert?: Buffer;
+  key?: Buffer;
+}
