@@ -1,11 +1,14 @@
 // What `api.name(args)` does: a nested call through the pipeline, and its result as a script's value.
 
 import { mayUse } from '../access/caller.js';
+import { OperationTool } from '../api-tools/operation-tool.js';
 import { SCRIPT_TOOLS, SEARCH_TOOLS } from '../api-tools/selection/tool-names.js';
 import { messageOf } from '../base/errors.js';
 import type { JsonObject } from '../base/json/json.js';
+import { isStreamType } from '../base/media-type.js';
 import { didYouMean, shorten } from '../base/wording.js';
 import { type Call, RESPONSE_HEAD, type ResponseHead } from '../registry/call.js';
+import type { Tool } from '../registry/primitives.js';
 import type { Registry } from '../registry/registry.js';
 import type { GivenValues } from '../results/given-values.js';
 import { bodyOf, resultValue } from '../results/values.js';
@@ -77,6 +80,8 @@ export async function callForScript(
     };
   }
   if (head?.list) notes.addList(name, head.list);
+  if (head?.kind === 'stream' && body.startsWith('[') && expectsOneValue(tool))
+    notes.add(`${name}: The answer came as a stream, so it is a list of events.`);
   if (head?.job) notes.addJob(name, head.job);
   if (note && !result.isError) notes.add(`${name}: ${note}`);
   const raw = () =>
@@ -86,4 +91,11 @@ export async function callForScript(
 
 function failed(message: string): Settlement {
   return { failure: message, json: JSON.stringify({ error: { message } }) };
+}
+
+/** Whether the tool's signature promises one value, and no stream. */
+function expectsOneValue(tool: Tool): boolean {
+  if (!(tool instanceof OperationTool)) return false;
+  const { schema, streamType, accept } = tool.response;
+  return schema !== undefined && !streamType && !isStreamType(accept);
 }

@@ -12,6 +12,8 @@ export interface DeclaredResponse {
   xmlSchema?: unknown;
   /** Of a stream, or of one of its events. */
   streamSchema?: unknown;
+  /** A stream that it may send although JSON is asked for. Kubernetes's watch, which needs an argument, is not one. */
+  streamType?: string;
   /** Its media types, where they are of different kinds, as JSON and PDF are. */
   choices?: string[];
   /** It may only accept the work, and do it later. */
@@ -36,6 +38,7 @@ export function readResponse(operation: Operation, references: References): Decl
     schema: (json ?? offers.find(([type]) => type === '*/*'))?.[1],
     xmlSchema: (offers.find(([type]) => isXmlType(type)) ?? offers[0])?.[1],
     streamSchema: offers.find(([type]) => isStreamType(type))?.[1],
+    streamType: json && types.find((type) => isStreamType(type) && !isJsonType(type)),
     choices: kinds.size > 1 ? [...new Set(concrete.map(([type]) => type))] : undefined,
     isLongRunning:
       '202' in references.objectAt(operation.responses) ||

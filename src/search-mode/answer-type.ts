@@ -11,7 +11,10 @@ const EVENT_FIELDS = ['data', 'event', 'id', 'retry'];
 export function answerType({ api, response, settings }: OperationTool, length: number): string {
   if (settings?.select) return 'any';
   const read = (schema: unknown) => (schema ? api.schemas.responses.read(schema) : ANYTHING);
-  const types = response.accept.split(', ').map((mediaType) => {
+  const types = [
+    ...response.accept.split(', '),
+    ...(response.streamType ? [response.streamType] : []),
+  ].map((mediaType) => {
     if (isStreamType(mediaType))
       return arrayOf(typeOf(eventOf(read(response.streamSchema), mediaType), length));
     if (!isJsonType(mediaType) && mediaType !== '*/*')

@@ -227,3 +227,24 @@ test('an answer in another format than _accept asked for says so', async () => {
   );
   expect((await call('report', { _accept: 'application/json' })).content).toHaveLength(1);
 });
+
+test.each([
+  [['application/json', 'application/x-ndjson'], /Promise<.*\| .*\[\]>/, undefined],
+  [['application/json'], /Promise<[^|]*>/, expect.stringContaining('came as a stream')],
+])(
+  'where %j is declared and a stream comes, the signature or a note says so',
+  async (types, promised, note) => {
+    const api = await startApi(() =>
+      typed('application/x-ndjson', lines({ said: 'a' }, { said: 'b' })),
+    );
+    const schema = { type: 'object', properties: { said: { type: 'string' } } };
+    const responses = {
+      200: { content: Object.fromEntries(types.map((type) => [type, { schema }])) },
+    };
+    const spec = documentOf({ '/talk': { get: { operationId: 'talk', responses } } });
+    const { call } = await serve({ mode: 'code', openapi: { spec, baseUrl: api.url } });
+    expect((await call('describe_operation', { name: 'talk' })).json.signature).toMatch(promised);
+    const { content } = await call('read_script', { code: 'return (await api.talk()).length;' });
+    expect([content[0].text, content[1]?.text]).toEqual(['2', note]);
+  },
+);
