@@ -6,7 +6,7 @@ import { ABOUT_LINK, linkIn, relationsIn } from './links.js';
 import { countIn, type Field, isFilled, isZero, type Page } from './page.js';
 import type { PageArgument } from './page-arguments.js';
 import type { PagingStrategy } from './strategy.js';
-import { anyOf, BACKWARDS, ITEMS, NEXT, OTHER_TOKEN, TOKEN, without } from './words.js';
+import { anyOf, BACKWARDS, ITEMS, memoized, NEXT, OTHER_TOKEN, TOKEN, without } from './words.js';
 
 /** Words for an end of a page, which differ between an answer and a request: `lastKey` goes into `startKey`. */
 const DIRECTION = anyOf('next start starting end last exclusive evaluated from new');
@@ -19,10 +19,10 @@ const TAKES_TOKEN = /^(offset|page|start|position)$/;
 
 /** The name of a field with that of its holder, where the holder says what it is, as in `next.offset`. */
 function nameOf({ words, within }: Field): string {
-  return NEXT.test(within) || BACKWARDS.test(within) || TOKEN.test(within)
-    ? `${within} ${words}`
-    : words;
+  return qualifies(within) ? `${within} ${words}` : words;
 }
+
+const qualifies = memoized((words) => [NEXT, BACKWARDS, TOKEN].some((one) => one.test(words)));
 
 /** Whether a field is for the next page, whether or not it is filled. */
 export function namesNextPage(field: Field): boolean {
@@ -48,7 +48,7 @@ export function hasEmptyPointer({ fields, headers }: Page): boolean {
     (field) =>
       relationsIn(field.value).some(([relation]) => isOtherPage(relation)) ||
       (/^links?$/.test(field.within) && isOtherPage(field.words)) ||
-      (!isFilled(field.value) && (namesNextPage(field) || isToken(field))),
+      ((namesNextPage(field) || isToken(field)) && !isFilled(field.value)),
   );
 }
 

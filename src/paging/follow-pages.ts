@@ -1,5 +1,6 @@
 // An operation's answer as a list: its later pages where they are asked for, and a verdict in any case.
 
+import { setImmediate } from 'node:timers/promises';
 import { CallError, messageOf } from '../base/errors.js';
 import { isObject, type JsonObject } from '../base/json/json.js';
 import { plural } from '../base/wording.js';
@@ -107,6 +108,8 @@ export async function followPages(first: HttpResponse, paged: PagedCall): Promis
     );
   if (set.pages.length === 1) return { response: first, notes, list };
   const { text: merged, leftOut } = mergePages(set);
+  // Other callers get a turn between the merging of a large text and its presentation.
+  await setImmediate();
   if (leftOut.length > 0) notes.push(`Of the first page only: ${leftOut.join(', ')}.`);
   // These headers describe a single page.
   const {

@@ -14,7 +14,12 @@ type Column = () => string[];
 
 /** The last ones of a list also have the short fields of their items. */
 interface StandIn {
-  [COLUMNS]: { texts: Column; identities: Column; ids: Record<string, Column> };
+  [COLUMNS]: {
+    /** The JSON of the items from one index to another, with commas between them. */
+    textOf(from: number, to: number): string;
+    identities: Column;
+    ids: Record<string, Column>;
+  };
   [INDEX]: number;
 }
 
@@ -34,7 +39,8 @@ export function jsonOfOutline({ json, lists }: Outline): unknown {
 function standInsFor({ length, previews, columns }: OutlinedList): unknown[] {
   const lines = (text = '') => once(() => text.split('\n'));
   const shared = {
-    texts: lines(columns?.texts),
+    textOf: (from: number, to: number) =>
+      columns?.text.slice(columns.starts[from], (columns.starts[to + 1] ?? 0) - 1) ?? '',
     identities: lines(columns?.identities),
     ids: mapValues(Object.fromEntries(columns?.ids ?? []), (text) => lines(text)),
   };
@@ -53,11 +59,31 @@ function isStandIn(value: unknown): value is StandIn {
 
 /** As `stringifyExact`, with each stand-in's text spliced in. Any part of a page must be written with this. */
 export function jsonText(value: unknown): string {
-  if (isStandIn(value)) return value[COLUMNS].texts()[value[INDEX]] ?? '';
+  if (isStandIn(value)) return value[COLUMNS].textOf(value[INDEX], value[INDEX]);
   if (!holdsStandIn(value)) return stringifyExact(value);
-  if (Array.isArray(value)) return `[${value.map(jsonText).join(',')}]`;
-  const fields = Object.entries(asObject(value)).filter(([, field]) => field !== undefined);
-  return `{${fields.map(([name, field]) => `${JSON.stringify(name)}:${jsonText(field)}`).join(',')}}`;
+  if (Array.isArray(value)) return `[${textsOf(value).join(',')}]`;
+  const fields = Object.entries(asObject(value))
+    .filter(([, field]) => field !== undefined)
+    .map(([name, field]) => `${JSON.stringify(name)}:${jsonText(field)}`);
+  return `{${fields.join(',')}}`;
+}
+
+/** Stand-ins that followed each other on their page give one text together. */
+function textsOf(items: readonly unknown[]): string[] {
+  const texts: string[] = [];
+  for (let at = 0; at < items.length; at++) {
+    const first = items[at];
+    if (!isStandIn(first)) {
+      texts.push(jsonText(first));
+      continue;
+    }
+    let to = first[INDEX];
+    const isNext = (item: unknown) =>
+      isStandIn(item) && item[COLUMNS] === first[COLUMNS] && item[INDEX] === to + 1;
+    for (; isNext(items[at + 1]); at++) to++;
+    texts.push(first[COLUMNS].textOf(first[INDEX], to));
+  }
+  return texts;
 }
 
 function holdsStandIn(value: unknown): boolean {

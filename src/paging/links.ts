@@ -34,13 +34,17 @@ export function relationsIn(value: unknown): [relation: string, target: unknown]
   return pairs.some(isRelation) ? pairs : [];
 }
 
+function namesLink(words: string, within: string): boolean {
+  const name = NEXT.test(words) ? words : NEXT.test(within) && `${within} ${words}`.trim();
+  return name !== false && [ABOUT_LINK, ITEMS].reduce(without, name) === '';
+}
+
 export function linkIn({ fields, headers }: Page): string | undefined {
   const inHeader = headers.link && nextInLinkHeader(headers.link);
   if (inHeader) return inHeader;
   const inBody: unknown[] = [];
   for (const { words, within, value } of fields) {
-    const name = NEXT.test(within) && !NEXT.test(words) ? `${within} ${words}`.trim() : words;
-    if (NEXT.test(name) && [ABOUT_LINK, ITEMS].reduce(without, name) === '') inBody.push(value);
+    if (typeof value === 'string' && namesLink(words, within)) inBody.push(value);
     for (const [relation, target] of relationsIn(value))
       if (/^next/i.test(relation)) inBody.push(target);
   }

@@ -12,7 +12,7 @@ import type { PageArgument } from './page-arguments.js';
 import { idFieldOf, Repeats } from './repeats.js';
 import { reportsError, type Signs, signsOf } from './signs.js';
 import type { PagingStrategy } from './strategy.js';
-import { isSameNoun, wordsOf } from './words.js';
+import { isSameNoun, memoized, wordsOf } from './words.js';
 
 export interface TakenPage extends Page {
   /** The page's items, repeats included. */
@@ -34,6 +34,8 @@ export interface ListFacts {
 
 /** Why a later page is of no use. A `contained` page is a part of a first answer that had no pages. */
 export type Rejection = 'error' | 'other shape' | 'repeated' | 'contained';
+
+const nounOf = memoized((route) => wordsOf(/([^/{}#]*?)(\.\w+|\/)?(#.*)?$/.exec(route)?.[1] ?? ''));
 
 export class PageSet {
   readonly pages: TakenPage[] = [];
@@ -57,7 +59,7 @@ export class PageSet {
     readonly first: Page,
     readonly facts: ListFacts,
   ) {
-    this.noun = wordsOf(/([^/{}#]*?)(\.\w+|\/)?(#.*)?$/.exec(facts.route)?.[1] ?? '');
+    this.noun = nounOf(facts.route);
     const sizes = facts.all.filter(({ role }) => role === 'size');
     this.askedSize = [
       ...sizes.map(({ path }) => valueAt(first.args, path)),
@@ -101,7 +103,7 @@ export class PageSet {
     const [argument] = strategy.changes?.[0] ?? [];
     const mayCountFromOne =
       strategy.kind === 'offset' && !this.proven && argument && baseOf(argument) === undefined;
-    const fresh = this.#known().newIn(
+    const fresh = this.index().newIn(
       items,
       strategy.kind === 'boundary' || mayCountFromOne === true,
     );
@@ -139,16 +141,18 @@ export class PageSet {
   ): void {
     const path = this.list?.path ?? [];
     // Where another field has the route's noun for its name, a count by that noun is about that field.
-    const isOfOther = Object.entries(asObject(page.json)).some(
-      ([name, value]) =>
-        name !== path[0] && isObject(value) && isSameNoun(wordsOf(name), this.noun),
+    const isOfOther = page.fields.some(
+      (field) =>
+        field.path.length === 1 &&
+        field.name !== path[0] &&
+        isObject(field.value) &&
+        isSameNoun(field.words, this.noun),
     );
     const nouns = [isOfOther ? '' : this.noun, wordsOf(path.at(-1) ?? '')];
     if (this.items.length === 0) {
       this.#idField = once(() => idFieldOf(items, nouns));
       this.#repeats = undefined;
     }
-    this.#repeats?.add(items, fresh);
     for (const item of fresh) this.items.push(item);
     const signs = signsOf(page, this.facts.all, nouns, items.length);
     this.pages.push(Object.assign({ items, signs, count: this.items.length, strategy }, page));
@@ -160,11 +164,13 @@ export class PageSet {
     return orderOf(ids) === 'descending' && orderOf([...ids, ...next]) === 'mixed';
   }
 
-  /** The index of the items so far. It is built late, since a call for one page never needs it. */
-  #known(): Repeats {
-    if (this.#repeats) return this.#repeats;
-    this.#repeats = new Repeats(this.idField);
-    this.#repeats.add(this.items, this.items);
+  /** Brings the index of the items up to date. It is built late, since a walk's last page never needs it. */
+  index(): Repeats {
+    this.#repeats ??= new Repeats(this.idField);
+    for (let at = this.#repeats.size; at < this.pages.length; at++) {
+      const { items, count } = this.pages[at] as TakenPage;
+      this.#repeats.add(items, this.items.slice(this.pages[at - 1]?.count, count));
+    }
     return this.#repeats;
   }
 

@@ -69,7 +69,9 @@ export function isMap(value: unknown): boolean {
 
 /** 0 and -1 count as empty: APIs write them for "none". */
 export function isFilled(value: unknown): boolean {
-  if (isObject(value) || Array.isArray(value)) return Object.values(value).some(isFilled);
+  // Of a large page's list, only the last items show their fields.
+  if (Array.isArray(value)) return value.findLastIndex(isFilled) >= 0;
+  if (isObject(value)) return Object.values(value).some(isFilled);
   return (
     value !== undefined &&
     value !== null &&
@@ -84,7 +86,7 @@ export function isZero(value: unknown): boolean {
 
 /** A whole number, also where it is written as text. */
 export function countIn(value: unknown): number | undefined {
-  return !Array.isArray(value) && /^\d{1,15}$/.test(String(value))
+  return value !== undefined && !Array.isArray(value) && /^\d{1,15}$/.test(String(value))
     ? Number(String(value))
     : undefined;
 }

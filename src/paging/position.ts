@@ -14,7 +14,7 @@ const ANYWHERE: Range = [0, Number.POSITIVE_INFINITY];
 export type Standing = 'short' | 'reached' | 'open' | undefined;
 
 export function totalOf({ pages }: PageSet): number | undefined {
-  const totals = pages.flatMap(({ signs }) => signs.total ?? []);
+  const totals = pages.map(({ signs }) => signs.total).filter((total) => total !== undefined);
   return totals.length > 0 ? Math.max(...totals) : undefined;
 }
 
@@ -23,6 +23,8 @@ export function startsInTheMiddle(set: PageSet): boolean {
 }
 
 export function standingOf(set: PageSet): Standing {
+  const total = totalOf(set);
+  if (total === undefined && set.last.signs.pageCount === undefined) return undefined;
   const { items, pages } = passedAtStart(set);
   const compare = ([least, most]: Range, taken: number, stated: number | undefined): Standing => {
     // A count that the call has passed is that of one page, or is wrong.
@@ -32,7 +34,7 @@ export function standingOf(set: PageSet): Standing {
   };
   const filled = set.pages.filter((page, at) => page.items.length > 0 || at < set.pages.length - 1);
   const standings = [
-    compare(items, set.items.length, totalOf(set)),
+    compare(items, set.items.length, total),
     compare(
       pages,
       set.last.items.length > 0 ? filled.length : set.pages.length,

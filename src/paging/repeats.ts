@@ -26,6 +26,8 @@ export function idFieldOf(items: readonly unknown[], nouns: readonly string[]): 
 }
 
 export class Repeats {
+  /** The number of pages that were added. */
+  size = 0;
   /** The identity of each item so far. */
   readonly #keys: string[] = [];
   readonly #byKey = new Map<string, unknown>();
@@ -55,15 +57,14 @@ export class Repeats {
     );
   }
 
+  /** Notes a page, and those of its items that were kept. */
   add(page: readonly unknown[], fresh: readonly unknown[]): void {
-    const keys = fresh.map((item) => this.#keyOf(item));
-    if (!this.idField)
-      this.#pages.add(
-        String(page.length === fresh.length ? keys : page.map((item) => this.#keyOf(item))),
-      );
-    for (const [at, key] of keys.entries()) {
+    this.size++;
+    if (!this.idField) this.#pages.add(String(page.map((item) => this.#keyOf(item))));
+    for (const item of fresh) {
+      const key = this.#keyOf(item);
       this.#keys.push(key);
-      this.#byKey.set(key, fresh[at]);
+      this.#byKey.set(key, item);
     }
   }
 

@@ -4,7 +4,7 @@ import { valueAt } from '../base/json/pointer.js';
 import { jsonText } from './large-page.js';
 import { countIn, type Field, isFilled, type Page } from './page.js';
 import type { PageArgument } from './page-arguments.js';
-import { anyOf, BACKWARDS, ITEMS, isSameNoun, without } from './words.js';
+import { anyOf, BACKWARDS, ITEMS, isSameNoun, memoized, without } from './words.js';
 
 export interface Signs {
   hasMore?: boolean;
@@ -26,6 +26,11 @@ const COUNT = anyOf('count number num nb size cnt');
 const COUNT_FILLER = anyOf('estimated approximate full grand set search query in wp');
 const FILTERED = anyOf('filter filtered matched matching');
 
+/** The words of a name that are not those of a total. */
+const otherWordsIn = memoized((words) =>
+  [ITEMS, TOTAL, COUNT, COUNT_FILLER].reduce(without, words).split(' ').filter(Boolean),
+);
+
 /** `nouns` are what the items are called, and `length` is how many this page has. */
 export function signsOf(
   { fields, headers }: Page,
@@ -33,14 +38,6 @@ export function signsOf(
   nouns: readonly string[],
   length: number,
 ): Signs {
-  const restOf = (words: string, ...known: RegExp[]) =>
-    [ITEMS, ...known]
-      .reduce(without, words)
-      .split(' ')
-      .filter(
-        (word) => word && !nouns.some((noun) => isSameNoun(word, noun.split(' ').at(-1) ?? '')),
-      )
-      .join(' ');
   const numbers: { count: number; words: string; own: string }[] = [];
   for (const { value, within, words: own } of fields) {
     const count = countIn(value);
@@ -51,11 +48,12 @@ export function signsOf(
   }
   const first = (pattern: RegExp) => numbers.find(({ words }) => pattern.test(words))?.count;
   const isEcho = (words: string) => all.some((one) => one.role === 'size' && one.words === words);
+  const isNoun = (word: string) =>
+    nouns.some((noun) => isSameNoun(word, noun.slice(noun.lastIndexOf(' ') + 1)));
 
   const totals = numbers.filter(({ words, own, count }) => {
     const named = words.replace(/^page (?=total)/, '');
-    if (restOf(named, TOTAL, COUNT, COUNT_FILLER) !== '' || isEcho(own) || named === '')
-      return false;
+    if (named === '' || !otherWordsIn(named).every(isNoun) || isEcho(own)) return false;
     // A bare `count` or `results` may be that of this page, and a bare `size` its capacity.
     return TOTAL.test(named) || (count > length && !/^(size|number|rows|value|data)$/.test(named));
   });

@@ -37,10 +37,13 @@ function guessed(set: PageSet, facts: StrategyFacts): PagingStrategy[] {
   const { all } = set.facts;
   // The argument that the caller has set is the likeliest.
   const having = (likelier: Role, other: Role) =>
-    [
-      ...all.filter(({ role }) => role === likelier),
-      ...all.filter(({ role }) => role === other),
-    ].sort((a, b) => Number(set.isGiven(b)) - Number(set.isGiven(a)));
+    all
+      .filter(({ role }) => role === likelier || role === other)
+      .sort(
+        (a, b) =>
+          Number(set.isGiven(b)) - Number(set.isGiven(a)) ||
+          Number(a.role === other) - Number(b.role === other),
+      );
   const boundaries = having('boundary', 'cursor');
   const byLastItem = lastItemStrategies(set, boundaries);
   const byCounting = having('offset', 'page')

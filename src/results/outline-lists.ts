@@ -4,7 +4,6 @@ import { hash } from 'node:crypto';
 import { parseExact, stringifyExact } from '../base/json/exact-json.js';
 import { asObject, isObject, mapValues, own, tryParse } from '../base/json/json.js';
 
-/** Each column has a line for each item: compact JSON has no line break. */
 export interface OutlinedList {
   /** Where the list stands in the outline, which has null there. */
   path: string[];
@@ -14,7 +13,19 @@ export interface OutlinedList {
   /** The JSON of the last items, with their short fields only. */
   previews: string;
   /** Absent where the items are not asked for. */
-  columns?: { texts: string; identities: string; ids: Map<string, string> };
+  columns?: Columns;
+}
+
+/** A few long texts cross from a worker much faster than many short ones. */
+interface Columns {
+  /** The JSON of the items, with a comma after each. */
+  text: string;
+  /** Where each item starts in `text`, and then the length of `text`. */
+  starts: Uint32Array;
+  /** A line for each item. */
+  identities: string;
+  /** By the name of a field that may be an id: a line for each item, empty where it has no such field. */
+  ids: Map<string, string>;
 }
 
 export interface Outline {
@@ -79,7 +90,7 @@ function previewOf(item: unknown, at: number, all: readonly unknown[]): unknown 
   return Object.fromEntries(fields.filter(([, value]) => fits(value)));
 }
 
-function columnsOf(items: readonly unknown[]): OutlinedList['columns'] {
+function columnsOf(items: readonly unknown[]): Columns {
   const texts = items.map((item) => stringifyExact(item));
   const names = new Set(items.slice(-PREVIEWS).flatMap((item) => Object.keys(asObject(item))));
   const idsBy = (name: string) =>
@@ -88,8 +99,11 @@ function columnsOf(items: readonly unknown[]): OutlinedList['columns'] {
       .map((id) => (id === null ? '' : identityOfText(stringifyExact(id))))
       .join('\n');
   const idFields = [...names].filter((name) => MAY_BE_ID.test(name)).slice(0, MOST_ID_FIELDS);
+  const starts = new Uint32Array(texts.length + 1);
+  for (const [at, { length }] of texts.entries()) starts[at + 1] = (starts[at] ?? 0) + length + 1;
   return {
-    texts: texts.join('\n'),
+    text: `${texts.join(',')},`,
+    starts,
     identities: texts.map(identityOfText).join('\n'),
     ids: new Map(idFields.map((name) => [name, idsBy(name)])),
   };

@@ -71,7 +71,7 @@ async function longestWait(args) {
 
 for (const _select of [undefined, 'length(items)']) {
   const runs = [[], []];
-  for (let round = 0; round < 5; round++)
+  for (let round = 0; round < 3; round++)
     for (const [at, waits] of runs.entries())
       waits.push(await longestWait({ _pages: at + 1, _select }));
   const [one, two] = runs.map((waits) => Math.round(median(waits)));
