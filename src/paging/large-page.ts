@@ -61,11 +61,16 @@ function isStandIn(value: unknown): value is StandIn {
 export function jsonText(value: unknown): string {
   if (isStandIn(value)) return value[COLUMNS].textOf(value[INDEX], value[INDEX]);
   if (!holdsStandIn(value)) return stringifyExact(value);
-  if (Array.isArray(value)) return `[${textsOf(value).join(',')}]`;
+  if (Array.isArray(value)) return `[${joined(textsOf(value))}]`;
   const fields = Object.entries(asObject(value))
     .filter(([, field]) => field !== undefined)
     .map(([name, field]) => `${JSON.stringify(name)}:${jsonText(field)}`);
-  return `{${fields.join(',')}}`;
+  return `{${joined(fields)}}`;
+}
+
+/** Unlike `join`, this does not copy a long text again at each level of the page. */
+function joined(texts: readonly string[]): string {
+  return texts.reduce((all, text, at) => (at === 0 ? text : `${all},${text}`), '');
 }
 
 /** Stand-ins that followed each other on their page give one text together. */

@@ -90,10 +90,10 @@ export class PageSet {
   }
 
   /** Counts the items that a later page would add. `take` adds them. */
-  consider(
+  async consider(
     page: Page,
     strategy: PagingStrategy,
-  ): Rejection | { items: number; fresh: number; take(): void } {
+  ): Promise<Rejection | { items: number; fresh: number; take(): void }> {
     if (reportsError(page, this.first)) return 'error';
     this.#reconsiderList(page);
     const items = this.#itemsOf(page) ?? (this.#hasOnlyKnownFields(page) ? [] : undefined);
@@ -103,7 +103,8 @@ export class PageSet {
     const [argument] = strategy.changes?.[0] ?? [];
     const mayCountFromOne =
       strategy.kind === 'offset' && !this.proven && argument && baseOf(argument) === undefined;
-    const fresh = this.index().newIn(
+    const repeats = await this.#index();
+    const fresh = await repeats.newIn(
       items,
       strategy.kind === 'boundary' || mayCountFromOne === true,
     );
@@ -165,11 +166,11 @@ export class PageSet {
   }
 
   /** Brings the index of the items up to date. It is built late, since a walk's last page never needs it. */
-  index(): Repeats {
+  async #index(): Promise<Repeats> {
     this.#repeats ??= new Repeats(this.idField);
     for (let at = this.#repeats.size; at < this.pages.length; at++) {
       const { items, count } = this.pages[at] as TakenPage;
-      this.#repeats.add(items, this.items.slice(this.pages[at - 1]?.count, count));
+      await this.#repeats.add(items, this.items.slice(this.pages[at - 1]?.count, count));
     }
     return this.#repeats;
   }

@@ -1,5 +1,6 @@
 // Tells the items that have come before from those that only look the same.
 
+import { setImmediate } from 'node:timers/promises';
 import { stringifyExact } from '../base/json/exact-json.js';
 import { asObject, own } from '../base/json/json.js';
 import { identityOf, jsonText } from './large-page.js';
@@ -8,6 +9,8 @@ import { anyOf, isSameNoun, without, wordsOf } from './words.js';
 const ID = anyOf('id uuid guid uid gid sid key arn sha href self');
 /** Fewer equal rows than this may well all be real. */
 const SHORTEST_RUN = 3;
+/** Looking up this many items takes a few milliseconds. Then other callers get a turn. */
+const ITEMS_PER_TURN = 4000;
 
 /** The field that tells a page's items apart: `id` or the like, alone or after what the items are called. */
 export function idFieldOf(items: readonly unknown[], nouns: readonly string[]): string | undefined {
@@ -36,9 +39,13 @@ export class Repeats {
   constructor(private readonly idField: string | undefined) {}
 
   /** The items of a page that are new. `mayOverlap` where the page may start with the last item of the one before. */
-  newIn(items: readonly unknown[], mayOverlap: boolean): unknown[] {
-    const keys = items.map((item) => this.#keyOf(item));
-    const known = keys.map((key) => this.#byKey.has(key));
+  async newIn(items: readonly unknown[], mayOverlap: boolean): Promise<unknown[]> {
+    const keys: string[] = [];
+    const known: boolean[] = [];
+    await this.#eachKey(items, (key) => {
+      keys.push(key);
+      known.push(this.#byKey.has(key));
+    });
     if (!known.includes(true)) return [...items];
     const isLong = new Set(keys).size >= SHORTEST_RUN;
     if (
@@ -58,18 +65,20 @@ export class Repeats {
   }
 
   /** Notes a page, and those of its items that were kept. */
-  add(page: readonly unknown[], fresh: readonly unknown[]): void {
+  async add(page: readonly unknown[], fresh: readonly unknown[]): Promise<void> {
     this.size++;
-    if (!this.idField) this.#pages.add(String(page.map((item) => this.#keyOf(item))));
-    for (const item of fresh) {
-      const key = this.#keyOf(item);
+    if (!this.idField) this.#pages.add(String(page.map((item) => identityOf(item, undefined))));
+    await this.#eachKey(fresh, (key, item) => {
       this.#keys.push(key);
       this.#byKey.set(key, item);
-    }
+    });
   }
 
-  #keyOf(item: unknown): string {
-    return identityOf(item, this.idField);
+  async #eachKey(items: readonly unknown[], visit: (key: string, item: unknown) => void) {
+    for (const [at, item] of items.entries()) {
+      if (at % ITEMS_PER_TURN === ITEMS_PER_TURN - 1) await setImmediate();
+      visit(identityOf(item, this.idField), item);
+    }
   }
 
   #hasRun(keys: readonly string[]): boolean {

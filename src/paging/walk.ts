@@ -1,6 +1,5 @@
 // Fetches later pages, by the first strategy that brings new items, until the list is whole or the walk has to stop.
 
-import { setImmediate } from 'node:timers/promises';
 import { CallError } from '../base/errors.js';
 import { fingerprint } from '../base/json/fingerprint.js';
 import type { JsonObject } from '../base/json/json.js';
@@ -173,12 +172,7 @@ async function attempt(set: PageSet, strategy: PagingStrategy, sent: Set<string>
       return failed(kind, `failed with HTTP ${status}. ${excerptOf(response)}`);
     }
     const page = await walk.read(response, { args, request });
-    // Each step takes tens of milliseconds for a large page, so other callers get a turn in between.
-    await setImmediate();
-    set.index();
-    await setImmediate();
-    const found = page ? set.consider(page, strategy) : 'other shape';
-    await setImmediate();
+    const found = page ? await set.consider(page, strategy) : 'other shape';
     if (typeof found !== 'string') return found;
     // A round number of items may be the limit of an answer with no pages.
     if (found === 'contained' && !looksFull(set.items.length, undefined))

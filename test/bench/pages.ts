@@ -1,5 +1,6 @@
 // Time and memory of a walk, against its number of pages. Each page has 1,000 items with 64-bit ids.
-// Then how long another caller waits beside pages of 10 MB. It fails where a second page makes that three times as long.
+// Then how long another caller waits beside pages of 10 MB: it fails where a second page makes that over three times as
+// long. The argument `wait` runs only this part.
 
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
