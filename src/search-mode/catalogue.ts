@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { type Caller, mayUse } from '../access/caller.js';
 import { cacheKeyOf } from '../api-tools/loading/cached-listings.js';
 import type { OperationTool } from '../api-tools/operation-tool.js';
@@ -14,7 +15,7 @@ import { SearchableOperation } from './searchable.js';
 
 const COVERAGE_BYTES = 560;
 const MOST_TAGS = 200;
-const WARMING_SEARCHES = 3;
+const WARMING_SEARCHES = 4;
 
 /** The operations behind search mode. Each answer holds only what its caller may use. */
 export class Catalogue {
@@ -32,12 +33,16 @@ export class Catalogue {
 
   async warm(): Promise<void> {
     const index = await this.#index();
-    // The API's own words reach more of the ranking than made-up ones would.
-    for (const tool of this.tools.slice(0, WARMING_SEARCHES)) {
-      index.search(`get my ${tool.description(LONGEST_SUMMARY)}`, 10, () => true);
+    // The API's own words and schemas reach more of the code than made-up ones would.
+    const stride = Math.ceil(this.tools.length / WARMING_SEARCHES);
+    for (const tool of this.tools.filter((_, place) => place % stride === 0)) {
+      const { ids } = index.search(`get my ${tool.description(LONGEST_SUMMARY)}`, 10, () => true);
+      hitsOf(ids.flatMap((id) => this.tools[id] ?? []));
       describeOperation(tool, undefined);
-      hitsOf([tool]);
+      // A call that has come in the meantime goes first.
+      await setImmediate();
     }
+    this.#byName();
   }
 
   usableBy(caller: Caller): OperationTool[] {

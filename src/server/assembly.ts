@@ -77,6 +77,7 @@ export class Assembly {
   #endpoint: Endpoint | undefined;
   #starting: Promise<void> | undefined;
   #closing: Promise<void> | undefined;
+  #firstWarmUp: Promise<void> | undefined;
   #markClosed = () => {};
   readonly closed = new Promise<void>((resolve) => {
     this.#markClosed = resolve;
@@ -202,7 +203,7 @@ export class Assembly {
       events,
       log,
       authorizationServer,
-      onListed: () => void this.#warmUpOnce(),
+      onListed: (rehearse) => this.#warmUpOnce(rehearse),
     };
   }
 
@@ -263,7 +264,7 @@ export class Assembly {
       this.#endpoint = endpoint;
       for (const one of this.#refreshers) one.keepFresh(this.launch.watch ?? false);
       this.served.watchLogins();
-      setTimeout(this.#warmUpOnce, UNLISTED_MS).unref();
+      setTimeout(() => this.#warmUpOnce(), UNLISTED_MS).unref();
     });
     try {
       await this.#starting;
@@ -319,15 +320,18 @@ export class Assembly {
     return new StdioTransport(stdout, () => void this.close(HANG_UP_GRACE_MS));
   }
 
-  readonly #warmUpOnce = once(() => this.#warmUp().then(this.#markWarm));
+  #warmUpOnce(rehearse?: () => void): void {
+    this.#firstWarmUp ??= this.#warmUp(rehearse).then(this.#markWarm);
+  }
 
-  #warmUp(): Promise<void> {
+  #warmUp(rehearse?: () => void): Promise<void> {
     const { registry, cache, served } = this;
     const isBusy = () => this.#pipeline?.running.isBusy ?? false;
     return warmUp({
       registry,
       cache,
       apis: served.apis,
+      rehearse,
       isBusy,
       isClosed: () => this.#closing !== undefined,
     });

@@ -1,4 +1,4 @@
-// What a server does while nobody waits for it: load what the first call needs, and fill the cache.
+// Uses the idle time after the first list to load what the first call needs, and to fill the cache.
 
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Api } from '../api-tools/api.js';
@@ -7,13 +7,15 @@ import type { Registry } from '../registry/registry.js';
 
 const QUIET_MS = 15;
 const MOST_COMPILED = 8;
-/** A server that is never idle does the work all the same. */
+/** A step runs after this many waits, even if the server is never idle. */
 const MOST_WAITS = 200;
 
 export interface WarmUpDependencies {
   registry: Registry;
   apis: readonly Api[];
   cache: Cache | undefined;
+  /** The transport's own step. */
+  rehearse?: () => void;
   isBusy(): boolean;
   isClosed(): boolean;
 }
@@ -22,6 +24,7 @@ export async function warmUp({
   registry,
   apis,
   cache,
+  rehearse,
   isBusy,
   isClosed,
 }: WarmUpDependencies): Promise<void> {
@@ -34,13 +37,15 @@ export async function warmUp({
   const tools = registry.allTools();
   const [operation] = tools.filter(({ route }) => route);
   const steps = [
+    () => rehearse?.(),
     ...apis.map((api) => () => api.http.warm()),
+    async () => apis.length > 0 && (await import('./rehearsal.js')).rehearseRequest(),
     ...[operation, ...tools.filter(({ route }) => !route).slice(0, MOST_COMPILED)].map(
       (tool) => () => tool?.prepare({}),
     ),
     ...tools.flatMap((tool) => (tool.warm ? [() => tool.warm?.()] : [])),
   ];
-  // Whatever fails here fails again for the call that needs it, which can tell its caller.
+  // A step that fails here fails again in the call that needs it, and is reported there.
   for (const step of steps) await whenIdle(step).catch(() => {});
   while (await whenIdle(() => cache?.writeNext()));
 }

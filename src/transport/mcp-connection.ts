@@ -140,12 +140,24 @@ export class McpConnection extends Server {
     throw new ProtocolError(ProtocolErrorCode.MethodNotFound, 'Method not found');
   }
 
+  /** The SDK compiles its checks of a call when it first meets one, which would add about 3 ms to that call. */
+  #rehearseCall(): void {
+    const codec = this._wireCodec();
+    codec.validateRequest('tools/call', {
+      method: 'tools/call',
+      params: { name: '', arguments: {} },
+    });
+    codec.validateResult('tools/call', { content: [{ type: 'text', text: '' }] });
+  }
+
   #serveTools(): void {
     this.setRequestHandler('tools/list', ({ method, params }, context) => {
       const list = lookup(method, (registry, caller) =>
         pageOfTools(registry, caller, params?.cursor, this.#hostOf(context)),
       );
-      return this.#answer(list, context).finally(this.service.onListed);
+      return this.#answer(list, context).finally(() =>
+        this.service.onListed(() => this.#rehearseCall()),
+      );
     });
     this.setRequestHandler('tools/call', async ({ params }, context) => {
       const result = await this.#serve(toolCall(params.name, params.arguments ?? {}), context);

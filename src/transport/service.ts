@@ -17,8 +17,8 @@ export interface Service {
   log: Log;
   /** Set with `access.login`. */
   authorizationServer?: AuthorizationServer;
-  /** The client has what it waits for at a start. */
-  onListed(): void;
+  /** Called after each tool list. `rehearse` readies the client's connection for a first call. */
+  onListed(rehearse: () => void): void;
 }
 
 export interface AuthorizationServer {

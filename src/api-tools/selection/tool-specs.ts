@@ -1,4 +1,5 @@
 import type { Warn } from '../../base/errors.js';
+import { cachedJson } from '../../cache/cache.js';
 import { isSafeMethod, type Operation } from '../../openapi/operation.js';
 import type { Api } from '../api.js';
 import { matchesOf } from './filters.js';
@@ -18,7 +19,14 @@ export interface ToolSpec {
 export function toolSpecs(api: Api, warn: Warn): ToolSpec[] {
   const { operations, config, key } = api;
   const settings = settingsByOperation(api, warn);
-  const names = nameOperations(operations, config.prefix, (one) => settings.get(one)?.name);
+  // Naming Microsoft Graph's operations, most of them by a hash, takes about 25 ms.
+  const chosen = Object.entries(config.operations ?? {}).map(([written, { name }]) => [
+    written,
+    name,
+  ]);
+  const names = cachedJson(api.cache, ['names', api.document.digest, config.prefix, chosen], () =>
+    nameOperations(operations, config.prefix, (one) => settings.get(one)?.name),
+  );
   const specs = operations.map(
     (operation, index): ToolSpec => ({
       name: names[index] ?? '',
