@@ -25,8 +25,10 @@ export function xmlAsJson(text: string, layout: XmlLayout): string {
 }
 
 function jsonOf(element: XmlNode, layout: XmlLayout): unknown {
-  const { children, attributes, text } = element;
   const { items } = layout;
+  if (element.isLeaf && !items && layout.properties.size === 0)
+    return scalarOf(element.text, layout);
+  const { children, attributes, text } = element;
   if (element.isNil && isBlank(element)) return null;
   if (items) return children.map((child) => jsonOf(child, items));
   const isScalar = layout.type !== undefined && layout.type !== 'object';
@@ -115,6 +117,7 @@ function looksWrapped(element: XmlNode, items: XmlLayout): boolean {
 
 /** Without a schema, text stays text: `007` may be a name. */
 function scalarOf(text: string, { type }: XmlLayout): unknown {
+  if (type === undefined || type === 'string') return text;
   const word = text.trim();
   if ((type === 'integer' || type === 'number') && JSON_NUMBER.test(word))
     return survivesAsDouble(word) ? Number(word) : new ExactNumber(word);

@@ -31,6 +31,11 @@ export class XmlNode {
     return this.table.texts[this.index] as string;
   }
 
+  /** It has no attribute and no child. */
+  get isLeaf(): boolean {
+    return this.table.ends[this.index] === this.index + 1;
+  }
+
   get children(): readonly XmlNode[] {
     return this.#inner('element');
   }
@@ -65,12 +70,15 @@ export function readXml(xml: string): XmlNode {
   const table: NodeTable = { names: [], texts: [], ends: new Uint32Array(xml.length >> 2) };
   const { names, texts, ends } = table;
   const mostNodes = STEP.mostNodes * Math.ceil(xml.length / STEP.characters);
+  const refuse = () => {
+    throw new Error(
+      `it needs more memory than a worker has, with over ${mostNodes} elements and attributes. Ask for less at a time`,
+    );
+  };
+  if (xml.length > 4 * mostNodes && countTags(xml) > mostNodes) refuse();
   const add = (name: XmlName, text: string) => {
     const end = names.push(name);
-    if (end > mostNodes)
-      throw new Error(
-        `it needs more memory than a worker has, with over ${mostNodes} elements and attributes. Ask for less at a time`,
-      );
+    if (end > mostNodes) refuse();
     texts.push(text);
     ends[end - 1] = end;
   };
@@ -113,4 +121,12 @@ export function readXml(xml: string): XmlNode {
   parser.on('cdata', addText);
   parser.write(xml).close();
   return new XmlNode(table, 0);
+}
+
+/** Counting is ten times quicker than reading, so a document with too many elements is refused at once. */
+function countTags(xml: string): number {
+  let count = 0;
+  for (let at = xml.indexOf('<'); at >= 0; at = xml.indexOf('<', at + 1))
+    if (xml[at + 1] !== '/') count++;
+  return count;
 }

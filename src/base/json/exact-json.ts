@@ -106,5 +106,6 @@ function parseKeeping(json: string, isKept: (digits: string) => boolean): unknow
 }
 
 export function stringifyExact(value: unknown, indent?: number): string {
-  return (JSON.stringify(value, undefined, indent) ?? 'null').replace(MARKED, '$1');
+  const json = JSON.stringify(value, undefined, indent) ?? 'null';
+  return json.includes(MARK) ? json.replace(MARKED, '$1') : json;
 }
