@@ -732,6 +732,22 @@ export interface OperationSettingsConfig {
    */
   select?: string;
   /**
+   * The media type that the body is sent as, whether or not the document declares that type, or a body at all.
+   */
+  contentType?: string;
+  /**
+   * Headers sent with this operation, over the API's `headers`. One with an empty value is not sent.
+   */
+  headers?: {
+    [k: string]: string;
+  };
+  /**
+   * Query parameters sent with this operation, over the API's `query`. One with an empty value is not sent.
+   */
+  query?: {
+    [k: string]: string;
+  };
+  /**
    * Replaces the API's `validateArguments`.
    */
   validateArguments?: boolean;
