@@ -1,6 +1,6 @@
 // The one path from a source into the registry, for a start, a login, a timer, a changed file and SIGHUP.
 
-import { unwatchFile, watchFile } from 'node:fs';
+import { statSync } from 'node:fs';
 import { heldWarnings } from '../api-tools/loading/versions.js';
 import { messageOf, type Problem, SetupError, type Warn } from '../base/errors.js';
 import { cached } from '../base/once.js';
@@ -113,10 +113,24 @@ export class Refresher {
       ).unref();
       return () => clearInterval(timer);
     }
-    const onChange = () => void this.refresh('watch');
-    // Polling also sees a replaced file or a re-pointed link, as in Kubernetes.
-    watchFile(trigger, { interval: WATCH_INTERVAL_MS, persistent: false }, onChange);
-    return () => unwatchFile(trigger, onChange);
+    // Polling also sees a replaced file or a re-pointed link, as in Kubernetes. Node's `watchFile` takes its first
+    // look late, and misses a change before that.
+    let last = stampOf(trigger);
+    const timer = setInterval(() => {
+      const before = last;
+      last = stampOf(trigger);
+      if (last !== before) void this.refresh('watch');
+    }, WATCH_INTERVAL_MS).unref();
+    return () => clearInterval(timer);
+  }
+}
+
+function stampOf(path: string): string {
+  try {
+    const { ino, size, mtimeMs, ctimeMs } = statSync(path);
+    return `${ino} ${size} ${mtimeMs} ${ctimeMs}`;
+  } catch {
+    return 'unreadable';
   }
 }
 
