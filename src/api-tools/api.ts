@@ -17,6 +17,7 @@ import { readSecuritySchemes } from '../openapi/security-schemes.js';
 import { chooseServer, serverVariableNames } from '../openapi/servers.js';
 import type { HttpClient } from '../upstream/http-client.js';
 import { ApiSchemas } from './api-schemas.js';
+import type { Csrf } from './call/csrf.js';
 import type { ApiConnection } from './loading/connection.js';
 
 /** One version of an API's document, on its connection: all that its tools share. */
@@ -44,6 +45,7 @@ export interface Api extends ApiEntry {
     pages: number;
   };
   baseUrlOf(operation: Operation): URL | undefined;
+  csrf?: Csrf;
   /** The operations that sign in, which the model does not see. */
   loginOperations: Set<Operation>;
   /** Closes the connection, which every version shares. */

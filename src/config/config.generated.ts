@@ -359,9 +359,9 @@ export interface ApiConfig {
     [k: string]: string;
   };
   /**
-   * How objects and lists are spelt in the query. `brackets` gives `sort[0]=a&filter[x]=1`, and `json` sends an object as JSON text, whatever the document says.
+   * How objects and lists are encoded in the query, whatever the document says. `brackets` gives `sort[0]=a&filter[x]=1`, and `json` sends an object as JSON text. For a list, `commas` gives `sort=a,b`, and `repeat` gives `sort=a&sort=b`.
    */
-  queryStyle?: 'document' | 'brackets' | 'json';
+  queryStyle?: 'document' | 'brackets' | 'json' | 'commas' | 'repeat';
   /**
    * Secrets, keyed by the names of the document's security schemes. An empty one counts as not configured.
    */
@@ -370,6 +370,23 @@ export interface ApiConfig {
      * A token or API key, or the parts of a login.
      */
     [k: string]: string | LoginConfig;
+  };
+  /**
+   * For an API that wants a CSRF token with each write. It is fetched with the API's credential, and sent with the cookies that came with it.
+   */
+  csrf?: {
+    /**
+     * The read that gives the token.
+     */
+    operation: string;
+    /**
+     * JMESPath for the token in its answer. Without it, the token is the answer's `header`.
+     */
+    token?: string;
+    /**
+     * The header that carries the token.
+     */
+    header: string;
   };
   /**
    * Per-user credentials over HTTP: the caller's header, and the API's header that gets its value.
@@ -686,6 +703,10 @@ export interface OperationSettingsConfig {
    * Replaces the API's `rolesPermitted`.
    */
   rolesPermitted?: string[];
+  /**
+   * Replaces the API's `queryStyle`.
+   */
+  queryStyle?: 'document' | 'brackets' | 'json' | 'commas' | 'repeat';
   /**
    * List the tool in search mode too.
    */

@@ -51,7 +51,7 @@ export interface Parameter extends Serialization {
   /** Set where a header stands for many, one for each entry of a map. */
   headerPrefix?: string;
   /** The config's `queryStyle`, which overrules the style. */
-  queryStyle?: 'brackets' | 'json';
+  queryStyle?: 'brackets' | 'json' | 'commas' | 'repeat';
 }
 
 export interface Media {

@@ -1,6 +1,6 @@
 // Which of an answer's lists is the one that has pages.
 
-import { asObject, isObject } from '../base/json/json.js';
+import { asArray, asObject, isObject } from '../base/json/json.js';
 import { valueAt } from '../base/json/pointer.js';
 import { isEnvelope } from '../results/outline-lists.js';
 import { relationsIn } from './links.js';
@@ -14,7 +14,7 @@ export interface List {
 }
 
 export const BESIDE_THE_LIST = anyOf(
-  'links? errors? warnings? included includes sort unreachables? facets schemas failed',
+  'links? errors? warnings? include included includes sort unreachables? facets schemas failed',
 );
 
 /** The likeliest first. `sizes` are the page sizes that were asked for or are stated, and `noun` is what the route lists. */
@@ -31,6 +31,11 @@ export function rankLists({ json, fields }: Page, noun: string, sizes: readonly 
       sizes.includes(items.length) ? 4 : 0,
       isSameNoun(words, noun) ? 4 : isNamed ? 3 : 0,
       typeof items.at(-1) === 'object' ? 2 : 0,
+      // Of lists that run parallel, only the ids tell a repeated item from an equal one.
+      words === 'ids' &&
+      fields.some((other) => other.value !== value && asArray(other.value).length === items.length)
+        ? 7
+        : 0,
       Math.min(Math.log2(items.length), 4) - path.length / 10,
     ];
     return signs.reduce((sum, sign) => sum + sign, 1);

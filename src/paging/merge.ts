@@ -5,7 +5,8 @@ import { valueAt, withValueAt } from '../base/json/pointer.js';
 import { namesNextPage } from './cursors.js';
 import { jsonText } from './large-page.js';
 import { relationsIn } from './links.js';
-import { valueOfList } from './lists.js';
+import type { List } from './lists.js';
+import { BESIDE_THE_LIST, valueOfList } from './lists.js';
 import type { Field } from './page.js';
 import type { PageSet, TakenPage } from './page-set.js';
 import { flagOf } from './signs.js';
@@ -27,8 +28,13 @@ export function mergePages({ pages: all, items, list }: PageSet, count = items.l
   if (!list || list.path.length === 0) return { text: jsonText(value), leftOut: [] };
 
   let merged = withValueAt(first.json, list.path, value);
+  const parallel = parallelLists(pages, list);
+  for (const { path } of parallel)
+    merged = withValueAt(merged, path, mergeParallel(pages, kept, path));
   const isOther = ({ path }: Field) =>
-    path.length > 0 && !path.every((step, at) => step === (list.path[at] ?? step));
+    path.length > 0 &&
+    !parallel.some((one) => String(one.path) === String(path)) &&
+    !path.every((step, at) => step === (list.path[at] ?? step));
   const sent = all[1]?.strategy?.changes?.map(([, one]) => jsonText(one)) ?? [];
   const isPagingField = (field: Field) =>
     namesNextPage(field) ||
@@ -53,6 +59,35 @@ export function mergePages({ pages: all, items, list }: PageSet, count = items.l
     }
   }
   return { text: jsonText(merged), leftOut: [...leftOut] };
+}
+
+/** The lists beside the paged one that have an entry for each of its items on every page, as `ids` beside `documents`. */
+function parallelLists(pages: readonly TakenPage[], list: List): Field[] {
+  const filled = pages.filter(({ items }) => items.length > 0);
+  return (filled[0]?.fields ?? []).filter(
+    ({ path, words, value }) =>
+      Array.isArray(value) &&
+      String(path.slice(0, -1)) === String(list.path.slice(0, -1)) &&
+      path.at(-1) !== list.path.at(-1) &&
+      !BESIDE_THE_LIST.test(words) &&
+      filled.every(({ json, items }) => asArray(valueAt(json, path)).length === items.length),
+  );
+}
+
+/** The entries that belong to the kept items. An item that came twice is kept once, and so is its entry. */
+function mergeParallel(
+  pages: readonly TakenPage[],
+  kept: readonly unknown[],
+  path: Field['path'],
+): unknown[] {
+  const entries: unknown[] = [];
+  for (const { json, items, count } of pages) {
+    const own = asArray(valueAt(json, path));
+    for (const [at, item] of items.entries())
+      if (entries.length < Math.min(count, kept.length) && item === kept[entries.length])
+        entries.push(own[at]);
+  }
+  return entries;
 }
 
 /** A list, or objects by their ids. */

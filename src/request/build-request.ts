@@ -82,6 +82,13 @@ function pairsOf({ parameter, value }: Argument, encode: Encode, encodeName: Enc
       encode,
       encodeName,
     );
+  if ((queryStyle === 'commas' || queryStyle === 'repeat') && Array.isArray(value))
+    return toPairs(
+      name,
+      value,
+      { style: 'form', explode: queryStyle === 'repeat' },
+      encodeStrictly,
+    );
   if (queryStyle === 'json' && [value].flat().some(isObject))
     return [[encodeName(name), encode(stringifyExact(value))]];
   if (!parameter.content) return toPairs(parameter.name, value, parameter, encode, encodeName);

@@ -13,6 +13,9 @@ import { DownloadFile } from './download-file.js';
 /** In base64 this stays under the 10 MiB at which SDK clients drop a message. */
 export const LARGEST_BINARY = 6 * 1024 * 1024;
 
+/** A larger file is saved, where a host can open it. */
+export const LARGEST_INLINE_FILE = 32 * 1024;
+
 export interface DownloadLimits {
   /** Of an answer in memory. */
   maxBytes: number;
@@ -29,9 +32,14 @@ export class Downloads {
     private readonly limits: DownloadLimits,
   ) {}
 
-  /** Saves what is in memory. `type` is set where the bytes are not of the answer's own type. */
-  async save(response: HttpResponse, bytes: Buffer, type?: string): Promise<SavedFile> {
-    const name = await nameFor(response, type);
+  /** Saves what is in memory. `type` is set where the bytes are not of the answer's own type, and `field` where they stood in one. */
+  async save(
+    response: HttpResponse,
+    bytes: Buffer,
+    type?: string,
+    field?: string,
+  ): Promise<SavedFile> {
+    const name = await nameFor(response, type, field);
     const file = this.#open(response);
     file.write(bytes);
     return { path: file.keep(name), size: file.size };
@@ -90,8 +98,8 @@ function tooLarge(head: HttpResponse, most: number): CallError {
 }
 
 /** The name that the API offers, or else the end of the path with the extension of the type. */
-async function nameFor(response: HttpResponse, type?: string): Promise<string> {
-  const offered = fileNameOf(response.headers);
+async function nameFor(response: HttpResponse, type?: string, field?: string): Promise<string> {
+  const offered = field ?? fileNameOf(response.headers);
   if (offered && !type) return offered;
   const { extension, lookup } = await import('mime-types');
   const essence = essenceOf(type ?? response.headers['content-type'] ?? '');

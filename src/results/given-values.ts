@@ -1,9 +1,8 @@
 // What one call gave, another takes unchanged. A script's values cannot carry all that an answer said, so it is kept here.
 
-import { changesAsDouble, replaceScalars, stringifyExact } from '../base/json/exact-json.js';
+import { changesAsDouble, replaceValues, stringifyExact } from '../base/json/exact-json.js';
 
 const MAY_HOLD_LONG = /[\d.]{16}/;
-const NAME_ENDING = /\s*:/y;
 
 export interface GivenText {
   text: string;
@@ -56,15 +55,4 @@ export class GivenValues {
     const earlier = this.#numbers.get(place + seen) ?? token;
     this.#numbers.set(place + seen, earlier === token ? token : seen);
   }
-}
-
-/** `field` is the last name before the value. */
-function replaceValues(json: string, replace: (token: string, field: string) => string): string {
-  let field = '""';
-  return replaceScalars(json, (token, end) => {
-    NAME_ENDING.lastIndex = end;
-    if (!NAME_ENDING.test(json)) return replace(token, field);
-    field = token;
-    return token;
-  });
 }

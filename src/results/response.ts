@@ -1,7 +1,8 @@
 // An HTTP response as a tool's result.
 
 import { decodePercent } from '../base/decode.js';
-import { essenceOf } from '../base/media-type.js';
+import { compactJson } from '../base/json/exact-json.js';
+import { essenceOf, isJsonType } from '../base/media-type.js';
 import { formatBytes } from '../base/wording.js';
 import type { Call, JobTrace, Presentation } from '../registry/call.js';
 import { RESPONSE_HEAD, type ResponseHead } from '../registry/call.js';
@@ -11,19 +12,18 @@ import { MAY_HAVE_HAPPENED } from '../upstream/faults.js';
 import type { HttpResponse, Outcome, SavedFile } from '../upstream/http-response.js';
 import { jobIdsIn, jobStateOf, operationNameIn, statusAddressIn } from '../upstream/jobs.js';
 import { errorAtEndOf, isSuccess, outcomeOf } from '../upstream/outcome.js';
-import { type Downloads, LARGEST_BINARY } from './downloads.js';
+import { type Downloads, LARGEST_BINARY, LARGEST_INLINE_FILE } from './downloads.js';
 import { mayBeJson } from './fit-text.js';
 import { headerLines, pointerLines } from './header-notes.js';
 import type { Reply } from './reply.js';
 
-const LARGEST_INLINE_FILE = 32 * 1024;
 const LONGEST_ERROR_PAGE = 2000;
 // A model API refuses the whole request over an image of any other type.
 const IMAGE_TYPE = /^image\/(png|jpeg|gif|webp)$/;
 
 const NOT_DONE_YET = 'the request is accepted, but the work is not done yet.';
 
-/** The body is passed on as it came. This is the one place that tells the call what an answer means. */
+/** This is the one place that tells the call what an answer means. */
 export async function resultOf(
   reply: Reply,
   call: Call,
@@ -151,7 +151,7 @@ async function bodyResult(
   if (saved) return fileResult(saved);
   const isForModel = call.depth === 0;
   const content = contentOf(response);
-  const { text } = content;
+  const text = isForModel ? textForModel(response) : content.text;
   if (!isSuccess(outcome))
     return errorResult(text ? `${statusOf(response)}\n${text}` : statusOf(response));
   if (content.kind === 'empty' || (isForModel && content.kind !== 'bytes' && !/\S/.test(text))) {
@@ -179,6 +179,19 @@ async function bodyResult(
   if (kind) return { content: [{ type: kind, data, mimeType }] };
   const uri = request.origin + request.target.replace(/\?.*/, '');
   return { content: [{ type: 'resource', resource: { uri, mimeType, blob: data } }] };
+}
+
+/** White space in JSON only costs tokens. A file keeps its layout, since a model may edit it and write it back. */
+function textForModel(response: HttpResponse): string {
+  const { text, value, isDownload } = contentOf(response);
+  const { 'content-type': type = '', 'content-disposition': disposition = '' } = response.headers;
+  const isFile =
+    isDownload ||
+    /^attachment/i.test(disposition) ||
+    (type.startsWith('text/') && !isJsonType(type));
+  return !isFile && /\n|":\s|,\s["\d]/.test(text) && value() !== undefined
+    ? compactJson(text)
+    : text;
 }
 
 function statusOf({ status }: HttpResponse): string {

@@ -89,8 +89,7 @@ export class Pool implements Wire {
             }
             const head = { status, headers, cookies, body: NO_BYTES, request };
             onChunk = watcher?.watch(head);
-            const receive =
-              onChunk || status === 204 || method === 'HEAD' ? undefined : receiverFor?.(head);
+            const receive = status === 204 || method === 'HEAD' ? undefined : receiverFor?.(head);
             const decode = receive && decodingFor(headers['content-encoding']);
             if (!receive || !decode) return;
             stream = new Readable({ read: () => controller.resume() });
@@ -103,10 +102,14 @@ export class Pool implements Wire {
             );
           },
           onResponseData(controller, chunk) {
-            if (stream) return void (stream.push(chunk) || controller.pause());
-            onChunk?.(size + chunk.length > maxBytes ? chunk.subarray(0, maxBytes - size) : chunk);
+            const room = maxBytes - size;
             size += chunk.length;
-            if (size > maxBytes) controller.abort(new TooLargeError(maxBytes));
+            if (room > 0) onChunk?.(chunk.length > room ? chunk.subarray(0, room) : chunk);
+            // A receiver takes one large value past the limit. A stream ends there.
+            const isOver =
+              size > maxBytes && (!stream || (room >= 0 && onChunk && watcher?.isStream));
+            if (isOver) return controller.abort(new TooLargeError(maxBytes));
+            if (stream) return void (stream.push(chunk) || controller.pause());
             chunks.push(chunk);
             onProgress?.(size);
           },

@@ -8,7 +8,7 @@ export interface SendOptions {
   maxBytes: number;
   onProgress?: (bytes: number) => void;
   watcher?: ResponseWatcher;
-  /** May take the body of an answer that the watcher does not want. `maxBytes` then does not bind it. */
+  /** May take an answer's body as it comes. `maxBytes` then binds only a stream. */
   receiverFor?(head: HttpResponse): BodyReceiver | undefined;
 }
 

@@ -61,7 +61,12 @@ export function signatureOf(tool: {
 }): Signature {
   const { operation, api, settings } = tool;
   const values = settings?.fixed ?? {};
-  const { open, fixed } = splitParameters(operation, api, values);
+  const { open, fixed } = splitParameters(
+    operation,
+    api,
+    values,
+    settings?.queryStyle ?? api.config.queryStyle,
+  );
   const taken = fixed.map(({ fixedName }) => fixedName);
   const isValidated = settings?.validateArguments ?? api.config.validateArguments ?? true;
   // Some servers let a field of the body overrule a parameter, and so a fixed value.
@@ -125,15 +130,18 @@ export function bindArguments({ open, fixed, body }: Signature, args: JsonObject
   return { given, body: body && bodyValue(body, args[BODY]) };
 }
 
-function splitParameters(operation: Operation, api: Api, values: JsonObject) {
+function splitParameters(
+  operation: Operation,
+  api: Api,
+  values: JsonObject,
+  queryStyle: OperationSettings['queryStyle'],
+) {
   const parameters = operation.parameters.filter((one) => !isConfigured(one, operation, api));
   const names = nameArguments(parameters, operation.body !== undefined);
   const open: OpenParameter[] = [];
   const fixed: Signature['fixed'][number][] = [];
-  const { queryStyle = 'document' } = api.config;
   for (const written of parameters) {
-    const parameter =
-      written.in === 'query' && queryStyle !== 'document' ? { ...written, queryStyle } : written;
+    const parameter = inStyle(written, queryStyle);
     const name = names.get(written) ?? parameter.name;
     const fixedName = Object.hasOwn(values, name) ? name : parameter.name;
     const declared = parameter.headerPrefix
@@ -168,12 +176,20 @@ function splitParameters(operation: Operation, api: Api, values: JsonObject) {
   return { open, fixed };
 }
 
+function inStyle(parameter: Parameter, queryStyle: OperationSettings['queryStyle']): Parameter {
+  if (parameter.in !== 'query' || !queryStyle || queryStyle === 'document') return parameter;
+  return { ...parameter, queryStyle };
+}
+
 function isConfigured(parameter: Parameter, operation: Operation, api: Api): boolean {
   if (api.credentials.covers(parameter, operation)) return true;
   if (parameter.in === 'query') return api.query.some(({ slot }) => slot?.name === parameter.name);
   if (parameter.in !== 'header') return false;
   const name = parameter.name.toLowerCase();
-  const forwarded = Object.values(api.config.forwardHeaders ?? {});
+  const forwarded = [
+    ...Object.values(api.config.forwardHeaders ?? {}),
+    api.config.csrf?.header ?? '',
+  ];
   return (
     Object.hasOwn(api.headers, name) || forwarded.some((other) => other.toLowerCase() === name)
   );

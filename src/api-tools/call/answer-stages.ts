@@ -9,7 +9,6 @@ import type { HttpResponse } from '../../upstream/http-response.js';
 import { isSuccess, outcomeOf } from '../../upstream/outcome.js';
 import { StreamWatcher } from '../../upstream/stream.js';
 import { ACCEPT_ARGUMENT, SELECT_ARGUMENT } from '../arguments/own-arguments.js';
-import { refusalAdvice } from './refusal-advice.js';
 import type { OperationCall, Stage } from './stage.js';
 
 /** Hands the selections on to the result, where secrets are hidden before they apply. */
@@ -51,15 +50,6 @@ export const acceptStage: Stage = {
     return isVague || isSame
       ? reply
       : withNotes(reply, `_accept asked for ${wanted}, but the API answered with ${got}.`);
-  },
-};
-
-export const adviceStage: Stage = {
-  async run(operation, next) {
-    const reply = await next();
-    const { tool } = operation;
-    if (reply.response.status < 400) return reply;
-    return withNotes(reply, ...refusalAdvice(tool.api, tool.operation, operation, reply.response));
   },
 };
 

@@ -1,6 +1,7 @@
 // The way of an operation's call. It goes down this list, and its answer comes back up.
 
 import type { JsonObject } from '../../base/json/json.js';
+import { REDACTED } from '../../base/secrets/secrets.js';
 import { previewAuthorized } from '../../credentials/authorize.js';
 import type { Call } from '../../registry/call.js';
 import type { CallToolResult } from '../../registry/primitives.js';
@@ -13,18 +14,21 @@ import type { SendOptions } from '../../upstream/wire.js';
 import { SELECT } from '../arguments/argument-names.js';
 import { PAGES_ARGUMENT } from '../arguments/own-arguments.js';
 import { ownValue } from '../arguments/signature.js';
-import { acceptStage, adviceStage, selectStage, streamStage, xmlStage } from './answer-stages.js';
+import { acceptStage, selectStage, streamStage, xmlStage } from './answer-stages.js';
+import { fileFieldsStage } from './file-fields.js';
 import { jobStage } from './job-polling.js';
 import type { CallableOperation } from './operation-request.js';
 import { requestFor } from './operation-request.js';
 import { senderFor } from './operation-sender.js';
 import { pagesStage } from './pages-stage.js';
+import { adviceStage } from './refusal-advice.js';
 import type { OperationCall, Stage } from './stage.js';
 
 const STAGES: readonly Stage[] = [
   selectStage,
   acceptStage,
   adviceStage,
+  fileFieldsStage,
   pagesStage,
   xmlStage,
   jobStage,
@@ -45,7 +49,7 @@ export async function runOperation(
     ? new Downloads(api.downloadDir, call.secrets, api.limits)
     : undefined;
   const receiverFor = savesFiles(call) && !wantsJson ? downloads?.receiverFor : undefined;
-  const send = senderFor(tool, credentials, call, receiverFor);
+  const send = senderFor(tool, { request, credentials, forwarded }, call, receiverFor);
   const operation = {
     tool,
     args,
@@ -83,5 +87,9 @@ async function passStages(
 export async function previewOperation(tool: CallableOperation, args: JsonObject, call: Call) {
   const { request, credentials } = await requestFor(tool, args, call);
   tool.checkRoute(request, call);
-  return describeRequest(previewAuthorized(request, credentials));
+  const { csrf } = tool.api;
+  const marked = csrf?.covers(request)
+    ? csrf.attach(request, { value: REDACTED, cookies: [] })
+    : request;
+  return describeRequest(previewAuthorized(marked, credentials));
 }

@@ -7,12 +7,12 @@ import type { HttpRequest } from '../../request/http-request.js';
 import type { ExchangeOptions } from '../../upstream/http-client.js';
 import type { HttpResponse } from '../../upstream/http-response.js';
 import type { SendOptions } from '../../upstream/wire.js';
-import type { CallableOperation } from './operation-request.js';
+import type { CallableOperation, PreparedRequest } from './operation-request.js';
 
 /** The one way out for a call's requests, next pages and polls too: each is guarded, and then signed. */
 export function senderFor(
   tool: CallableOperation,
-  credentials: readonly Credential[],
+  { credentials, forwarded }: PreparedRequest,
   call: Call,
   receiverFor: SendOptions['receiverFor'],
 ) {
@@ -43,7 +43,12 @@ export function senderFor(
   };
   return async (request: HttpRequest, options?: Partial<ExchangeOptions>) => {
     tool.checkRoute(request, call);
-    return sendOperation(tool, request, { credentials, use }, Object.assign({}, shared, options));
+    const send = (one: HttpRequest) =>
+      sendOperation(tool, one, { credentials, use }, Object.assign({}, shared, options));
+    if (!api.csrf?.covers(request)) return send(request);
+    // Other calls may wait for the same token, so this call's cancelling must not end its fetching.
+    const fetch = (one: HttpRequest) => sendOperation(tool, one, { credentials, use }, {});
+    return api.csrf.send(request, call, forwarded, send, fetch);
   };
 }
 

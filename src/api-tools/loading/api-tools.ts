@@ -18,7 +18,7 @@ import type { Signature } from '../arguments/signature.js';
 import type { OperationTool } from '../operation-tool.js';
 import { operationTools } from '../selection/served-operations.js';
 import type { ApiConnection, DocumentFacts } from './connection.js';
-import { findLoginOperations } from './login-operation.js';
+import { csrfOf, findLoginOperations } from './login-operation.js';
 
 /** One version of an API, with its operations as tools. */
 export interface ApiTools extends DocumentFacts {
@@ -32,7 +32,9 @@ export async function loadApiTools(
 ): Promise<ApiTools> {
   const { api, checks } = await loadApi(connection, options);
   const logins = findLoginOperations(api);
-  await allOrProblems([...checks, logins]);
+  const csrf = csrfOf(api);
+  await allOrProblems([...checks, logins, csrf]);
+  api.csrf = await csrf;
   const tools = await toolsOf(api, options.warn);
   refuseClashes(tools);
   const unchecked = api.config.tls?.insecure ? api.operations : [];

@@ -7,6 +7,7 @@ import type { LoginOperation } from '../../credentials/credential.js';
 import { selectorFor } from '../../results/select.js';
 import type { Api } from '../api.js';
 import { asConfigured } from '../arguments/as-configured.js';
+import { Csrf } from '../call/csrf.js';
 import { requestOf } from '../call/operation-request.js';
 import { sendOperation } from '../call/operation-sender.js';
 import { OperationTool } from '../operation-tool.js';
@@ -29,16 +30,7 @@ async function loginOperationOf(
   { operation: name, args = {}, token }: NonNullable<LoginConfig['login']>,
   key: KeyPath,
 ): Promise<LoginOperation> {
-  const [operation] = operationFinder(api)(name);
-  if (!operation) {
-    const message = `"${name}" matches no operation.${didYouMean(name, api.operations.flatMap(keysOf))}`;
-    throw new SetupError({ key: [...key, 'operation'], message });
-  }
-  api.loginOperations.add(operation);
-  const selector = token
-    ? await selectorFor(token, 'It').catch(asSetupError([...key, 'token']))
-    : undefined;
-  const tool = new OperationTool({ name, operation }, api);
+  const { tool, selector } = await ownOperation(api, name, token, key);
   const typed = await (async () =>
     asObject(asConfigured(args, tool.signature.shape, 'args')))().catch(
     asSetupError([...key, 'args']),
@@ -65,4 +57,29 @@ async function loginOperationOf(
       );
     },
   };
+}
+
+/** What the API's `csrf` setting says, if it has one. */
+export async function csrfOf(api: Api): Promise<Csrf | undefined> {
+  const { csrf } = api.config;
+  if (!csrf) return undefined;
+  const key = [...api.key, 'csrf'];
+  const { tool, selector } = await ownOperation(api, csrf.operation, csrf.token, key);
+  const args = await tool.prepare({}).catch(asSetupError([...key, 'operation']));
+  return new Csrf(csrf, key, () => requestOf(tool, args), selector);
+}
+
+/** An operation that the server calls for itself, with the reader of its token. It is not served. */
+async function ownOperation(api: Api, name: string, token: string | undefined, key: KeyPath) {
+  const [operation] = operationFinder(api)(name);
+  if (!operation) {
+    const message = `"${name}" matches no operation.${didYouMean(name, api.operations.flatMap(keysOf))}`;
+    throw new SetupError({ key: [...key, 'operation'], message });
+  }
+  api.loginOperations.add(operation);
+  const selector = token
+    ? await selectorFor(token, 'It').catch(asSetupError([...key, 'token']))
+    : undefined;
+  const tool = new OperationTool({ name, operation }, api);
+  return { tool, selector };
 }

@@ -3,6 +3,8 @@
 const MARK = `exact${Math.random().toString(36).slice(2)}:`;
 const MARKED = new RegExp(`"${MARK}([^"]+)"`, 'g');
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?/g;
+const NAME_ENDING = /\s*:/y;
+const STRING_OR_SPACE = /("[^"\\]*(?:\\.[^"\\]*)*")|\s+/g;
 
 /** A number that a double would round or respell, such as 9007199254740993 or 1.10. */
 export class ExactNumber {
@@ -77,6 +79,20 @@ export function replaceScalars(
   return end === 0 ? json : pieces.join('') + json.slice(end);
 }
 
+/** As `replaceScalars`, for values alone. `field` is the last name before the value, as it is written. */
+export function replaceValues(
+  json: string,
+  replace: (token: string, field: string) => string,
+): string {
+  let field = '""';
+  return replaceScalars(json, (token, end) => {
+    NAME_ENDING.lastIndex = end;
+    if (!NAME_ENDING.test(json)) return replace(token, field);
+    field = token;
+    return token;
+  });
+}
+
 export function replaceNumbers(json: string, replace: (digits: string) => string): string {
   return replaceScalars(json, (token) => (token.startsWith('"') ? token : replace(token)));
 }
@@ -108,4 +124,9 @@ function parseKeeping(json: string, isKept: (digits: string) => boolean): unknow
 export function stringifyExact(value: unknown, indent?: number): string {
   const json = JSON.stringify(value, undefined, indent) ?? 'null';
   return json.includes(MARK) ? json.replace(MARKED, '$1') : json;
+}
+
+/** Valid JSON text without the white space between its tokens. No string and no digit changes. */
+export function compactJson(json: string): string {
+  return json.replace(STRING_OR_SPACE, '$1');
 }
