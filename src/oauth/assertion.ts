@@ -7,8 +7,9 @@ import { readUserFile } from '../base/files.js';
 import { asObject, asText, type JsonObject, own, tryParse } from '../base/json/json.js';
 import type { LoginConfig } from '../config/config.generated.js';
 import type { OAuthContext } from './context.js';
+import type { Provider } from './provider.js';
 
-export type SignAssertion = (claims: JsonObject) => Promise<string>;
+export type SignAssertion = (claims: JsonObject, provider: Provider) => Promise<string>;
 
 /** Paths of keys and certificates are relative to `directory`. */
 type KeyContext = Omit<OAuthContext, 'http'> & { directory: string };
@@ -31,12 +32,11 @@ export function assertionSigner(
   if (!setting.privateKey) return undefined;
   const { key, alg, keyId } = readKey(setting.privateKey, context);
   const header = {
-    alg,
     typ: 'JWT',
     kid: setting.keyId || keyId,
     ...(setting.certificate && thumbprintsOf(setting.certificate, key, context)),
   };
-  return async (claims) => {
+  return async (claims, provider) => {
     const { SignJWT } = await import('jose');
     const iat = Math.floor(Date.now() / 1000);
     const standard = {
@@ -46,8 +46,17 @@ export function assertionSigner(
       nbf: iat,
       exp: iat + LIFETIME_SECONDS,
     };
-    return new SignJWT({ ...standard, ...claims }).setProtectedHeader(header).sign(key);
+    return new SignJWT({ ...standard, ...claims })
+      .setProtectedHeader({ alg: await algorithmFor(alg, provider), ...header })
+      .sign(key);
   };
+}
+
+/** `EdDSA` is the older name of `Ed25519`, and the only one that some providers know. */
+async function algorithmFor(alg: string, provider: Provider): Promise<string> {
+  if (alg !== 'Ed25519') return alg;
+  const listed = (await provider.discover().catch(() => undefined))?.signingAlgorithms ?? [];
+  return listed.includes('EdDSA') && !listed.includes(alg) ? 'EdDSA' : alg;
 }
 
 /** From a file, or from a variable that holds the text itself. */

@@ -104,11 +104,13 @@ export class OAuthClient {
     const isAccepted = (answer: ProviderAnswer) =>
       whatIsRefused(answer) === 'nothing' && answer.status === 200;
     const isPastClient = (answer: ProviderAnswer) => isAccepted(answer) || isAboutGrant(answer);
-    if (isAccepted(first)) this.provenAuth = usual;
+    // Only a token proves a form: the endpoint for device codes may not check the client at all.
+    if (tokenFieldsOf(first)) this.provenAuth = usual;
     if (!other || isPastClient(first) || whatIsRefused(first) === 'request') return first;
     if (whatIsRefused(first) === 'nothing' && first.status !== 403) return first;
     const second = await this.#post(url, fields, other);
-    if (isAccepted(second)) this.provenAuth = other;
+    if (tokenFieldsOf(second) || second.fields?.error === 'authorization_pending')
+      this.provenAuth = other;
     return isPastClient(second) || isOutage(second) ? second : first;
   }
 
@@ -167,7 +169,7 @@ export class OAuthClient {
     return {
       ...named,
       client_assertion_type: 'urn:ietf:params:oauth:client-assertion-type:jwt-bearer',
-      client_assertion: await this.sign({ sub: clientId, aud }),
+      client_assertion: await this.sign({ sub: clientId, aud }, this.provider),
     };
   }
 

@@ -20,6 +20,8 @@ export interface Endpoints {
 export interface Metadata extends Endpoints {
   userinfoUrl?: string;
   authMethods?: unknown[];
+  /** For a client's assertions. */
+  signingAlgorithms?: unknown[];
   scopes?: unknown[];
   /** Only Entra's metadata has this. */
   cloudInstance?: string;
@@ -124,6 +126,7 @@ function metadataIn(document: JsonObject): Metadata {
     revocationUrl: urlAt('revocation'),
     userinfoUrl: urlAt('userinfo'),
     authMethods: asArray(document.token_endpoint_auth_methods_supported),
+    signingAlgorithms: asArray(document.token_endpoint_auth_signing_alg_values_supported),
     scopes: asArray(document.scopes_supported),
     cloudInstance: asText(document.cloud_instance_name),
   };

@@ -183,3 +183,36 @@ test("jwtBearer with no key sends the caller's token, and a refusal does not quo
   expect(forms[0]).toMatchObject({ assertion: 'good-7f3a9c', requested_token_use: 'on_behalf_of' });
   expect((await callAs('bad-7f3a9c')).text).toContain('No: [redacted]');
 });
+
+test.each([
+  [['EdDSA'], 'EdDSA'],
+  [['EdDSA', 'Ed25519'], 'Ed25519'],
+  [undefined, 'Ed25519'],
+])('where a provider lists %j, an Ed25519 key signs as %s', async (listed, alg) => {
+  const provider = await startQuirky({
+    metadata: { token_endpoint_auth_signing_alg_values_supported: listed },
+  });
+  const keys = generateKeyPairSync('ed25519');
+  const privateKey = keys.privateKey.export({ type: 'pkcs8', format: 'pem' });
+  await provider.configured({ flow: undefined, clientSecret: undefined, privateKey }).call();
+  const { protectedHeader } = await jwtVerify(provider.forms[0].client_assertion, keys.publicKey);
+  expect(protectedHeader.alg).toBe(alg);
+});
+
+test('a device login works where only the token endpoint refuses Basic', async () => {
+  const code = { device_code: 'device', user_code: 'A', verification_uri: 'x', interval: 0.01 };
+  const provider = await startQuirky({
+    token(form, { url }) {
+      if (url === '/device') return { body: code };
+      if (!form.client_secret) return { status: 401, body: { error: 'invalid_client' } };
+      if (provider.forms.length < 4)
+        return { status: 400, body: { error: 'authorization_pending' } };
+    },
+  });
+  const { command, call } = provider.configured({
+    flow: 'deviceAuthorization',
+    deviceAuthorizationUrl: `${provider.url}/device`,
+  });
+  expect([(await command('login', '--no-browser')).code, (await call()).code]).toEqual([0, 0]);
+  expect(provider.forms.map((form) => 'client_secret' in form)).toEqual([false, false, true, true]);
+});

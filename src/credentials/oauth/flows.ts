@@ -66,7 +66,9 @@ export function oauthCredential(
         scope: client.tokenParameters.scope,
         ...setting.claims,
       };
-      return grant(JWT_BEARER, { assertion: await sign(claims) }).catch(asRetryable);
+      return grant(JWT_BEARER, { assertion: await sign(claims, client.provider) }).catch(
+        asRetryable,
+      );
     });
   }
   switch (flow) {
