@@ -52,6 +52,7 @@ export class OperationTool implements RunnableTool {
   #credentials: Credential[] | undefined;
 
   readonly name: string;
+  readonly fullName: ToolSpec['fullName'];
   readonly operation: Operation;
   readonly settings: ToolSpec['settings'];
   /** The one answer for filters, approval, replay and retries. */
@@ -62,6 +63,7 @@ export class OperationTool implements RunnableTool {
     readonly api: Api,
   ) {
     this.name = spec.name;
+    this.fullName = spec.fullName;
     this.operation = spec.operation;
     this.settings = spec.settings;
     this.isRead = isRead(spec);

@@ -11,6 +11,8 @@ export interface Flags {
   spec?: string;
   baseUrl?: string;
   header?: Header[];
+  /** Only `init` has it. */
+  ca?: string;
   mode?: string;
   scripts?: boolean;
   readOnly?: boolean;

@@ -1,11 +1,20 @@
 import { appendFileSync, existsSync, readFileSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import type { Api } from '../api-tools/api.js';
 import { loadApi } from '../api-tools/api.js';
 import { ApiConnection } from '../api-tools/loading/connection.js';
 import { operationTools } from '../api-tools/selection/served-operations.js';
+import { nameOperations } from '../api-tools/selection/tool-names.js';
 import { mapProblems, SetupError } from '../base/errors.js';
-import { type Downloader, isHttpUrl, parseHttpUrl, placeOf, writeUserFile } from '../base/files.js';
+import {
+  type Downloader,
+  isHttpUrl,
+  parseHttpUrl,
+  placeOf,
+  readUserFile,
+  writeUserFile,
+} from '../base/files.js';
 import { packageFile } from '../base/package-files.js';
 import { Secrets } from '../base/secrets/secrets.js';
 import { plural } from '../base/wording.js';
@@ -15,6 +24,7 @@ import { findConfig } from '../config/find.js';
 import { loadConfig } from '../config/load.js';
 import { headerValue } from '../request/http-request.js';
 import { HttpClient } from '../upstream/http-client.js';
+import { Network } from '../upstream/network.js';
 import type { Flags } from './flags.js';
 import { overridesFor } from './overrides.js';
 import { type FoundDocument, findDocument } from './setup/find-document.js';
@@ -23,6 +33,7 @@ import { aimAt } from './setup/try-config.js';
 import { EXIT, print, printWarning, withProgress } from './terminal.js';
 
 const SCHEMA = 'schemas/config.schema.json';
+const LEAST_RENAMED = 10;
 
 export async function init(given: string, flags: Flags): Promise<number> {
   const path = resolve(flags.config ?? 'mcp.config.yaml');
@@ -38,11 +49,18 @@ export async function init(given: string, flags: Flags): Promise<number> {
   const found = await locateDocument(given, flags);
   const spec = !found || found.url.href === parseHttpUrl(given)?.href ? given : found.url.href;
   if (spec !== given) print(`Found the document at ${placeOf(new URL(spec))}.`);
-  const api = await loadSpec({ ...flags, spec }, found);
+  const api = withBestNames(await loadSpec({ ...flags, spec }, found));
+  if (api.operations.length === 0) {
+    await api.close();
+    throw new SetupError({
+      place: found ? placeOf(found.url) : spec,
+      message: `The document has no operations, so nothing was written. Some servers list only what the caller may use: ${found ? '' : 'give init its URL, and '}pass a credential, as in --header 'Authorization: Bearer …'.`,
+    });
+  }
   const tools = operationTools(api, printWarning).filter(
     ({ operation }) => !operation.fault && operation.extension('x-mcp') !== false,
   );
-  const { notes, ...aim } = await aimAt(api, tools, found?.url, flags).finally(() => api.close());
+  const { notes, ...aim } = await aimAt(api, tools, found, flags).finally(() => api.close());
   const isInstalledHere = existsSync(join(directory, 'node_modules/openapi-mcp', SCHEMA));
   const starter = starterConfig({
     ...flags,
@@ -54,6 +72,7 @@ export async function init(given: string, flags: Flags): Promise<number> {
       ? `./node_modules/openapi-mcp/${SCHEMA}`
       : pathToFileURL(packageFile(SCHEMA)).href,
     headers: flags.header ?? [],
+    ca: flags.ca && pathFrom(directory, flags.ca),
   });
   writeUserFile(path, starter.config, 'wx');
   print(`Wrote ${relative('.', path)}, for ${plural(tools.length, 'operation')}.`);
@@ -65,11 +84,14 @@ export async function init(given: string, flags: Flags): Promise<number> {
 }
 
 /** Undefined for a file. */
-async function locateDocument(given: string, { header = [] }: Flags) {
+async function locateDocument(given: string, { header = [], ca }: Flags) {
   const isBareHost = /^(localhost|[\d.]+):\d+(\/|$)/.test(given) && !existsSync(given);
   const url = parseHttpUrl(isBareHost ? `http://${given}` : given);
   if (!url) return undefined;
-  const http = new HttpClient(new Secrets());
+  const http = new HttpClient(
+    new Secrets(),
+    new Network({ ca: ca ? readUserFile(resolve(ca)) : undefined }),
+  );
   const headers = Object.fromEntries(
     header.map(([name, text]) => [name.toLowerCase(), headerValue(text, name)]),
   );
@@ -104,6 +126,7 @@ async function loadSpec(flags: Flags, found: FoundDocument | undefined) {
   );
   const [entry] = apiEntriesOf(config);
   if (!entry) throw new SetupError({ message: "Give the document's path or URL." });
+  if (flags.ca) entry.config.tls = { ca: resolve(flags.ca) };
 
   return withProgress(async (onDownload) => {
     const connection = new ApiConnection(entry, {
@@ -122,6 +145,16 @@ async function loadSpec(flags: Flags, found: FoundDocument | undefined) {
       problem.key?.at(-1) === 'spec' ? { message: problem.message } : locate(problem),
     );
   });
+}
+
+/** Sets `names: short` where it renames many tools, and their names get no longer in all. */
+function withBestNames(api: Api): Api {
+  const namesAs = (names: 'full' | 'short') =>
+    nameOperations(api.operations, { names }, () => undefined);
+  const [full, short] = [namesAs('full'), namesAs('short')];
+  const renamed = short.filter((name, index) => name !== full[index]);
+  const helps = renamed.length >= LEAST_RENAMED && short.join().length <= full.join().length;
+  return helps ? { ...api, config: { ...api.config, names: 'short' } } : api;
 }
 
 function pathFrom(directory: string, file: string): string {

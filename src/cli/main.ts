@@ -125,6 +125,7 @@ function program(exitWith: (code: number) => void): Command {
   )
     .argument('<spec>', "the document's path or URL, or the URL of the API or of its docs page")
     .option('-c, --config <file>', 'the file to write (default: mcp.config.yaml)')
+    .option('--ca <file>', "a further CA to trust, in PEM, as for a server's own certificate")
     .action(async (spec, flags) => exitWith(await (await commands()).init(spec, flags)));
 
   command(

@@ -49,7 +49,11 @@ export async function callForScript(
     );
   }
   if (isReadOnly && !tool.annotations.readOnlyHint) {
-    return failed(`${name} is a write, and was not sent. Use ${SCRIPT_TOOLS.write}.`);
+    const mark =
+      tool instanceof OperationTool
+        ? ` If it only reads, the server's config can say so: reads: { operations: [${name}] }.`
+        : '';
+    return failed(`${name} is a write, and was not sent. Use ${SCRIPT_TOOLS.write}.${mark}`);
   }
   const withSignature = (message: string) =>
     failed(`${message}\n${toolSignature(tool, caller, false)}`);

@@ -329,6 +329,10 @@ export interface ApiConfig {
    */
   prefix?: string;
   /**
+   * `short` drops the route that FastAPI appends to an operationId, and names an operation with no id by its summary.
+   */
+  names?: 'full' | 'short';
+  /**
    * Replaces the document's servers, path included.
    */
   baseUrl?: string;
@@ -481,6 +485,14 @@ export interface ApiConfig {
  * via the `definition` "login".
  */
 export interface LoginConfig {
+  /**
+   * A token or API key, for use with `prefix`.
+   */
+  token?: string;
+  /**
+   * The word that the API wants before a key in its header, such as `Token`. A space follows it, unless it ends in `=`.
+   */
+  prefix?: string;
   /**
    * The user name, for Basic authentication or the OAuth password flow.
    */

@@ -5,7 +5,16 @@ import { parseHttpUrl } from '../base/files.js';
 import { asObject, isObject, type JsonObject } from '../base/json/json.js';
 import { isLoopback } from '../base/uri.js';
 
-const SHARED_WAYS = ['command', 'login', 'handler', 'aws', 'refreshToken', 'username', 'password'];
+const SHARED_WAYS = [
+  'token',
+  'command',
+  'login',
+  'handler',
+  'aws',
+  'refreshToken',
+  'username',
+  'password',
+];
 
 export function loginProblems({ access, transport, cluster }: JsonObject): Problem[] {
   const { login, anonymous } = asObject(access);
@@ -56,8 +65,8 @@ export function perUserProblems(
       (flow !== 'authorizationCode' &&
         'Each person logs in by the flow authorizationCode, and by no other.') ||
       (!clientId &&
-        Object.keys(setting).length > 1 &&
-        'A login needs "clientId". For a key that each person types, give no other setting.');
+        Object.keys(setting).some((key) => key !== 'perUser' && key !== 'prefix') &&
+        'A login needs "clientId". For a key that each person types, give no other setting than "prefix".');
     return message ? { key: [...holder, 'credentials', name, 'perUser'], message } : [];
   });
 }

@@ -69,7 +69,12 @@ export class ApiCredentials {
     );
     const extras = alternatives.length > 0 ? this.#extras : [];
     const all = [
-      ...new Set([...(complete ? configured(complete) : closest), ...declared, ...extras]),
+      ...new Set([
+        ...(complete ? configured(complete) : closest),
+        ...declared,
+        ...extras,
+        ...this.#standIn(alternatives),
+      ]),
     ];
     const isRival = ({ slot: a }: Credential, { slot: b }: Credential) =>
       a && b && isSameSlot(a, b);
@@ -102,12 +107,25 @@ export class ApiCredentials {
     );
     const missing = alternatives.map((names) => this.#missing(names));
     if (missing.some((names) => names.length === 0)) return undefined;
+    if (this.#standIn(alternatives).length > 0) return undefined;
     if (missing.length === 0 && this.#credentials.size > 0) return undefined;
     const keys = missing.map((names) =>
       names.map((name) => formatKey([...this.#key, name])).join(' and '),
     );
     const fallback = formatKey([...this.#key.slice(0, -1), 'headers', 'Authorization']);
     return `No credential is configured for this. Set ${keys.join(', or ') || fallback} in the server's config.`;
+  }
+
+  /** A bearer token, for an operation with no configured scheme that takes OAuth: documents name OAuth alone to state scopes. */
+  #standIn(alternatives: readonly (readonly string[])[]): Credential[] {
+    const names = alternatives.flat();
+    const takesOAuth = names.some((name) => this.schemes.get(name)?.type === 'oauth');
+    if (!takesOAuth || names.some((name) => this.#credentials.has(name))) return [];
+    const bearer = [...this.#credentials].find(([name]) => {
+      const scheme = this.schemes.get(name);
+      return scheme?.type === 'bearer' && scheme.prefix === 'Bearer';
+    });
+    return bearer ? [bearer[1]] : [];
   }
 
   #missing(names: readonly string[]): string[] {

@@ -14,7 +14,7 @@ import { placementOf, tokenCredential } from './token.js';
 export type CredentialSetting = string | LoginConfig;
 
 const OAUTH_KEYS = ['clientId', 'clientSecret', 'refreshToken', 'privateKey', 'flow'] as const;
-const METHOD_KEYS = ['command', 'login', 'handler', 'aws'] as const;
+const METHOD_KEYS = ['token', 'command', 'login', 'handler', 'aws'] as const;
 
 /** Gives the credential of a setting for a scheme, or undefined where the setting is empty. */
 export type CredentialOf = typeof createCredential;
@@ -50,16 +50,30 @@ function createCredential(
   }
   if (typeof setting === 'string') return textCredential(setting, scheme, context);
 
+  if (setting.prefix) {
+    const { prefix, ...rest } = setting;
+    if (
+      (scheme.type === 'apiKey' || scheme.type === 'bearer') &&
+      !OAUTH_KEYS.some((key) => rest[key]) &&
+      !rest.username
+    )
+      return createCredential(rest, { ...scheme, prefix }, context);
+    throw settingError(
+      context,
+      '"prefix" is for an API key or a bearer token, and not for OAuth or a password. Remove it.',
+    );
+  }
   if (setting.perUser) return personalCredential(setting, scheme, context);
 
-  const { command, login, handler, aws, username = '', password = '' } = setting;
+  const { token, command, login, handler, aws, username = '', password = '' } = setting;
   const others = [...METHOD_KEYS, ...OAUTH_KEYS, 'username' as const].filter((key) => setting[key]);
-  if ((command ?? login ?? handler ?? aws) && others.length > 1) {
+  if ((token ?? command ?? login ?? handler ?? aws) && others.length > 1) {
     throw settingError(
       context,
       `"${others[0]}" and "${others[1]}" are two ways to sign in. Keep one.`,
     );
   }
+  if (token) return textCredential(token, scheme, context);
   if (command) return tokenCredential(placementOf(scheme), commandSource(command, context));
   if (login) return loginCredential(login, scheme, context);
   if (handler) return handlerCredential(handler, scheme, context);

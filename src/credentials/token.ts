@@ -20,10 +20,12 @@ export interface TokenSource {
 }
 
 export function placementOf(scheme: SecurityScheme): Placement {
-  if (scheme.type === 'apiKey') return { in: scheme.in, name: scheme.name, prefix: '' };
+  const spaced = (word = '') => word.replace(/(?<=[^ =])$/, ' ');
+  if (scheme.type === 'apiKey')
+    return { in: scheme.in, name: scheme.name, prefix: spaced(scheme.prefix) };
   const word =
     scheme.type === 'bearer' ? scheme.prefix : scheme.type === 'basic' ? 'Basic' : 'Bearer';
-  return { in: 'header', name: 'Authorization', prefix: `${word} ` };
+  return { in: 'header', name: 'Authorization', prefix: spaced(word) };
 }
 
 export function faultOfPlacement({ in: location, name }: Slot): string | undefined {

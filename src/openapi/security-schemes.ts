@@ -8,6 +8,8 @@ type SchemeKind =
       type: 'apiKey';
       in: 'header' | 'query' | 'cookie';
       name: string;
+      /** The word before the key, which only the config can state. */
+      prefix?: string;
       isAws?: boolean;
       isS3?: boolean;
     }

@@ -44,6 +44,26 @@ test.each([
     { key: 'header-key' },
   ],
   ['an optional credential', [{}, { header: [] }], KEYS, { key: 'header-key' }],
+  [
+    'a bearer token for an OAuth scheme',
+    [{ oauth: [] }],
+    { bearer: 'abcd' },
+    { authorization: 'Bearer abcd' },
+  ],
+  [
+    'no bearer token beside a scheme that is configured',
+    [{ oauth: [] }, { header: [] }],
+    { bearer: 'abcd', ...KEYS },
+    { key: 'header-key' },
+  ],
+  ['no bearer token for a key', [{ header: [] }], { bearer: 'abcd' }, {}],
+  ['no bearer token for an empty list', [], { bearer: 'abcd' }, {}],
+  [
+    'a key after its prefix',
+    [{ header: [] }],
+    { header: { prefix: 'id=', token: 'abcd' } },
+    { key: 'id=abcd' },
+  ],
   ['nothing for an empty list', [], KEYS, {}],
   ['nothing for an empty credential', [{ bearer: [] }], { bearer: '' }, {}],
   [

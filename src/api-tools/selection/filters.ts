@@ -8,6 +8,7 @@ import { type Operation, routeOf } from '../../openapi/operation.js';
 interface NamedOperation {
   operation: Operation;
   name: string;
+  fullName?: string;
 }
 
 interface Criterion {
@@ -24,7 +25,7 @@ const CRITERIA: Record<Exclude<keyof FilterConfig, 'extensions'>, Criterion> = {
   methods: { valuesOf: ({ operation }) => [operation.method], matcherFor: inAnyCase },
   paths: { valuesOf: ({ operation }) => [operation.path], matcherFor: globMatcher },
   operations: {
-    valuesOf: ({ operation, name }) => [name, ...keysOf(operation)],
+    valuesOf: ({ operation, name, fullName = name }) => [name, fullName, ...keysOf(operation)],
     matcherFor(wanted) {
       const route = normalRoute(wanted);
       const pattern = new RegExp(`^${route.split('*').map(escapeRegExp).join('.*')}$`, 's');

@@ -86,12 +86,18 @@ function merged(entries: readonly SettingsEntry[], warn: Warn): OperationSetting
   };
 }
 
-/** Finds operations by operationId, as `GET /books`, or else by the generated name. */
+/** Finds operations by operationId, as `GET /books`, or else by the generated name, short or full. */
 export function operationFinder({ config, operations }: Api): (written: string) => Operation[] {
-  const names = once(() => nameOperations(operations, config.prefix, () => undefined));
+  const names = once(() =>
+    [config, { prefix: config.prefix }].map((naming) =>
+      nameOperations(operations, naming, () => undefined),
+    ),
+  );
   return (written) => {
     const wanted = [written, normalRoute(written)];
     const byKey = operations.filter((one) => keysOf(one).some((text) => wanted.includes(text)));
-    return byKey.length > 0 ? byKey : operations.filter((_, index) => names()[index] === written);
+    return byKey.length > 0
+      ? byKey
+      : operations.filter((_, index) => names().some((all) => all[index] === written));
   };
 }

@@ -1,4 +1,5 @@
 import { hash } from 'node:crypto';
+import type { ApiEntry } from '../../config/api-entries.js';
 import { type Operation, routeOf } from '../../openapi/operation.js';
 
 export const SEARCH_TOOLS = {
@@ -25,13 +26,19 @@ const HASH_LENGTH = 8;
  */
 export function nameOperations(
   operations: readonly Operation[],
-  prefix: string | undefined,
+  { prefix, names }: Pick<ApiEntry['config'], 'prefix' | 'names'>,
   chosenName: (operation: Operation) => string | undefined,
 ): string[] {
-  const wanted = operations.map((operation) => {
-    const name = `${prefix ? `${prefix}_` : ''}${chosenName(operation) ?? plainName(operation)}`;
-    return /^[\d-]/.test(name) ? `_${name}` : name;
-  });
+  const prefixed = (name: string) =>
+    `${prefix ? `${prefix}_` : ''}${name}`.replace(/^(?=[\d-])/, '_');
+  let wanted = operations.map((one) => prefixed(chosenName(one) ?? plainName(one)));
+  if (names === 'short') {
+    const short = operations.map((one) => (chosenName(one) ? undefined : shortName(one)));
+    wanted = shortened(
+      wanted,
+      short.map((name) => name && prefixed(name)),
+    );
+  }
   const counts = countOf([...Object.values(SEARCH_TOOLS), ...wanted]);
   // An overload gives way to an operation of `paths`.
   const overloads = countOf(wanted.filter((_name, index) => operations[index]?.isOverload));
@@ -51,6 +58,35 @@ export function nameOperations(
       return unique;
     }
   });
+}
+
+/** Takes each short name that fits and that nothing else has, as its short or its full name. */
+function shortened(full: readonly string[], short: readonly (string | undefined)[]): string[] {
+  const reserved = [...Object.values(SEARCH_TOOLS), ...Object.values(SCRIPT_TOOLS)];
+  const counts = countOf([...reserved, ...full, ...short.map((name) => name ?? '')]);
+  return full.map((name, index) => {
+    const other = short[index];
+    return other && other.length <= LONGEST_NAME && counts.get(other) === 1 ? other : name;
+  });
+}
+
+/** The operationId without the route that FastAPI appends, or with no id the words of a summary in Latin letters. */
+export function shortName({ operationId, path, summary = '' }: Operation): string | undefined {
+  if (operationId) {
+    const route = path.replace(/\W/g, '_');
+    return new RegExp(`^(\\w+)${route}_(get|put|post|delete|patch|head|options)$`).exec(
+      operationId,
+    )?.[1];
+  }
+  const text = summary
+    .toLowerCase()
+    .normalize('NFKD')
+    .replace(/\p{M}|['’]/gu, '');
+  if (/(?![a-z])\p{L}/u.test(text)) return undefined;
+  return text
+    .match(/[a-z\d]+/g)
+    ?.filter((word) => !/^(an?|the)$/.test(word))
+    .join('_');
 }
 
 function countOf(names: readonly string[]): Map<string, number> {

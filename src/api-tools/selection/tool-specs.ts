@@ -9,6 +9,8 @@ import { nameOperations } from './tool-names.js';
 /** What the document and the config say of one tool. */
 export interface ToolSpec {
   name: string;
+  /** The name without `names: short`, which filters match too. */
+  fullName?: string;
   operation: Operation;
   settings?: OperationSettings;
   /** The config's `reads` matches the tool. */
@@ -24,12 +26,20 @@ export function toolSpecs(api: Api, warn: Warn): ToolSpec[] {
     written,
     name,
   ]);
-  const names = cachedJson(api.cache, ['names', api.document.digest, config.prefix, chosen], () =>
-    nameOperations(operations, config.prefix, (one) => settings.get(one)?.name),
-  );
+  const namesAs = (names: typeof config.names) =>
+    cachedJson(api.cache, ['names', api.document.digest, config.prefix, names, chosen], () =>
+      nameOperations(
+        operations,
+        { prefix: config.prefix, names },
+        (one) => settings.get(one)?.name,
+      ),
+    );
+  const fullNames = namesAs('full');
+  const names = config.names === 'short' ? namesAs('short') : fullNames;
   const specs = operations.map(
     (operation, index): ToolSpec => ({
       name: names[index] ?? '',
+      fullName: fullNames[index],
       operation,
       settings: settings.get(operation),
     }),

@@ -14,6 +14,8 @@ export interface BaseUrlQuestion {
   servers: readonly unknown[];
   /** What the user's address led to. */
   documentUrl: URL;
+  /** What the user gave, where that may be the API itself. */
+  address?: URL;
   reads: readonly Read[];
   probe: Probe;
   /** A secret of the command line went with the download. */
@@ -24,7 +26,7 @@ export interface BaseUrlQuestion {
 export async function findBaseUrl(
   question: BaseUrlQuestion,
 ): Promise<{ url?: URL; note?: string }> {
-  const { named, servers, documentUrl, probe, hasSecret } = question;
+  const { named, servers, documentUrl, address, probe, hasSecret } = question;
   const listed = [named, ...servers.map((one) => chooseServer([one], {}, documentUrl))].find(
     (url) => url?.origin === probe.origin,
   );
@@ -39,20 +41,36 @@ export async function findBaseUrl(
           note: `The document names ${named ? shown(named) : 'no server'}, but ${reason}, so baseUrl is ${shown(url)}.`,
         };
 
-  for (const base of basesFrom(first, documentUrl)) {
+  const given = address && new URL(probe.origin + address.pathname.replace(/\/$/, ''));
+  const bases = basesFrom(first, documentUrl);
+  // The address counts where the document lies above it, and names no path of its own.
+  const isKept =
+    given &&
+    first.pathname === '/' &&
+    !documentUrl.pathname.startsWith(given.pathname.replace(/\/?$/, '/'));
+  const found: { base: URL; read: Read; outcome: Finding }[] = [];
+  let isAddressMissing = false;
+  for (const base of isKept ? [...bases, given] : bases) {
     for (const read of reads) {
       const outcome = await probe.read(read, base);
       outcomes.push(outcome);
+      if (base === given) isAddressMissing ||= outcome.kind === 'missing';
       if (!isLikeAnApi(outcome)) continue;
       if (outcome.kind === 'answered' && base === listed) return choose(base, 'lists this one too');
       const nonsense = await probe.readNonsense(base);
-      if (nonsense.kind !== outcome.kind || nonsense.status !== outcome.status)
+      if (nonsense.kind === outcome.kind && nonsense.status === outcome.status) continue;
+      if (outcome.kind === 'answered')
         return choose(base, `${read.tool.name} is at the origin that gave it`);
+      found.push({ base, read, outcome });
     }
-    // Only "not found" is a reason to look under another path.
-    if (outcomes.some((one) => isLikeAnApi(one) && one.kind !== 'failed')) break;
+    // With no credential, a read that asks for one is as good as a success.
+    if (!hasSecret && found.some(({ outcome }) => outcome.status === 401)) break;
   }
 
+  const best = found.find(({ outcome }) => outcome.kind === 'refused') ?? found[0];
+  if (best) return choose(best.base, `${best.read.tool.name} is at the origin that gave it`);
+  if (isKept && !isAddressMissing && (listed || !named))
+    return choose(given, 'you gave this address');
   if (listed) return choose(listed, 'lists this one too');
   // A file host that wants the URL's own password refuses everything else too.
   const isApi = (one: Finding) =>

@@ -16,13 +16,15 @@ import { bodyText, type HttpResponse } from '../../upstream/http-response.js';
 import { documentLinks } from './document-links.js';
 import { namesFile, usualPlaces } from './usual-places.js';
 
-const MOST_TRIES = 120;
+const MOST_TRIES = 130;
 const MOST_LINKS_OF_A_PAGE = 10;
 
 export interface FoundDocument {
   /** What to ask for at each start. */
   url: URL;
   download: Download;
+  /** What the user gave, where that is neither the document nor a web page. */
+  address?: URL;
 }
 
 interface Client {
@@ -36,6 +38,7 @@ export async function findDocument(given: URL, client: Client): Promise<FoundDoc
   const queue = [given, ...usualPlaces(given)];
   const tried = new Map<string, HttpResponse | CallError>();
   const elsewhere: URL[] = [];
+  let address: URL | undefined;
   for (let url = queue.shift(); url && tried.size < MOST_TRIES; url = queue.shift()) {
     const target = url.pathname + url.search;
     if (tried.has(target)) continue;
@@ -43,7 +46,8 @@ export async function findDocument(given: URL, client: Client): Promise<FoundDoc
     tried.set(target, answer);
     if (answer instanceof CallError) {
       if (url !== given) continue;
-      const message = `Cannot download the document. ${answer.message}`;
+      const advice = /certificate/i.test(answer.message) ? ' init takes a CA as --ca FILE.' : '';
+      const message = `Cannot download the document. ${answer.message}${advice}`;
       throw new SetupError({ place: placeOf(given), message });
     }
 
@@ -53,8 +57,9 @@ export async function findDocument(given: URL, client: Client): Promise<FoundDoc
     const isNamedFile = url === given && namesFile(url) && /^\s*[^<\s]/.test(text);
     if (isNamedFile || isDocument(text) || (await documentInPage(text, end))) {
       const charset = charsetOf(answer.headers['content-type'] ?? '');
-      return { url, download: { bytes: answer.body, charset, url: end } };
+      return { url, download: { bytes: answer.body, charset, url: end }, address };
     }
+    if (url === given && !/^\s*</.test(text)) address = given;
     const links = documentLinks(text, answer.headers.link ?? '', end)
       .filter((link) => link.isStated || link.url.origin === end.origin || namesFile(link.url))
       .map((link) => link.url)

@@ -23,7 +23,7 @@ export interface Finding {
   isJson?: boolean;
 }
 
-/** Sends GETs to one origin, the one that gave the document, and follows no redirect. Nothing is asked twice. */
+/** Sends GETs to one origin, which the user has named, and follows no redirect. Nothing is asked twice. */
 export class Probe {
   readonly #outcomes = new Map<string, Promise<Finding>>();
 

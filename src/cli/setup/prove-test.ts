@@ -4,6 +4,8 @@ import { needsCredential, type Read } from './first-test.js';
 import type { Finding, Probe } from './probe.js';
 
 const MOST_READS = 8;
+/** A credential may be good for only a small part of an API. */
+const MOST_REFUSALS = 24;
 
 export interface ChosenTest {
   test?: Read;
@@ -39,8 +41,21 @@ export async function provenTest(
     test,
     note: `Tried the test, ${test.tool.name}: ${finding}`,
   });
-  for (const read of reads.slice(0, MOST_READS)) {
+  const refusals: Read[] = [];
+  const waiting = [...reads];
+  while (tried.length - refusals.length < MOST_READS && refusals.length < MOST_REFUSALS) {
+    const read = takeNext(waiting, refusals);
+    if (!read) break;
     const outcome = await probe.read(read, base);
+    if (
+      outcome.kind === 'none' &&
+      tried.length === 0 &&
+      (await probe.readNonsense(base)).kind === 'none'
+    ) {
+      const { test, note } = untriedTest(reads, credentials);
+      return { test, note: `${base.origin} does not answer. ${note}` };
+    }
+    if (outcome.kind === 'refused' && isGiven) refusals.push(read);
     tried.push([read, outcome]);
     if (outcome.kind === 'refused' && !isGiven && isDeclared) break;
     if (outcome.kind !== 'answered') continue;
@@ -52,6 +67,13 @@ export async function provenTest(
 
   const first = (...kinds: Finding['kind'][]) => tried.find(([, one]) => kinds.includes(one.kind));
   const [refused, answered] = [first('refused'), first('answered')];
+  // A 403 is about rights. After a 401, a test that passes might hide a wrong credential.
+  const lacksOnlyRights = isGiven && tried.every(([, { status }]) => status !== 401);
+  if (refused && answered && lacksOnlyRights)
+    return chosen(
+      answered[0],
+      `it answers, but also with no credential, so a wrong one may pass. ${refused[0].tool.name} refuses yours, with HTTP ${refused[1].status}.`,
+    );
   if (refused) {
     const [read, { status }] = refused;
     const finding = isGiven
@@ -70,4 +92,13 @@ export async function provenTest(
   return tried.length > 0
     ? { note: 'Each read that was tried redirects or does not end, so there is no test.' }
     : untriedTest(reads, credentials);
+}
+
+/** Removes and gives the first read of a part of the API that has not refused the credential, or else the first. */
+function takeNext(waiting: Read[], refused: readonly Read[]): Read | undefined {
+  const partOf = ({ tool: { operation } }: Read) =>
+    operation.tags[0] ?? operation.path.split('/')[1];
+  const closed = new Set(refused.map(partOf));
+  const index = waiting.findIndex((read) => !closed.has(partOf(read)));
+  return waiting.splice(Math.max(index, 0), 1)[0];
 }

@@ -1,6 +1,7 @@
 import type { Api } from '../../api-tools/api.js';
 import type { OperationTool } from '../../api-tools/operation-tool.js';
-import { parseHttpUrl } from '../../base/files.js';
+import { toolSpecs } from '../../api-tools/selection/tool-specs.js';
+import { isHttpUrl, parseHttpUrl } from '../../base/files.js';
 import { literal } from '../../base/placeholders.js';
 import { namesSecret } from '../../base/secrets/secret-signs.js';
 import { oneLine, shorten } from '../../base/wording.js';
@@ -8,7 +9,7 @@ import { namesakeOfScriptTool } from '../../code-mode/script-tools.js';
 import { isSameSlot } from '../../openapi/operation.js';
 import { readSecuritySchemes } from '../../openapi/security-schemes.js';
 import type { Read } from './first-test.js';
-import { isSecretHeader, type Pair, splitSecretQuery } from './given-secrets.js';
+import { isSecretHeader, type Pair, splitSecretQuery, urlPieces } from './given-secrets.js';
 import { starterCredential } from './starter-credentials.js';
 import { suggestedReads } from './suggested-reads.js';
 import type { Aim } from './try-config.js';
@@ -21,6 +22,7 @@ export interface StarterInput extends Omit<Aim, 'notes'> {
   spec: string;
   schemaLocation: string;
   headers: readonly Pair[];
+  ca?: string;
   mode?: string;
   readOnly?: boolean;
 }
@@ -68,11 +70,18 @@ export function starterConfig(input: StarterInput): Starter {
       : `baseUrl: ${scalar(given || (url ?? STAND_IN_URL))}${lacksBaseUrl ? '  # the document names no server: put yours here' : ''}`;
   const values: Record<string, string> = {};
   // A variable's name is what marks its value as one to hide.
-  const secretLine = ([key, value]: Pair) => {
-    const line = `${scalar(key)}: ${namesSecret(key) ? variable(key) : variable(key, 'secret')}`;
+  const kept = ([key, value]: Pair, ...words: string[]) => {
+    const placeholder = variable(...words, key, namesSecret(key) ? '' : 'secret');
     values[variables.at(-1) ?? ''] = value;
-    return line;
+    return placeholder;
   };
+  const secretLine = (pair: Pair) => `${scalar(pair[0])}: ${kept(pair)}`;
+  const pieces = isHttpUrl(spec) ? urlPieces(spec) : [];
+  const specValue = pieces.every((piece) => typeof piece === 'string')
+    ? scalar(spec)
+    : JSON.stringify(
+        pieces.map((one) => (typeof one === 'string' ? literal(one) : kept(one, 'spec'))).join(''),
+      );
   const headers = input.headers.map((header) =>
     isSecretHeader(header) ? secretLine(header) : header.map(scalar).join(': '),
   );
@@ -83,7 +92,7 @@ export function starterConfig(input: StarterInput): Starter {
   const moved = input.replacedOrigin && { from: input.replacedOrigin, to: new URL(given).origin };
   const signInOrigins: string[] = [];
   const hasMarks = api.operations.some((operation) => operation.extension('x-mcp') === false);
-  const reads = suggestedReads(tools);
+  const reads = suggestedReads(toolSpecs(api, () => {}));
   const steps = new Set<string>();
   // A second variable for what the command line has given would ask for it again.
   const filled = [
@@ -114,8 +123,12 @@ export function starterConfig(input: StarterInput): Starter {
     '',
     'openapi:',
     ...indented([
-      `spec: ${scalar(spec)}`,
+      `spec: ${specValue}`,
       baseUrl,
+      ...block('tls:', input.ca ? [`ca: ${scalar(input.ca)}`] : []),
+      ...(api.config.names
+        ? [`names: ${api.config.names}  # by summary, or without the route in an operationId`]
+        : []),
       readOnly
         ? 'readOnly: true'
         : '# readOnly: true  # serve only the operations that change nothing',

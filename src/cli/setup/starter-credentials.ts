@@ -49,6 +49,9 @@ export function starterCredential(
       ],
     };
   }
+  const prefix = scheme.type === 'apiKey' && scheme.in === 'header' && prefixOf(scheme);
+  if (prefix)
+    return { lines: block(`${key}:`, [`prefix: ${scalar(prefix)}`, `token: ${variable(name)}`]) };
   if (scheme.type !== 'oauth') return { lines: token() };
 
   const { flows, discoveryUrl } = scheme;
@@ -84,6 +87,21 @@ export function starterCredential(
     ...signIn(`${key}:  # or a token that you have, in place of these lines`, fields, flows[flow]),
     step: `Register a client with the API's provider${register}. Then log in: npx openapi-mcp login`,
   };
+}
+
+/** The word before a key, which OpenAPI lets a document state only in prose. */
+function prefixOf({ name, description = '' }: { name: string; description?: string }) {
+  const named =
+    /\b(?:prefix(?:ed)?|prepend(?:ed)?|preceded)(?: with| by)?(?: the word)?:? ["'`*]+([A-Za-z][\w-]*) ?["'`*]/i.exec(
+      description,
+    );
+  if (!/^authorization$/i.test(name))
+    return /^bearer$/i.test(named?.[1] ?? '') ? named?.[1] : undefined;
+  const shown =
+    /(?:["'`]|Authorization: )(?!Basic|Authorization)([A-Za-z][\w-]*) (?:[<{[$]|(?:YOUR|[Xx]{3})\w*)[^\s:,]*(?:["'`]|\.?$)/m.exec(
+      description,
+    );
+  return (named ?? shown ?? /\b(Bearer)\b/.exec(description))?.[1];
 }
 
 /** The password for a user's own server must not go to its maker's token URL. */

@@ -1,4 +1,4 @@
-// The base URL and the test of a new config, tried wherever the document came from the API's own origin.
+// The base URL and the test of a new config, tried on the origin that the user has named.
 
 import type { Api } from '../../api-tools/api.js';
 import type { OperationTool } from '../../api-tools/operation-tool.js';
@@ -6,6 +6,7 @@ import { readSecuritySchemes } from '../../openapi/security-schemes.js';
 import { chooseServer } from '../../openapi/servers.js';
 import type { Flags } from '../flags.js';
 import { findBaseUrl } from './find-base-url.js';
+import type { FoundDocument } from './find-document.js';
 import { type Read, testableReads } from './first-test.js';
 import { isSecretHeader, splitSecretQuery } from './given-secrets.js';
 import { Probe } from './probe.js';
@@ -21,15 +22,18 @@ export interface Aim {
   notes: string[];
 }
 
-/** `source` is the URL that gave the document, if any did. */
+/** `source` is absent for a document in a file. */
 export async function aimAt(
   api: Api,
   tools: readonly OperationTool[],
-  source: URL | undefined,
+  source: FoundDocument | undefined,
   flags: Pick<Flags, 'baseUrl' | 'header'>,
 ): Promise<Aim> {
   const reads = testableReads(tools);
-  const probe = source && new Probe(api, homeOf(source, api.document.url));
+  const home = flags.baseUrl
+    ? new URL(flags.baseUrl).origin
+    : source && homeOf(source.url, api.document.url);
+  const probe = home ? new Probe(api, home) : undefined;
   const hasSecret =
     (flags.header ?? []).some(isSecretHeader) ||
     splitSecretQuery(flags.baseUrl ?? '').secrets.length > 0;
@@ -39,9 +43,9 @@ export async function aimAt(
 
   let found: { url?: URL; note?: string } = {};
   if (flags.baseUrl) found = withBasePath(new URL(flags.baseUrl), api);
-  else if (probe && operation && servers.size === 1) {
+  else if (source && probe && operation && servers.size === 1) {
     const question = { named, servers: operation.servers, reads, probe, hasSecret };
-    found = await findBaseUrl({ ...question, documentUrl: source });
+    found = await findBaseUrl({ ...question, documentUrl: source.url, address: source.address });
   }
 
   const base = found.url ?? (reads[0] && api.baseUrlOf(reads[0].tool.operation));

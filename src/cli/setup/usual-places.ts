@@ -27,6 +27,9 @@ const PLACES = [
   'swagger.v1.json', // Gitea, Forgejo
   'server/specs/oas', // Directus
   'api/docs', // PowerDNS
+  'openapi/v2', // Kubernetes
+  'docs/openapi',
+  'api/v1/_openapi', // Superset, Flask-AppBuilder
   'netdata-swagger.json',
   ...['api/v1', 'api/v2', 'v1'].flatMap((base) => [`${base}/openapi.json`, `${base}/swagger.json`]),
   'docs',
