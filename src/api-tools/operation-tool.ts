@@ -33,6 +33,8 @@ export interface Listing {
   tool: ListedTool;
   /** About how many characters it has as JSON. */
   length: number;
+  /** How many of those are examples and the meanings of enums. */
+  hintLength: number;
 }
 
 /** One operation as a tool. Nothing about it is built until it is listed or called. */
@@ -182,7 +184,7 @@ export class OperationTool implements RunnableTool {
     if (this.listing) return this.listing;
     const { name, annotations } = this;
     const description = this.description(LONGEST_DESCRIPTION);
-    const { schema, length, isPortable } = this.#render();
+    const { schema, length, hintLength, isPortable } = this.#render();
     const tool = {
       name,
       description,
@@ -192,7 +194,7 @@ export class OperationTool implements RunnableTool {
       annotations,
       _meta: this.settings && ownAnnotations(annotations),
     };
-    this.listing = { tool, length: length + description.length + FRAME_LENGTH };
+    this.listing = { tool, length: length + description.length + FRAME_LENGTH, hintLength };
     return this.listing;
   }
 }

@@ -44,6 +44,7 @@ export interface Parameter extends Serialization {
   required: boolean;
   description?: string;
   schema: unknown;
+  examples?: readonly unknown[];
   /** Set where `content` takes the place of a style. */
   content?: Media;
   /** Set where a path variable spans segments: `**`, or a pattern such as `shelves/*`. */
@@ -60,6 +61,7 @@ export interface Media {
   isRange: boolean;
   kind: 'json' | 'form' | 'multipart' | 'text' | 'binary';
   schema: unknown;
+  examples?: readonly unknown[];
   encoding: ReadonlyMap<string, FieldEncoding>;
   /** The name of the root element, where the schema gives none. */
   xmlRoot?: string;

@@ -8,6 +8,7 @@ import {
 } from '../base/json/json.js';
 import { cached } from '../base/once.js';
 import type { OpenApiDocument } from './document.js';
+import { examplesOf } from './examples.js';
 import { isSameSlot, type Location, type Parameter } from './operation.js';
 import { declaredSegments, type PathVariable, templateVariables } from './path-template.js';
 import { DocumentFault } from './references.js';
@@ -95,6 +96,7 @@ export class ParameterReader {
       required: isRequired || location === 'path',
       description: asText(object.description),
       schema: content?.schema ?? (isSwaggerStyle ? swaggerSchema(object) : object.schema),
+      examples: examplesOf(object, this.document.references) ?? content?.examples,
       content,
       segments: location === 'path' ? declaredSegments(object) : undefined,
       headerPrefix: location === 'header' ? headerPrefixOf(object) : undefined,

@@ -1,5 +1,6 @@
 import { asArray, asObject, asText, isObject, type JsonObject, own } from '../base/json/json.js';
 import { essenceOf, isJsonType, isTextType } from '../base/media-type.js';
+import { examplesOf } from './examples.js';
 import type { FieldEncoding, Media, RequestBody } from './operation.js';
 import type { References } from './references.js';
 import { readSerialization } from './serialization.js';
@@ -72,7 +73,8 @@ function readMedia(written: string, object: JsonObject, references: References):
   const mediaType = concreteType(written, () => references.objectAt(schema));
   const kind = kindOf(mediaType, () => references.objectAt(schema));
   const isRange = written.includes('*');
-  return { mediaType, isRange, kind, schema, encoding: readEncoding(object.encoding) };
+  const examples = examplesOf(object, references);
+  return { mediaType, isRange, kind, schema, examples, encoding: readEncoding(object.encoding) };
 }
 
 /** A range, such as `text/*`, cannot be sent, and neither can a list or a stray word. */

@@ -34,7 +34,7 @@ export function swaggerBody(declared: JsonObject[], consumes: unknown): JsonObje
     ? bodyOfFields(bodies)
     : (bodies.findLast(({ schema }) => schema) ?? bodies.at(-1));
   if (!body) return formBody(parameters, mediaTypes);
-  const media = { schema: body.schema ?? (body.type && swaggerSchema(body)) };
+  const media = { ...body, schema: body.schema ?? (body.type && swaggerSchema(body)) };
   const offered = mediaTypes.length > 0 ? mediaTypes : ['application/json'];
   const content = Object.fromEntries(offered.map((type) => [type, media]));
   return { content, required: body.required, description: body.description };

@@ -1,7 +1,7 @@
 // What a list of alternative shapes lets a value, a field or an item be.
 
 import type { JsonObject } from '../base/json/json.js';
-import { matchesEmptyText } from './patterns.js';
+import { matchesText } from './patterns.js';
 import { ANYTHING, allowsType, type JsonType, type Parts, type Shape } from './shape.js';
 
 export function allows(shapes: readonly Shape[], type: JsonType): boolean {
@@ -20,7 +20,7 @@ export function allowsEmptyText(shape: Shape, formats: RegExp | undefined): bool
   const { minLength = 0, format, pattern } = shape.keywords;
   if (!allowsText(shape, '') || Number(minLength) > 0 || formats?.test(String(format)))
     return false;
-  if (typeof pattern === 'string' && !matchesEmptyText(pattern)) return false;
+  if (typeof pattern === 'string' && !matchesText(pattern, '')) return false;
   return shape.parts().anyOf?.some((alternative) => allowsEmptyText(alternative, formats)) ?? true;
 }
 

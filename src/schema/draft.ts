@@ -1,4 +1,12 @@
-import { asArray, asText, isObject, type JsonObject, mapValues } from '../base/json/json.js';
+import {
+  asArray,
+  asObject,
+  asText,
+  isEmpty,
+  isObject,
+  type JsonObject,
+  mapValues,
+} from '../base/json/json.js';
 import { isUsablePattern, readKeywords, readTypes } from './keywords.js';
 import type { JsonType } from './shape.js';
 
@@ -9,6 +17,8 @@ export interface Draft {
   keywords: JsonObject;
   description?: string;
   title?: string;
+  examples?: readonly unknown[];
+  enumSchema?: JsonObject;
   readOnly: boolean;
   required: string[];
   properties?: Map<string, unknown>;
@@ -37,6 +47,8 @@ export function draftOf(schema: JsonObject): Draft {
     keywords: readKeywords(schema),
     description: asText(schema.description),
     title: asText(schema.title),
+    examples: examplesIn(schema),
+    enumSchema: schema.enum ? schema : undefined,
     readOnly: schema.readOnly === true,
     required: asArray(schema.required).map(String),
     properties: properties && new Map(properties),
@@ -48,6 +60,14 @@ export function draftOf(schema: JsonObject): Draft {
     anyOf: alternatives.length > 0 ? alternatives : undefined,
     base: schema.discriminator && alternatives.length === 0 ? schema : undefined,
   };
+}
+
+function examplesIn({ example, examples, 'x-example': extension }: JsonObject) {
+  if ((example ?? examples ?? extension) === undefined) return undefined;
+  const listed = isObject(examples)
+    ? Object.values(examples).map((one) => asObject(one).value)
+    : asArray(examples);
+  return [example, extension, ...listed];
 }
 
 /** Many documents write `items: [X]` for a list of X, so X is listed beside "anything". */
@@ -68,7 +88,7 @@ export function hasSubschemas(draft: Draft): boolean {
 /** Whether the draft leaves the set of valid values as it is, and at most describes them. */
 export function onlyDescribes(draft: Draft): boolean {
   if (draft.types || draft.nullable || hasSubschemas(draft)) return false;
-  return Object.keys(draft.keywords).every((keyword) => keyword === 'examples');
+  return isEmpty(draft.keywords);
 }
 
 /**
@@ -84,6 +104,8 @@ export function mergeDrafts(first: Draft, second: Draft): Draft {
     keywords: { ...first.keywords, ...second.keywords },
     description: second.description ?? first.description,
     title: second.title ?? first.title,
+    examples: second.examples ?? first.examples,
+    enumSchema: second.enumSchema ?? first.enumSchema,
     readOnly: first.readOnly || second.readOnly,
     required: [...first.required, ...second.required],
     properties: mergeMaps(first.properties, second.properties),
@@ -96,17 +118,18 @@ export function mergeDrafts(first: Draft, second: Draft): Draft {
   };
 }
 
-const DESCRIBING = /^(default|examples|deprecated|format)$/;
+const DESCRIBING = /^(default|deprecated|format)$/;
 
 /** Before OpenAPI 3.1, what stands beside a `$ref` refuses nothing. What it tells is still of use. */
 export function withoutConstraints(siblings: Draft, target: Draft): Draft {
   const keywords = Object.entries(siblings.keywords).filter(([name]) => DESCRIBING.test(name));
-  const { nullable, description, title, readOnly, properties } = siblings;
+  const { nullable, description, title, examples, readOnly, properties } = siblings;
   const added = [...(properties ?? [])].filter(([name]) => !target.properties?.has(name));
   return {
     nullable,
     description,
     title,
+    examples,
     readOnly,
     keywords: Object.fromEntries(keywords),
     required: [],

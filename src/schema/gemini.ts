@@ -5,6 +5,8 @@ import { decodePercent } from '../base/decode.js';
 import { stringifyExact } from '../base/json/exact-json.js';
 import { asArray, asObject, isEmpty, type JsonObject, mapValues, own } from '../base/json/json.js';
 import { pointerSteps, valueAt } from '../base/json/pointer.js';
+import { isOfType } from './keywords.js';
+import type { JsonType } from './shape.js';
 
 const KEPT: Record<string, readonly string[]> = {
   string: ['minLength', 'maxLength', 'pattern'],
@@ -37,7 +39,7 @@ export function forGemini(root: JsonObject): JsonObject {
     return [...parts, own].reduce(merged, {});
   }
 
-  function convert(written: unknown, outer: readonly unknown[]): JsonObject {
+  function convert(written: unknown, outer: readonly unknown[], isAlternative = false): JsonObject {
     const open = [...outer];
     const { anyOf, oneOf, ...schema } = flatten(written, open);
     const alternatives = asArray(anyOf ?? oneOf);
@@ -49,12 +51,21 @@ export function forGemini(root: JsonObject): JsonObject {
     const members: JsonObject[] =
       alternatives.length > 0
         ? alternatives
-            .map((one) => convert({ allOf: [schema, one] }, open))
+            .map((one) => convert({ allOf: [schema, one] }, open, true))
             .flatMap((one) => (one.anyOf ? asArray(one.anyOf).map(asObject) : [one]))
         : typesOf(schema).map((type) => typed(schema, type, open));
     const real = members.filter(({ type }) => type !== 'null');
+    if (isAlternative && real.length === 0) return { type: 'null' };
     const [first = { type: 'string' }, ...others] = real;
-    const leading = real.length < members.length ? { ...first, nullable: true } : first;
+    // An alternative's own description would hide that of the whole.
+    const description = String(first.description).startsWith(String(schema.description ?? ''))
+      ? first.description
+      : [schema.description, first.description].filter(Boolean).join(' ');
+    const leading = {
+      ...first,
+      description,
+      ...(real.length < members.length && { nullable: true }),
+    };
     const brief = others.map((one) =>
       one.description === first.description ? { ...one, description: undefined } : one,
     );
@@ -68,13 +79,15 @@ export function forGemini(root: JsonObject): JsonObject {
       !isTextEnum &&
       values.length > 0 &&
       `One of: ${values.map((value) => stringifyExact(value)).join(', ')}.`;
+    const example = asArray(schema.examples).find((one) => isOfType(one, type as JsonType));
+    const shown = example !== undefined && `Example: ${stringifyExact(example)}`;
     const properties = mapValues(asObject(schema.properties), (field) => convert(field, open));
     const required = asArray(schema.required).filter((name) =>
       Object.hasOwn(properties, String(name)),
     );
     return {
       type,
-      description: [schema.description, told].filter(Boolean).join(' ') || undefined,
+      description: [schema.description, told, shown].filter(Boolean).join(' ') || undefined,
       ...Object.fromEntries((own(KEPT, type) ?? []).map((keyword) => [keyword, schema[keyword]])),
       ...(isTextEnum && { enum: values.map(String) }),
       ...(type === 'string' && schema.format === 'date-time' && { format: schema.format }),

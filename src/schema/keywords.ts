@@ -1,5 +1,5 @@
 import { isLongNumberText } from '../base/json/exact-json.js';
-import { asArray, asText, isEmpty, isObject, type JsonObject } from '../base/json/json.js';
+import { asArray, isObject, type JsonObject } from '../base/json/json.js';
 import type { JsonType } from './shape.js';
 
 const TYPE_SPELLINGS: Record<JsonType, string[]> = {
@@ -16,9 +16,6 @@ const TYPES = new Map(
     spellings.map((spelling) => [spelling, type as JsonType] as const),
   ),
 );
-
-const LONGEST_EXAMPLE = 80;
-const LONGEST_OBJECT_EXAMPLE = 160;
 
 /** The types that a schema names. One unknown name makes it any type, which refuses nothing. */
 export function readTypes(type: unknown): JsonType[] | undefined {
@@ -61,26 +58,6 @@ const readName: Reader = (value, keywords, name) => {
   if (typeof value === 'string' && value !== '') keywords[name] = value;
 };
 
-const readExample: Reader = (value, keywords, name) => {
-  const example = name === 'examples' ? asArray(value)[0] : value;
-  const isShort = isObject(example)
-    ? !isEmpty(example) && roomAfter(example, LONGEST_OBJECT_EXAMPLE) >= 0
-    : asText(example) && String(example).length <= LONGEST_EXAMPLE;
-  if (isShort) keywords.examples = [example];
-};
-
-/** About what is left of `room` after a value's JSON. It stops when there is none, as an example may be huge or have a cycle. */
-function roomAfter(value: unknown, room: number): number {
-  if (typeof value !== 'object' || value === null) return room - String(value).length - 2;
-  let left = room - 2;
-  for (const [key, inner] of Object.entries(value)) {
-    // Hosts take a `$ref` for a reference wherever it stands.
-    if (left < 0 || key === '$ref') return -1;
-    left = roomAfter(inner, left - (Array.isArray(value) ? 1 : key.length + 4));
-  }
-  return left;
-}
-
 const READERS = new Map(
   Object.entries<Reader>({
     minLength: readCount,
@@ -98,8 +75,6 @@ const READERS = new Map(
     format: readName,
     contentEncoding: readName,
     contentMediaType: readName,
-    example: readExample,
-    examples: readExample,
     multipleOf(value, keywords) {
       const step = asNumber(value);
       if (step !== undefined && step > 0) keywords.multipleOf = step;
@@ -163,7 +138,8 @@ export function fitValuesToTypes(keywords: JsonObject, types?: readonly JsonType
   }
 }
 
-function fitValue(value: unknown, types: readonly JsonType[] | undefined): unknown {
+/** A value in one of the types, as `"1"` for `1`, or undefined. */
+export function fitValue(value: unknown, types: readonly JsonType[] | undefined): unknown {
   if (!types || types.some((type) => isOfType(value, type))) return value;
   if (typeof value === 'object') return undefined;
   if (types.includes('string')) return String(value);
@@ -179,7 +155,7 @@ function isLongNumber(value: unknown, types: readonly JsonType[] | undefined): b
   return isNumeric && typeof value === 'string' && isLongNumberText(value);
 }
 
-function isOfType(value: unknown, type: JsonType): boolean {
+export function isOfType(value: unknown, type: JsonType): boolean {
   if (type === 'null') return value === null;
   if (type === 'integer') return Number.isInteger(value);
   if (type === 'array') return Array.isArray(value);

@@ -49,14 +49,22 @@ export class SlowPattern extends Error {
   }
 }
 
-const emptyMatches = new Map<string, boolean>();
+const verdicts = new Map<string, Map<string, boolean>>();
+const slowPatterns = new Set<string>();
 
-export function matchesEmptyText(pattern: string): boolean {
-  return cached(emptyMatches, pattern, () => {
-    try {
-      return withinTime(BASE_TIME_MS, () => new RegExp(pattern, 'u').test(''));
-    } catch {
-      return true;
-    }
-  });
+/** For a document's own texts, as verdicts are kept. A pattern that runs out of time refuses nothing. */
+export function matchesText(pattern: string, text: string): boolean {
+  if (slowPatterns.has(pattern)) return true;
+  return cached(
+    cached(verdicts, pattern, () => new Map()),
+    text,
+    () => {
+      try {
+        return withinTime(BASE_TIME_MS, () => new RegExp(pattern, 'u').test(text));
+      } catch {
+        slowPatterns.add(pattern);
+        return true;
+      }
+    },
+  );
 }

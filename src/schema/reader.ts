@@ -13,7 +13,15 @@ import {
   withTighterBounds,
 } from './draft.js';
 import { fitValuesToTypes, misfitsOf } from './keywords.js';
-import { ANYTHING, describedAs, type JsonType, noParts, type Parts, type Shape } from './shape.js';
+import {
+  ANYTHING,
+  describedAs,
+  type JsonType,
+  noParts,
+  type Parts,
+  type Shape,
+  withExamples,
+} from './shape.js';
 import { withSubtypeFields } from './subtype-fields.js';
 
 export interface ReaderOptions {
@@ -95,12 +103,18 @@ export class SchemaReader {
       const title = own.title ?? only.draft.title;
       const description = described ?? title ?? only.shape.description;
       const readOnly = own.readOnly || only.draft.readOnly;
-      if (description === only.shape.description && !own.readOnly) {
+      if (description === only.shape.description && !own.readOnly && !own.examples) {
         return { draft: only.draft, shape: only.shape };
       }
       return {
-        draft: { ...only.draft, description: described, title, readOnly },
-        shape: describedAs(only.shape, description, readOnly),
+        draft: {
+          ...only.draft,
+          description: described,
+          title,
+          readOnly,
+          examples: own.examples ?? only.draft.examples,
+        },
+        shape: withExamples(describedAs(only.shape, description, readOnly), own.examples),
       };
     }
     const draft = only ? [...members.map((member) => member.draft), own].reduce(mergeDrafts) : own;
@@ -145,6 +159,8 @@ export class SchemaReader {
       types,
       keywords,
       description,
+      examples: draft.examples,
+      enumSchema: draft.enumSchema,
       name: undefined,
       readOnly,
       requiredInParent: undefined,

@@ -1,6 +1,8 @@
 import { isEmpty, type JsonObject } from '../base/json/json.js';
 import { pointerStep } from '../base/json/pointer.js';
 import { shorten } from '../base/wording.js';
+import { meaningsOf } from './enum-meanings.js';
+import { exampleOf } from './examples.js';
 import { isPortablePattern } from './portable.js';
 import { NO_PARTS, type Shape } from './shape.js';
 import { isSmall, levelBytes, outlineBytes } from './size.js';
@@ -14,6 +16,8 @@ export interface Rendering {
   definitions: Map<string, Shape>;
   /** About how long it is as JSON. */
   length: number;
+  /** How much of that is examples and the meanings of enums. */
+  hintLength: number;
   /** Whether it may be listed as it is. */
   isPortable: boolean;
 }
@@ -38,6 +42,9 @@ const DEEPEST_LEVEL = 24;
 /** Room for a short enum, which tells a model more than a sentence does. */
 const SHORT_LEAF_BYTES = 160;
 const REFERENCE_BYTES = 32;
+/** For the example of an argument, such as the body, whose fields the schema does not name. */
+const FREE_FORM_EXAMPLE = 1000;
+const LONGEST_MEANINGS = 1500;
 
 /** Writes a shape as JSON Schema of about `budget` bytes at most, shallow parts first. */
 export function renderSchema(root: Shape, budget: number): Rendering {
@@ -77,12 +84,15 @@ class Renderer {
     this.#bytes = outlineBytes(root, this.attempt.descriptionLength);
     this.#queue.push({ shape: root, schema, level: 0 });
     for (const slot of this.#queue) this.#visit(slot);
+    const bare = this.#bytes;
+    this.#addHints();
     const definitions = this.#shareRepeats(schema);
     return {
       schema,
       folded: this.#folded,
       definitions,
       length: this.#bytes,
+      hintLength: this.#bytes - bare,
       isPortable: this.#isPortable,
     };
   }
@@ -109,6 +119,27 @@ class Renderer {
     this.#isPortable &&=
       isPortablePattern(shape.keywords.pattern) && !shape.parts().patternProperties;
     if (!isLeaf) this.#fill(slot);
+  }
+
+  /** Examples and the meanings of enums take only the room that is left, shallow parts first. */
+  #addHints(): void {
+    const fits = (bytes: number) => {
+      if (this.#bytes + bytes > this.budget) return false;
+      this.#bytes += bytes;
+      return true;
+    };
+    for (const slot of this.#queue) {
+      const { shape, schema, level } = slot;
+      if (!(shape.examples ?? shape.enumSchema) || this.#bytes >= this.budget) continue;
+      // A repeat becomes a reference to the first use.
+      if (this.#uses.get(shape.keywords)?.includes(slot, 1)) continue;
+      const meanings = shorten(meaningsOf(shape, shape.description), LONGEST_MEANINGS);
+      if (meanings && fits(JSON.stringify(meanings).length + 16))
+        schema.description = [schema.description, meanings].filter(Boolean).join('\n');
+      const example = exampleOf(shape, level <= 1 ? FREE_FORM_EXAMPLE : undefined);
+      if (example !== undefined && fits(JSON.stringify(example).length + 14))
+        schema.examples = [example];
+    }
   }
 
   /** Whether a slot is spelt out even past the budget, so that the next attempt cuts descriptions. */

@@ -15,6 +15,10 @@ export interface Shape {
    */
   keywords: JsonObject;
   description?: string;
+  /** The document's examples, unchecked, the nearest first. `exampleOf` chooses among them. */
+  examples?: readonly unknown[];
+  /** The schema in which its `enum` is written, which may say what the values mean. */
+  enumSchema?: JsonObject;
   /** The last step of the reference that led here. */
   name?: string;
   readOnly?: boolean;
@@ -53,16 +57,23 @@ export function describedAs(
   description: string | undefined,
   readOnly = shape.readOnly,
 ): Shape {
-  const { types, keywords, name, requiredInParent, parts } = shape;
+  const { types, keywords, examples, enumSchema, name, requiredInParent, parts } = shape;
   return {
     types,
     keywords,
     description: description ?? shape.description,
+    examples,
+    enumSchema,
     name,
     readOnly,
     requiredInParent,
     parts,
   };
+}
+
+/** The same shape, with examples that come before its own. */
+export function withExamples(shape: Shape, examples: readonly unknown[] | undefined): Shape {
+  return examples ? { ...shape, examples: [...examples, ...(shape.examples ?? [])] } : shape;
 }
 
 export function alsoSaying(shape: Shape, sentence: string): Shape {

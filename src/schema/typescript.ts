@@ -1,8 +1,10 @@
 // A shape as a TypeScript type that fits a length. Whatever is left out shows as "…".
 
 import { stringifyExact } from '../base/json/exact-json.js';
-import { asArray } from '../base/json/json.js';
-import { firstThatFit } from '../base/wording.js';
+import { asArray, isObject } from '../base/json/json.js';
+import { firstThatFit, oneLine } from '../base/wording.js';
+import { meaningsOf } from './enum-meanings.js';
+import { exampleOf } from './examples.js';
 import { type Shape, withAlternatives } from './shape.js';
 
 const DEEPEST_LEVEL = 5;
@@ -11,6 +13,7 @@ const MOST_ALTERNATIVES = 8;
 const ENUM_SHARE = 0.3;
 /** How far past the length what a call cannot do without may go. */
 const NEEDED_EXCESS = 1.5;
+const LONGEST_HINT = 120;
 const LINK = /(^|_)ur[il]$|[a-z]U(rl|RL|ri)$/;
 
 /** One use of a shape, as the members of a union. */
@@ -29,6 +32,8 @@ interface Field {
   place: Place;
   /** Set once there is room for the field. */
   type?: Union;
+  /** A comment on the type, set where all the fields leave room for it. */
+  hint?: string;
 }
 
 interface Place {
@@ -53,7 +58,8 @@ export function typeOf(shape: Shape, length: number, { body }: TypeOptions = {})
     ),
   });
 
-  function membersOf({ types, keywords, parts }: Shape, place: Place, found: Field[]) {
+  function membersOf(member: Shape, place: Place, found: Field[]) {
+    const { types, keywords, parts } = member;
     const { properties, required, items, additionalProperties: values, anyOf } = parts();
     if (keywords.enum) return literalsOf(asArray(keywords.enum), ENUM_SHARE * length);
     if (anyOf && !properties && !items) return [];
@@ -65,8 +71,9 @@ export function typeOf(shape: Shape, length: number, { body }: TypeOptions = {})
         return items && isOpen ? { items: open(items, within, found) } : 'any[]';
       if (type !== 'object') return type === 'integer' ? 'number' : type;
       if (!properties?.size) {
-        const [example] = asArray(keywords.examples);
-        if (example) return `object /* as ${stringifyExact(example).replaceAll('*/', '*\\/')} */`;
+        const isArgument = body !== undefined && place.level === 1;
+        const example = exampleOf(member, isArgument ? length / 2 : undefined);
+        if (isObject(example)) return `object${comment(`as ${stringifyExact(example)}`)}`;
         return values && isOpen ? { values: open(values, within, found) } : 'object';
       }
       if (!isOpen || place.level >= DEEPEST_LEVEL) return '{ … }';
@@ -87,6 +94,7 @@ export function typeOf(shape: Shape, length: number, { body }: TypeOptions = {})
 
   const root = open(shape, { level: 0, isNeeded: body !== undefined, outer: [] }, waiting);
   let used = write(root).length;
+  const shown: Field[] = [];
   waiting.sort(byRank);
   while (waiting.length > 0) {
     const found: Field[] = [];
@@ -95,9 +103,37 @@ export function typeOf(shape: Shape, length: number, { body }: TypeOptions = {})
     used += field.name.length + write(type).length + 5;
     if (used > (field.place.isNeeded ? NEEDED_EXCESS : 1) * length) break;
     field.type = type;
+    shown.push(field);
     if (found.length > 0) waiting = [...waiting, ...found].sort(byRank);
   }
+  for (const field of shown) {
+    const hint = used < length ? hintOf(field.shape, body !== undefined) : '';
+    if (hint.length > Math.min(LONGEST_HINT, length - used)) continue;
+    field.hint = hint;
+    used += hint.length;
+  }
   return write(root);
+}
+
+/** What the values of a field's enum mean, or else an argument's example. Empty where there is neither. */
+function hintOf(shape: Shape, isArgument: boolean): string {
+  const members = withAlternatives(shape.parts().items ?? shape);
+  const meanings = members.flatMap((member) => {
+    const [value, ...others] = asArray(member.keywords.enum);
+    // Since OpenAPI 3.1, each value may be an alternative with a title.
+    const isLabelled = member !== members[0] && value !== undefined && others.length === 0;
+    if (isLabelled && member.description) return `${value}: ${member.description}`;
+    return meaningsOf(member) || [];
+  });
+  if (meanings.length > 0) return comment(oneLine(meanings.join('; ')));
+  const example = isArgument ? exampleOf(shape) : undefined;
+  // A number's example says little that its type does not, and an object's type has its own.
+  const isText = [example].flat().every((one) => typeof one === 'string');
+  return isText ? comment(`as ${quoted(example)}`) : '';
+}
+
+function comment(text: string): string {
+  return ` /* ${text.replaceAll('*/', '*\\/')} */`;
 }
 
 export function isIdentifier(name: string): boolean {
@@ -134,9 +170,9 @@ function write({ members }: Union): string {
     if (typeof member === 'string') return member;
     if ('items' in member) return arrayOf(write(member.items));
     if ('values' in member) return `Record<string, ${write(member.values)}>`;
-    const shown = member.all.flatMap(({ name, isRequired, type }) =>
+    const shown = member.all.flatMap(({ name, isRequired, type, hint = '' }) =>
       type
-        ? `${isIdentifier(name) ? name : quoted(name)}${isRequired ? '' : '?'}: ${write(type)}`
+        ? `${isIdentifier(name) ? name : quoted(name)}${isRequired ? '' : '?'}: ${write(type)}${hint}`
         : [],
     );
     return `{ ${(shown.length < member.all.length ? [...shown, '…'] : shown).join('; ')} }`;

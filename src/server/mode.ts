@@ -40,5 +40,7 @@ function fitsInList(operations: OperationTool[], mode: Settings['mode']): boolea
   if (mode !== 'all' && (mode !== 'auto' || visible.length > MOST_LISTED_OPERATIONS)) return false;
   cacheListings(operations);
   const bytes = () => Buffer.byteLength(JSON.stringify(visible.map((tool) => tool.describe())));
-  return mode === 'all' || bytes() < LARGEST_LIST_BYTES;
+  // Hints do not count, so that a document's examples never take its tools off the list.
+  const hints = () => visible.reduce((sum, tool) => sum + (tool.listing?.hintLength ?? 0), 0);
+  return mode === 'all' || bytes() - hints() < LARGEST_LIST_BYTES;
 }

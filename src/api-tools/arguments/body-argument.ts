@@ -6,7 +6,7 @@ import { isXmlType } from '../../base/media-type.js';
 import type { RequestBody } from '../../openapi/operation.js';
 import { isWholeFile } from '../../request/file-value.js';
 import { foldCase } from '../../request/path-segments.js';
-import { allowsType, type Shape } from '../../schema/shape.js';
+import { allowsType, type Shape, withExamples } from '../../schema/shape.js';
 import type { Api } from '../api.js';
 import { BODY } from './argument-names.js';
 import { asConfigured } from './as-configured.js';
@@ -36,7 +36,7 @@ export const UNDECLARED_BODY: RequestBody = {
 
 /** A free-form body takes the fixed values that no parameter has `taken`. */
 export function bodyOf(media: RequestBody, api: Api, values: JsonObject, taken: string[]): Body {
-  const whole = bodyShapeOf(media, api);
+  const whole = withExamples(bodyShapeOf(media, api), media.examples);
   const hasFields = media.kind !== 'binary' && media.kind !== 'text' && allowsType(whole, 'object');
   const isXml = media.kind === 'text' && isXmlType(media.mediaType);
   const isFreeForm = !whole.parts().properties && !whole.parts().anyOf;

@@ -14,6 +14,7 @@ import {
   objectShape,
   type Shape,
   scalarShape,
+  withExamples,
 } from '../../schema/shape.js';
 import type { Api } from '../api.js';
 import type { OperationSettings } from '../selection/settings.js';
@@ -157,7 +158,10 @@ function splitParameters(
       });
       continue;
     }
-    const described = describedAs(declared, parameter.description);
+    const described = withExamples(
+      describedAs(declared, parameter.description),
+      parameter.examples,
+    );
     const { segments } = parameter;
     const isNews = segments && !declared.keywords.pattern;
     const shape = isNews

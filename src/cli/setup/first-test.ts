@@ -1,6 +1,7 @@
 import type { OperationTool } from '../../api-tools/operation-tool.js';
 import { asArray, type JsonObject } from '../../base/json/json.js';
 import { isJsonType, isStreamType } from '../../base/media-type.js';
+import { exampleOf } from '../../schema/examples.js';
 import type { Shape } from '../../schema/shape.js';
 
 /** Documents have GETs that act, and a smoke test must not. */
@@ -23,7 +24,7 @@ export interface Read {
 export function testableReads(tools: readonly OperationTool[]): Read[] {
   const reads = tools.filter(isPlainRead).flatMap((tool) => {
     const { required = [], properties } = tool.signature.shape.parts();
-    const given = required.map((one) => [one, exampleOf(properties?.get(one))]);
+    const given = required.map((one) => [one, likelyValueOf(properties?.get(one))]);
     if (given.some(([, value]) => value === undefined)) return [];
     return { tool, args: Object.fromEntries(given), doubts: doubtsAbout(tool, required.length) };
   });
@@ -59,7 +60,7 @@ function wordsOf({ name, operation }: OperationTool): string {
   return `${name} ${operation.path}`.replace(/(?<=[a-z])(?=[A-Z])|_/g, ' ').toLowerCase();
 }
 
-function exampleOf(shape: Shape | undefined): unknown {
-  const { examples, enum: choices, default: fallback } = shape?.keywords ?? {};
-  return asArray(examples)[0] ?? fallback ?? asArray(choices)[0];
+function likelyValueOf(shape: Shape | undefined): unknown {
+  const { enum: choices, default: fallback } = shape?.keywords ?? {};
+  return (shape && exampleOf(shape)) ?? fallback ?? asArray(choices)[0];
 }

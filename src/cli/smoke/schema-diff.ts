@@ -64,6 +64,9 @@ export function schemaChanges(
     )
       return [];
     if (isOlder && now.prefixItems && !old.prefixItems) return [];
+    // The gemini profile listed the alternative `null` as a string that may be null.
+    const hadNullAsText = old.anyOf?.some((one) => String(one.types) === 'string,null');
+    if (isOlder && hadNullAsText && (now.anyOf?.length ?? 1) < (old.anyOf?.length ?? 0)) return [];
     const inner = (a: Shape | false | undefined, b: Shape | false | undefined, step: string) =>
       a || b ? compare(a || ANYTHING, b || ANYTHING, path + step) : [];
     const changes = [

@@ -19,7 +19,7 @@ export interface Snapshot {
 }
 
 /** Goes up when a release lists the same document in another way. */
-export const LISTING_VERSION = 3;
+export const LISTING_VERSION = 4;
 
 export function snapshotOf(
   tools: readonly SnapshotTool[],
