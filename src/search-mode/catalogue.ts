@@ -1,20 +1,27 @@
 import { setImmediate } from 'node:timers/promises';
 import { type Caller, mayUse } from '../access/caller.js';
+import type { LeftOut } from '../api-tools/loading/api-tools.js';
 import { cacheKeyOf } from '../api-tools/loading/cached-listings.js';
 import type { OperationTool } from '../api-tools/operation-tool.js';
 import { keysOf, normalRoute } from '../api-tools/selection/filters.js';
 import { SEARCH_TOOLS } from '../api-tools/selection/tool-names.js';
 import { CallError } from '../base/errors.js';
-import { once } from '../base/once.js';
+import { cached, once } from '../base/once.js';
 import { didYouMean, firstThatFit, oneLine, plural, shorten } from '../base/wording.js';
 import { cachedJson } from '../cache/cache.js';
 import type { Operation } from '../openapi/operation.js';
+import { routeOf } from '../openapi/operation.js';
+import { groupAliases } from './aliases.js';
 import { describeOperation } from './describe-operation.js';
 import { hitsOf, LONGEST_SUMMARY } from './hits.js';
 import { SearchableOperation } from './searchable.js';
 
 const COVERAGE_BYTES = 560;
 const MOST_TAGS = 200;
+const MOST_LEFT_OUT = 3;
+const LONGEST_REASON = 200;
+/** So many matches are fetched for each hit, as several may be one operation. */
+const ROUTES_PER_HIT = 4;
 /** These take about 6 ms off a first search on GitHub's document. */
 const WARMING_SEARCHES = 32;
 const WARMING_MS = 250;
@@ -23,15 +30,30 @@ const WARMING_MS = 250;
 export class Catalogue {
   readonly #index = once(async () => {
     const { OperationIndex, indexOperations } = await import('./ranking/operation-index.js');
-    const operations = this.tools.map((tool) => new SearchableOperation(tool));
+    const operations = this.#all.map((tool) => new SearchableOperation(tool));
     const cache = this.tools[0]?.api.cache;
-    const key = ['index', cacheKeyOf(this.tools)];
+    const key = ['index', cacheKeyOf(this.#all)];
     const data = cachedJson(cache, key, () => indexOperations(operations));
     return new OperationIndex(operations, data);
   });
   readonly #byName = once(() => new Map(this.tools.map((tool) => [tool.name, tool])));
 
-  constructor(private readonly tools: readonly OperationTool[]) {}
+  readonly #byLetters = once(() => {
+    const tools = new Map<string, OperationTool[]>();
+    for (const tool of this.#all) {
+      for (const key of new Set([tool.name, ...keysOf(tool.operation)].map(lettersOf)))
+        cached(tools, key, () => []).push(tool);
+    }
+    return tools;
+  });
+  readonly #all: readonly OperationTool[];
+
+  constructor(
+    private readonly tools: readonly OperationTool[],
+    private readonly leftOut: LeftOut,
+  ) {
+    this.#all = [...tools, ...leftOut.keys()];
+  }
 
   async warm(): Promise<void> {
     const index = await this.#index();
@@ -40,13 +62,14 @@ export class Catalogue {
     const stride = Math.ceil(this.tools.length / WARMING_SEARCHES);
     for (const tool of this.tools.filter((_, place) => place % stride === 0)) {
       const { ids } = index.search(`get my ${tool.description(LONGEST_SUMMARY)}`, 10, () => true);
-      hitsOf(ids.flatMap((id) => this.tools[id] ?? []));
+      hitsOf(groupAliases(ids.flatMap((id) => this.tools[id] ?? [])));
       describeOperation(tool, undefined);
       // A call that has come in the meantime goes first.
       await setImmediate();
       if (Date.now() > endsAt) break;
     }
     this.#byName();
+    this.#byLetters();
   }
 
   usableBy(caller: Caller): OperationTool[] {
@@ -61,6 +84,9 @@ export class Catalogue {
     const wanted = normalRoute(name);
     const [only, ...others] = usable.filter(({ operation }) => keysOf(operation).includes(wanted));
     if (only && others.length === 0) return only;
+    const lost = this.#named(name).find((tool) => this.leftOut.has(tool) && mayUse(caller, tool));
+    if (lost)
+      throw new CallError('unknown', `${lost.name} cannot be called. ${this.#reasonFor(lost)}`);
     const advice = didYouMean(
       name,
       usable.map((tool) => tool.name),
@@ -74,13 +100,57 @@ export class Catalogue {
     if (query === '' && !tag) return tagList(this.usableBy(caller));
     const hasTag = tag ? this.#tagFilter(tag, caller) : () => true;
     const isWanted = (tool: OperationTool) => mayUse(caller, tool) && hasTag(tool);
+    const { found, total } = await this.#matches(query, ROUTES_PER_HIT * limit, isWanted);
+    const served = found.filter((tool) => !this.leftOut.has(tool));
+    const groups = groupAliases(served);
+    const leftOut = found
+      .slice(0, limit)
+      .filter((tool) => this.leftOut.has(tool))
+      .slice(0, MOST_LEFT_OUT)
+      .map((tool) => ({
+        name: tool.name,
+        route: routeOf(tool.operation),
+        reason: this.#reasonFor(tool),
+      }));
+    return {
+      operations: hitsOf(groups.slice(0, limit)),
+      total: total - (found.length - groups.length),
+      ...(leftOut.length > 0 && { leftOut }),
+    };
+  }
+
+  /** The best first, also of those that are left out. */
+  async #matches(query: string, limit: number, isWanted: (tool: OperationTool) => boolean) {
     if (query === '') {
-      const tagged = this.tools.filter(isWanted);
-      return { operations: hitsOf(tagged.slice(0, limit)), total: tagged.length };
+      const tagged = this.#all.filter(isWanted);
+      return { found: tagged.slice(0, limit), total: tagged.length };
     }
-    const allowed = (id: number) => isWanted(this.tools[id] as OperationTool);
+    const allowed = (id: number) => isWanted(this.#all[id] as OperationTool);
     const { ids, total } = (await this.#index()).search(query, limit, allowed);
-    return { operations: hitsOf(ids.flatMap((id) => this.tools[id] ?? [])), total };
+    const ranked = ids.flatMap((id) => this.#all[id] ?? []);
+    const found = [...new Set([...this.#named(query).filter(isWanted), ...ranked])];
+    return { found, total: Math.max(total, found.length) };
+  }
+
+  /** Those whose name, operationId or route the query is: as it is written, then in any case and spacing. */
+  #named(query: string): OperationTool[] {
+    const alike = this.#byLetters().get(lettersOf(query)) ?? [];
+    return [
+      ...alike.filter(({ name }) => name === query),
+      ...alike.filter(({ operation }) => keysOf(operation).includes(normalRoute(query))),
+      ...alike.filter(
+        ({ name, operation: { operationId = name, deprecated } }) =>
+          !deprecated && [name, operationId].map(lettersOf).includes(lettersOf(query)),
+      ),
+    ];
+  }
+
+  /** A reason may have the address of a file, whose folder and query are not the caller's to know. */
+  #reasonFor(tool: OperationTool): string {
+    const reason = (this.leftOut.get(tool) ?? '')
+      .replace(/(?<=" cannot be used\.).*/s, '')
+      .replace(/"[a-z:]+:\/\/[^"#?]*?([^"#?/]*)(\?[^"#]*)?(?=["#])/i, '"$1');
+    return shorten(reason, LONGEST_REASON);
   }
 
   /** What the APIs are about, in a bounded number of bytes. */
@@ -111,6 +181,10 @@ export class Catalogue {
     }
     return (tool) => tagsOf(tool.operation).some((name) => wanted.includes(name));
   }
+}
+
+function lettersOf(name: string): string {
+  return name.toLowerCase().replace(/[\s_./-]+/g, '');
 }
 
 /** An operation with no tag goes under the first word of its path. */

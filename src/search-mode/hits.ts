@@ -7,6 +7,7 @@ import { briefSignature } from './tool-signature.js';
 
 export const LONGEST_SUMMARY = 120;
 export const USUAL_HITS = 10;
+const MOST_ALIASES = 2;
 /** For the usual number of hits, by `estimateTokens`. */
 const MOST_TOKENS = 900;
 
@@ -26,15 +27,20 @@ export interface Hit {
   method: string;
   path: string;
   summary: string;
+  /** Other routes of the same operation. */
+  alsoAt?: string[];
   signature?: string;
 }
 
 /** The first three have a signature, so that most jobs need no description. */
-export function hitsOf(tools: readonly OperationTool[]): Hit[] {
-  const hits = tools.map(hitOf);
+export function hitsOf(groups: readonly [OperationTool, ...OperationTool[]][]): Hit[] {
+  const hits = groups.map(([tool, ...aliases]): Hit => {
+    const alsoAt = aliases.slice(0, MOST_ALIASES).map(({ operation }) => operation.path);
+    return { ...hitOf(tool), ...(alsoAt.length > 0 && { alsoAt }) };
+  });
   for (const lengths of ATTEMPTS) {
     for (const [index, [args, answer]] of lengths.entries()) {
-      const [hit, tool] = [hits[index], tools[index]];
+      const [hit, tool] = [hits[index], groups[index]?.[0]];
       if (hit && tool) hit.signature = briefSignature(tool, answer, args);
     }
     if (estimateTokens(JSON.stringify(hits.slice(0, USUAL_HITS))) <= MOST_TOKENS) break;

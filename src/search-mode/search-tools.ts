@@ -8,6 +8,7 @@ import {
   SELECT_ARGUMENT,
   WAIT_ARGUMENT,
 } from '../api-tools/arguments/own-arguments.js';
+import type { LeftOut } from '../api-tools/loading/api-tools.js';
 import type { OperationTool } from '../api-tools/operation-tool.js';
 import { callingToolFor, SEARCH_TOOLS } from '../api-tools/selection/tool-names.js';
 import { CallError } from '../base/errors.js';
@@ -92,8 +93,12 @@ export function findingTools(catalogue: Catalogue, addition?: Addition): Tool[] 
   return [search, describe];
 }
 
-export function searchTools(operations: readonly OperationTool[], addition?: Addition): Tool[] {
-  const catalogue = new Catalogue(operations);
+export function searchTools(
+  operations: readonly OperationTool[],
+  leftOut: LeftOut,
+  addition?: Addition,
+): Tool[] {
+  const catalogue = new Catalogue(operations, leftOut);
   const writes = (tool: OperationTool) => !tool.isRead;
   const read = forwarder(
     SEARCH_TOOLS.read,

@@ -3,14 +3,17 @@
 
 import type { OperationTool } from '../api-tools/operation-tool.js';
 import { decodePercent } from '../base/decode.js';
-import { asObject, asText } from '../base/json/json.js';
+import { asArray, asObject, asText } from '../base/json/json.js';
 import { pointerSteps } from '../base/json/pointer.js';
+import { cached } from '../base/once.js';
 import type { Operation, Parameter } from '../openapi/operation.js';
 import type { References } from '../openapi/references.js';
 import { enumOf, membersOf, quotedIn } from './offered-values.js';
 import type { Gives, Searchable } from './ranking/searchable.js';
 
 const MOST_FIELDS = 60;
+/** For each document, the descriptions of its tags by name. */
+const TAGS = new WeakMap<object, Map<string | undefined, string | undefined>>();
 
 /** What the config says of an operation is found too. */
 export class SearchableOperation implements Searchable {
@@ -40,6 +43,21 @@ export class SearchableOperation implements Searchable {
 
   get description(): string | undefined {
     return this.tool.settings?.description ?? this.tool.operation.description;
+  }
+
+  get tagDescriptions(): string[] {
+    const { root } = this.tool.api.document;
+    const described = cached(
+      TAGS,
+      root,
+      () =>
+        new Map(
+          asArray(root.tags)
+            .map(asObject)
+            .map(({ name, description }) => [asText(name), asText(description)]),
+        ),
+    );
+    return this.tags.flatMap((tag) => described.get(tag) ?? []);
   }
 
   get parameters(): readonly Parameter[] {

@@ -1,4 +1,5 @@
 import { type Caller, isInternal } from '../access/caller.js';
+import type { LeftOut } from '../api-tools/loading/api-tools.js';
 import { cacheListings } from '../api-tools/loading/cached-listings.js';
 import type { OperationTool } from '../api-tools/operation-tool.js';
 import { SCRIPT_TOOLS } from '../api-tools/selection/tool-names.js';
@@ -18,6 +19,7 @@ const LARGEST_LIST_BYTES = 100_000;
 export function toolsForMode(
   { mode = 'auto', scripts = false }: Settings,
   operations: OperationTool[],
+  leftOut: LeftOut,
   registry: Registry,
   limits: Limits,
 ): { tools: Tool[]; listsAll: boolean } {
@@ -30,8 +32,8 @@ export function toolsForMode(
     signature: toolSignature(tool, caller, true),
   });
   const finding = isCode
-    ? findingTools(new Catalogue(operations), forScripts)
-    : searchTools(operations, scripts ? forScripts : undefined);
+    ? findingTools(new Catalogue(operations, leftOut), forScripts)
+    : searchTools(operations, leftOut, scripts ? forScripts : undefined);
   return { tools: [...finding, ...scripting, ...operations], listsAll: false };
 }
 

@@ -88,7 +88,14 @@ export class ServedApis implements Source {
     const operations = joinTools(candidates.map(({ version }) => version));
     // With no API there is nothing to search, but a script can still call custom tools.
     const mode = candidates.length > 0 || config.mode === 'code' ? config.mode : 'all';
-    const served = toolsForMode({ ...config, mode }, operations, registry, environment.limits);
+    const leftOut = new Map(candidates.flatMap(({ version }) => [...version.leftOut]));
+    const served = toolsForMode(
+      { ...config, mode },
+      operations,
+      leftOut,
+      registry,
+      environment.limits,
+    );
     const logIn = candidates.length < found.length ? [this.#logInTool()] : [];
     const commit = () => {
       this.#versions = new Map(candidates.map(({ connection, version }) => [connection, version]));

@@ -24,7 +24,13 @@ import { csrfOf, findLoginOperations } from './login-operation.js';
 export interface ApiTools extends DocumentFacts {
   api: Api;
   tools: OperationTool[];
+  leftOut: LeftOut;
 }
+
+/** The operations that the filters leave and that a fault of the document keeps from being served, each with the reason. */
+export type LeftOut = ReadonlyMap<OperationTool, string>;
+
+const NO_SERVER = 'This operation is left out: it has no usable server URL.';
 
 export async function loadApiTools(
   connection: ApiConnection,
@@ -35,12 +41,19 @@ export async function loadApiTools(
   const csrf = csrfOf(api);
   await allOrProblems([...checks, logins, csrf]);
   api.csrf = await csrf;
-  const tools = await toolsOf(api, options.warn);
+  const wanted = operationTools(api, options.warn);
+  const tools = await toolsOf(wanted, api, options.warn);
   refuseClashes(tools);
+  const leftOut = new Map<OperationTool, string>();
+  for (const tool of wanted) {
+    const reason = api.baseUrlOf(tool.operation) ? tool.operation.fault : NO_SERVER;
+    if (reason) leftOut.set(tool, reason);
+  }
   const unchecked = api.config.tls?.insecure ? api.operations : [];
   return {
     api,
-    tools: tools.filter(({ operation }) => !operation.fault),
+    tools: wanted.filter((tool) => !leftOut.has(tool)),
+    leftOut,
     logins: await logins,
     hosts: new Set(unchecked.flatMap((operation) => api.baseUrlOf(operation)?.hostname ?? [])),
   };
@@ -53,8 +66,8 @@ export function joinTools(apis: readonly ApiTools[]): OperationTool[] {
   return tools;
 }
 
-async function toolsOf(api: Api, warn: Warn): Promise<OperationTool[]> {
-  const tools = withServer(operationTools(api, warn), api, warn);
+async function toolsOf(wanted: OperationTool[], api: Api, warn: Warn): Promise<OperationTool[]> {
+  const tools = withServer(wanted, api, warn);
   await allOrProblems(
     tools.filter((tool) => tool.settings).map((tool) => checkSettings(tool, warn)),
   );
@@ -76,7 +89,7 @@ function withServer(tools: OperationTool[], api: Api, warn: Warn): OperationTool
     const pointer = `#/paths${pointerStep(operation.path)}/${operation.method.toLowerCase()}`;
     warn({
       place: place + pointer,
-      message: `This operation is left out: it has no usable server URL. ${fix}`,
+      message: `${NO_SERVER} ${fix}`,
     });
   }
   return tools.filter(({ operation }) => api.baseUrlOf(operation));

@@ -30,6 +30,19 @@ const INTENTS: readonly Intent[] = [
 const QUESTION =
   /^\W*(what|which|who|whose|when|where|how (many|much)|is|are|does|did|(give|tell) me)\b/i;
 const LEADING_TERMS = 3;
+/** Verbs that mean "create" only before "a" or "new": "open an issue", but not "open the issue" or "list open issues". */
+const MAKING =
+  /(?<=^\W*|\b(?:please|to|I|you|and|then) )(open|file|raise|report|start|begin|log|place|book|schedule|set up) (?=(?:an?|new|another) (.*))/gi;
+
+/** The request with "create" for each such verb, unless the API has an operation that is about that verb and its object. */
+export function withPlainVerbs(
+  query: string,
+  isTopic: (verb: string, nouns: string[]) => boolean,
+): string {
+  return query.replace(MAKING, (written, verb: string, rest: string) =>
+    isTopic(termsOf(verb)[0] ?? '', termsOf(rest).slice(0, 2)) ? written : 'create ',
+  );
+}
 
 /** The first known verb among the first words decides. A question asks to read. */
 export function intentOf(query: string): Intent | undefined {

@@ -1,6 +1,6 @@
 import { cached } from '../../base/once.js';
 import { type FinderEntries, IdFinders, indexFinders } from './id-finders.js';
-import { asksToRead, type Intent, intentOf, intentOfVerb } from './intent.js';
+import { asksToRead, type Intent, intentOf, intentOfVerb, withPlainVerbs } from './intent.js';
 import { clausesOf, cluesIn } from './jobs.js';
 import { type Concept, conceptsOf } from './query.js';
 import type { Searchable } from './searchable.js';
@@ -20,6 +20,7 @@ const FIELDS: [weight: number, textOf: (operation: Searchable) => string][] = [
   [1.2, ({ operationId }) => operationId ?? ''],
   [1.2, ({ path }) => withoutVariables(path)],
   [0.5, ({ tags }) => tags.join(' ')],
+  [0.2, ({ tagDescriptions = [] }) => tagDescriptions.join(' ').slice(0, DESCRIPTION_START)],
   [0.5, ({ description }) => description?.slice(0, DESCRIPTION_START) ?? ''],
   [0.25, ({ parameters }) => parameters.map(({ name }) => name).join(' ')],
   [0.15, ({ bodyFields = [] }) => bodyFields.join(' ')],
@@ -97,7 +98,12 @@ export class OperationIndex {
 
   /** The best matches, and among them the other steps of the job: its further clauses, and what finds its ids. */
   search(request: string, limit: number, isAllowed: (id: number) => boolean): Found {
-    const query = request.slice(0, LONGEST_REQUEST);
+    const query = withPlainVerbs(request.slice(0, LONGEST_REQUEST), (verb, nouns) =>
+      this.#topics.some(([summary, path]) => {
+        const isItsVerb = summary.startsWith(`${verb} `) || path.endsWith(` ${verb}`);
+        return isItsVerb && `${summary} ${path}`.split(' ').some((term) => nouns.includes(term));
+      }),
+    );
     const { ranked, matches, asked, setter } = this.#rank(query, isAllowed);
     const clues = cluesIn(query, asked);
     const clauses = clausesOf(

@@ -1,4 +1,5 @@
 import { distance } from 'fastest-levenshtein';
+import { acronymsIn } from './acronyms.js';
 import { intentOfVerb } from './intent.js';
 import type { TextIndex } from './text-index.js';
 import { isSyllable, termsOf } from './words.js';
@@ -20,7 +21,14 @@ const VALUE =
 /** How requests and APIs speak of the caller. */
 const ONESELF = termsOf('me my mine am self current authenticated');
 
-const WEIGHTS = { value: 0.25, synonym: 0.6, relative: 0.6, perPosition: 0.04 };
+const WEIGHTS = {
+  value: 0.25,
+  synonym: 0.6,
+  relative: 0.6,
+  maybeAcronym: 0.4,
+  speltOut: 0.3,
+  perPosition: 0.04,
+};
 
 export function conceptsOf(query: string, index: TextIndex): Concept[] {
   const text = query.slice(0, LONGEST_QUERY);
@@ -32,6 +40,12 @@ export function conceptsOf(query: string, index: TextIndex): Concept[] {
   // A request starts with what it wants, and goes on to the details.
   for (const term of prose) {
     if (!weights.has(term)) weights.set(term, 1 / (1 + WEIGHTS.perPosition * weights.size));
+  }
+  for (const { term, words, isSure } of acronymsIn(text.replace(VALUE, ','), index)) {
+    if (weights.has(term)) continue;
+    weights.set(term, isSure ? 1 : WEIGHTS.maybeAcronym);
+    prose.push(term);
+    if (isSure) for (const word of words) weights.set(word, WEIGHTS.speltOut);
   }
   for (const term of termsOf(text)) if (!weights.has(term)) weights.set(term, WEIGHTS.value);
 

@@ -12,6 +12,7 @@ export type Searchable = Pick<
   | 'parameters'
   | 'deprecated'
 > & {
+  tagDescriptions?: readonly string[];
   bodyFields?: readonly string[];
   /** The values of the enums among its parameters, and among the fields of its body, where a flag counts by its name. */
   parameterValues?: readonly string[];
