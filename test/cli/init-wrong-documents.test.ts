@@ -72,6 +72,8 @@ test('a POST is suggested as a read only by its leading verb, and with no sign o
     { operationId: 'ListQueues' },
     { operationId: 'getOrMakeUser' },
     { operationId: 'queryDelete' },
+    { summary: 'Return a deposit' },
+    { summary: 'Retrieve an answer', description: 'Starts a job.' },
     { operationId: 'GetSessionToken' },
     { operationId: 'searchJob', responses: { 201: { description: 'Made.' } } },
   ];
@@ -89,6 +91,7 @@ test.each([
   ['Send `ApiKey <your-key>`', KEY, `ApiKey ${KEY}`],
   ['Bearer Token authentication', KEY, `Bearer ${KEY}`],
   ['Bearer Token authentication', '', undefined],
+  ['API Key - Acme {token}', KEY, `Acme ${KEY}`],
   ['The token from your "Account settings"', KEY, KEY],
 ])('a key that is described as %j and set to %j goes as %j', async (description, key, sent) => {
   const api = await startApi();

@@ -101,7 +101,10 @@ function prefixOf({ name, description = '' }: { name: string; description?: stri
     /(?:["'`]|Authorization: )(?!Basic|Authorization)([A-Za-z][\w-]*) (?:[<{[$]|(?:YOUR|[Xx]{3})\w*)[^\s:,]*(?:["'`]|\.?$)/m.exec(
       description,
     );
-  return (named ?? shown ?? /\b(Bearer)\b/.exec(description))?.[1];
+  return (
+    (named ?? shown ?? /\b([A-Z]\w+) \{token\}$/.exec(description))?.[1] ??
+    (/\bbearer\b/i.test(description) ? 'Bearer' : undefined)
+  );
 }
 
 /** The password for a user's own server must not go to its maker's token URL. */

@@ -16,7 +16,7 @@ const WRITE_VERB =
 const SECOND_VERB = /^(\w+ )?\w+ (and|or)\b|\bthen\b/;
 /** To get one of these is mostly to have it made. */
 const ISSUED =
-  /\b(token|credentials?|password|secret|otp|code|key|session|ticket|login|auth\w*|url|link|certificate|lease|quote)\b/;
+  /\b(token|credentials?|password|secret|otp|code|key|session|ticket|login|access|auth\w*|url|link|certificate|lease|quote)\b/;
 
 /** Names and patterns for `reads.operations`. `specs` are all of the API's, so that a pattern takes in no write. */
 export function suggestedReads(specs: readonly ToolSpec[]): string[] {
@@ -36,7 +36,7 @@ export function suggestedReads(specs: readonly ToolSpec[]): string[] {
 
 /** A summary has to lead with a verb that reads. Only without one does the operationId decide. */
 function seemsToRead({ operation }: ToolSpec): boolean {
-  const { operationId, summary, path, responses } = operation;
+  const { operationId, summary, description, path, responses } = operation;
   const name = wordsOf(operationId && (shortName(operation) ?? operationId));
   const title = wordsOf(summary);
   const end = wordsOf(
@@ -47,6 +47,7 @@ function seemsToRead({ operation }: ToolSpec): boolean {
   );
   return (
     READ_VERB.test(title || name) &&
+    !WRITE_VERB.test(wordsOf(/\w+/.exec(description ?? '')?.[0]).replace(/s$/, '')) &&
     !['201', '202', '204'].some((status) => status in asObject(responses)) &&
     ![name, title, end].some((words) => WRITE_VERB.test(words) || ISSUED.test(words)) &&
     ![name, title].some((words) => SECOND_VERB.test(words) || /^(set|run)\b/.test(words))
