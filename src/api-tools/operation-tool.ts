@@ -1,5 +1,6 @@
 import type { ToolAnnotations } from '@modelcontextprotocol/server';
 import type { JsonObject } from '../base/json/json.js';
+import { cached } from '../base/once.js';
 import { oneLine, shorten } from '../base/wording.js';
 import type { Credential } from '../credentials/credential.js';
 import { type Operation, routeOf } from '../openapi/operation.js';
@@ -11,6 +12,7 @@ import type { Destination } from '../request/http-request.js';
 import type { ReservedName } from '../request/reserved-names.js';
 import { withPortablePatterns } from '../schema/portable.js';
 import { renderSchema } from '../schema/render.js';
+import type { Shape } from '../schema/shape.js';
 import { allowingNulls, compileValidator, type Validator } from '../schema/validate.js';
 import type { Api } from './api.js';
 import { prepareArguments } from './arguments/operation-arguments.js';
@@ -48,7 +50,7 @@ export class OperationTool implements RunnableTool {
   /** Set once it has been described, or from the cache. */
   listing: Listing | undefined;
   #rendered: ReturnType<typeof renderSchema> | undefined;
-  #validator: Promise<Validator> | undefined;
+  #validators: Map<Shape, Promise<Validator>> | undefined;
   #response: DeclaredResponse | undefined;
   #annotations: ToolAnnotations | undefined;
   #credentials: Credential[] | undefined;
@@ -103,7 +105,7 @@ export class OperationTool implements RunnableTool {
 
   get credentials(): readonly Credential[] {
     this.#credentials ??= [
-      ...this.api.query,
+      ...(this.settings?.sent ?? this.api).query,
       ...this.api.credentials.credentialsFor(this.operation),
     ];
     return this.#credentials;
@@ -148,11 +150,13 @@ export class OperationTool implements RunnableTool {
   }
 
   /** Nulls are dealt with before validation, and inside the body any field may be cleared. */
-  compile(): Promise<Validator> {
-    this.#validator ??= compileValidator(allowingNulls(this.#render().schema), {
-      skipsSlowPatterns: true,
+  compile(shape = this.signature.shape): Promise<Validator> {
+    this.#validators ??= new Map();
+    return cached(this.#validators, shape, () => {
+      const { schema } =
+        shape === this.signature.shape ? this.#render() : renderSchema(shape, SCHEMA_BYTES);
+      return compileValidator(allowingNulls(schema), { skipsSlowPatterns: true });
     });
-    return this.#validator;
   }
 
   prepare(given: JsonObject): Promise<JsonObject> {

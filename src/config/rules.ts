@@ -87,9 +87,19 @@ const config: Rule = (value) => {
 
 const RULES: Record<Subject, Rule> = { config, tool, resource, prompt, handlerPackage };
 
+const headerLines: Rule = ({ headers }, key) =>
+  Object.entries(asObject(headers))
+    .filter(([, text]) => typeof text === 'string' && /(?!\t)\p{Cc}/u.test(text.trim()))
+    .map(([name]) => ({
+      key: [...key, 'headers', name],
+      message: 'A header cannot hold a line break.',
+    }));
+
 function apiProblems(api: JsonObject, key: KeyPath, hasAccess: boolean): Problem[] {
   const problems = Object.entries(asObject(api.operations)).flatMap(([name, settings]) =>
-    [hints, paging].flatMap((rule) => rule(asObject(settings), [...key, 'operations', name])),
+    [hints, paging, headerLines].flatMap((rule) =>
+      rule(asObject(settings), [...key, 'operations', name]),
+    ),
   );
   for (const name of Object.keys(asObject(api.forwardHeaders))) {
     if (!hasAccess || name.toLowerCase() !== 'authorization') continue;
@@ -100,13 +110,7 @@ function apiProblems(api: JsonObject, key: KeyPath, hasAccess: boolean): Problem
         "reach an API. Have callers send the API's token in another header.",
     });
   }
-  for (const [name, text] of Object.entries(asObject(api.headers))) {
-    if (typeof text !== 'string' || !/(?!\t)\p{Cc}/u.test(text.trim())) continue;
-    problems.push({
-      key: [...key, 'headers', name],
-      message: 'A header cannot hold a line break.',
-    });
-  }
+  problems.push(...headerLines(api, key));
   if (typeof api.baseUrl === 'string' && /^https?:\/\/[^/?#]*@/i.test(api.baseUrl)) {
     const message = 'Move the user name and password out of the URL, to "credentials".';
     problems.push({ key: [...key, 'baseUrl'], message });

@@ -3,8 +3,10 @@ import { valueAt } from '../base/json/pointer.js';
 import { asAwsSendsIt } from './aws.js';
 import type { OpenApiDocument } from './document.js';
 import type { Operation, Parameter, RequestBody } from './operation.js';
+import { isSafeMethod } from './operation.js';
 import { isPlainParameter, ParameterReader } from './parameters.js';
-import { parsePathTemplate, withBraces } from './path-template.js';
+import { endsInVariable, parsePathTemplate, withBraces } from './path-template.js';
+import { DocumentFault } from './references.js';
 import { readRequestBody } from './request-body.js';
 import { swaggerBody, swaggerServers } from './swagger.js';
 
@@ -16,8 +18,8 @@ export interface Reading {
   document: OpenApiDocument;
   parameters: ParameterReader;
   rootServers: readonly unknown[];
-  /** Warns of an operation that is beyond repair, and gives the words. */
-  report(error: unknown, steps: readonly string[]): string;
+  /** Warns of an operation, or another `subject` in it, that is beyond repair, and gives the words. */
+  report(error: unknown, steps: readonly string[], subject?: string): string;
 }
 
 interface Written {
@@ -59,7 +61,7 @@ export function summaryOf(
   };
 }
 
-type Inputs = Pick<Operation, 'template' | 'parameters' | 'body' | 'fault'>;
+type Inputs = Pick<Operation, 'template' | 'parameters' | 'body' | 'lacksParameter' | 'fault'>;
 
 export function readingOf(document: OpenApiDocument, report: Reading['report']): Reading {
   const { root, isSwagger, url } = document;
@@ -134,6 +136,10 @@ export class DocumentOperation implements Operation {
     return this.#read().body;
   }
 
+  get lacksParameter(): boolean | undefined {
+    return this.#read().lacksParameter;
+  }
+
   get fault(): string | undefined {
     if (this.#summary.isSound || this.#isPlainlySound()) return undefined;
     return this.#read().fault;
@@ -190,15 +196,31 @@ export class DocumentOperation implements Operation {
     return isFilledList(item.servers) ? item.servers : rootServers;
   }
 
+  /** Whether it is a write for which only parameters say what it acts on. */
+  #needsFilters(): boolean {
+    if (isSafeMethod(this.method) || endsInVariable(withBraces(this.path, () => true)))
+      return false;
+    return this.method !== 'POST' || !this.#written.object.requestBody;
+  }
+
   #read(): Inputs {
     if (this.#inputs) return this.#inputs;
     const { object, item } = this.#written;
     const { document, parameters, report } = this.#reading;
     const { references, root } = document;
     try {
-      const declared = parameters
-        .objectsOf(item.parameters)
-        .concat(parameters.objectsOf(object.parameters));
+      const lost: DocumentFault[] = [];
+      const declared = [item.parameters, object.parameters].flatMap((list) =>
+        parameters.objectsOf(list, this.path, (fault, { $ref }) => {
+          // A path variable is filled all the same, and is no filter.
+          const isInPath = this.path.includes(`{${/[^/]*$/.exec(String($ref))}}`);
+          if (!isInPath && this.#needsFilters())
+            throw new DocumentFault(
+              `${fault.message} Without that parameter, which may be a filter, this write could change more than is meant.`,
+            );
+          lost.push(fault);
+        }),
+      );
       const body =
         references.follow(object.requestBody) ??
         swaggerBody(declared, object.consumes ?? root.consumes);
@@ -220,9 +242,12 @@ export class DocumentOperation implements Operation {
       this.#inputs = {
         template,
         parameters: parameters.read(template, open),
+        lacksParameter: lost.length > 0,
         body: read && asAwsSendsIt(read, this.operationId, references),
       };
-      this.#summary.isSound = true;
+      for (const fault of lost) report(fault, this.#steps, "operation's parameter");
+      // A warning has to come at each start.
+      if (lost.length === 0) this.#summary.isSound = true;
     } catch (error) {
       this.#inputs = {
         template: this.path,

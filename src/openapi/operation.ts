@@ -15,6 +15,8 @@ export interface Operation {
   deprecated: boolean;
   parameters: readonly Parameter[];
   body?: RequestBody;
+  /** It is served without a parameter that cannot be read. */
+  lacksParameter?: boolean;
   /** Why it cannot be served, where its parameters or body are beyond repair. */
   fault?: string;
   /** Alternatives, each a list of scheme names. Absent where the document states none. */
@@ -75,6 +77,10 @@ export interface FieldEncoding {
 export interface RequestBody extends Media {
   required: boolean;
   description?: string;
+  /** The other types that the document declares, the best first. */
+  otherTypes?: readonly Media[];
+  /** The config or the call has chosen this type, so a configured Content-Type header does not replace it. */
+  isChosen?: boolean;
   /** Beside JSON, what a value with a file in it is sent as. */
   multipart?: Media & { fileFields: readonly string[] };
   /** Beside another JSON type, what a list of patch steps is sent as. */

@@ -39,7 +39,9 @@ export function readOperations(document: OpenApiDocument, warn: Warn, cache?: Ca
   };
 
   const operations: Operation[] = [];
-  const reading = readingOf(document, (error, steps) => leaveOut(error, 'operation', steps));
+  const reading = readingOf(document, (error, steps, subject = 'operation') =>
+    leaveOut(error, subject, steps),
+  );
   const key = ['operations', document.digest];
   const known = cache?.readJson<OperationSummary[]>(key);
   if (known) return known.map((summary) => new DocumentOperation(summary, reading));

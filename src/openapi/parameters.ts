@@ -10,7 +10,12 @@ import { cached } from '../base/once.js';
 import type { OpenApiDocument } from './document.js';
 import { examplesOf } from './examples.js';
 import { isSameSlot, type Location, type Parameter } from './operation.js';
-import { declaredSegments, type PathVariable, templateVariables } from './path-template.js';
+import {
+  declaredSegments,
+  type PathVariable,
+  templateVariables,
+  withBraces,
+} from './path-template.js';
 import { DocumentFault } from './references.js';
 import { chooseMedia } from './request-body.js';
 import { readSerialization } from './serialization.js';
@@ -32,17 +37,40 @@ export class ParameterReader {
 
   constructor(private readonly document: OpenApiDocument) {}
 
-  /** The objects in a `parameters` list. The list, or a run of it, may also be a reference. */
-  objectsOf(list: unknown): JsonObject[] {
+  /**
+   * The objects in a `parameters` list. The list, or a run of it, may also be a reference.
+   * One that cannot be read goes to `onLost`, unless it is known to be required.
+   */
+  objectsOf(
+    list: unknown,
+    path: string,
+    onLost: (fault: DocumentFault, entry: JsonObject) => void,
+  ): JsonObject[] {
     const { references } = this.document;
     const objects: JsonObject[] = [];
     const add = (entry: unknown, levels: number) => {
-      const value = references.follow(entry);
-      if (isObject(value) && !isEmpty(value)) objects.push(value);
-      else if (levels > 0) for (const item of asArray(value)) add(item, levels - 1);
+      let value = entry;
+      try {
+        value = references.follow(entry);
+        if (isObject(value) && !isEmpty(value)) objects.push(this.#checked(value, path));
+      } catch (error) {
+        if (!(error instanceof DocumentFault) || isRequired(asObject(value))) throw error;
+        onLost(error, asObject(value));
+      }
+      if (levels > 0) for (const item of asArray(value)) add(item, levels - 1);
     };
     add(list, 2);
     return objects;
+  }
+
+  /** Throws for a parameter that `read` would fail on. */
+  #checked(object: JsonObject, path: string): JsonObject {
+    if (!isPlainParameter(object) && !isBodyParameter(object))
+      this.#convert(
+        object,
+        templateVariables(withBraces(path, () => true)).map(({ name }) => name),
+      );
+    return object;
   }
 
   /** `declared` has the path's parameters, then the operation's, which override them. */
@@ -83,8 +111,8 @@ export class ParameterReader {
   #convert(object: JsonObject, variables: readonly string[]): Parameter {
     const name = asText(object.name) ?? '';
     const location = locationOf(object, variables.includes(name));
-    const isRequired = object.required === true || object.required === 'true';
-    if (name === '' && isRequired) throw new DocumentFault('a required parameter has no name.');
+    if (name === '' && isRequired(object))
+      throw new DocumentFault('a required parameter has no name.');
     const content = chooseMedia(object.content, this.document.references);
     const isSwaggerStyle = object.schema === undefined && object.type !== undefined;
     const style =
@@ -93,7 +121,7 @@ export class ParameterReader {
     return {
       name,
       in: location,
-      required: isRequired || location === 'path',
+      required: isRequired(object) || location === 'path',
       description: asText(object.description),
       schema: content?.schema ?? (isSwaggerStyle ? swaggerSchema(object) : object.schema),
       examples: examplesOf(object, this.document.references) ?? content?.examples,
@@ -117,6 +145,10 @@ export function headerPrefixOf(object: JsonObject): string | undefined {
 /** One that `read` cannot find a fault in. */
 export function isPlainParameter({ name, in: location, content }: JsonObject): boolean {
   return asText(name) !== undefined && LOCATIONS.has(String(location)) && content === undefined;
+}
+
+function isRequired({ required }: JsonObject): boolean {
+  return required === true || required === 'true';
 }
 
 function locationOf(object: JsonObject, isInPath: boolean): Location {

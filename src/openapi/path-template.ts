@@ -68,3 +68,8 @@ export function declaredSegments(parameter: JsonObject): string | undefined {
     .replace(/\.[+*]/g, '**');
   return /^[\w-]+(\/([\w-]+|\*\*?))+$/.test(segments) ? segments : undefined;
 }
+
+/** Whether a path names one item, as `/notes/{id}` does, and not a collection. */
+export function endsInVariable(path: string): boolean {
+  return /\}(\.\w+)?\/?$/.test(parsePathTemplate(path).path);
+}

@@ -25,6 +25,7 @@ export function readRequestBody(value: unknown, references: References): Request
   return Object.assign(media, {
     required: value.required === true,
     description: asText(value.description),
+    otherTypes: others,
     multipart: multipart && fileFields.length > 0 ? { ...multipart, fileFields } : undefined,
     binary:
       isJson || media.kind === 'text'
@@ -52,8 +53,10 @@ function offersOf(content: unknown, references: References): Media[] {
   return offers.sort((a, b) => a.rank - b.rank).map(({ media }) => media);
 }
 
-const JSON_PATCH = 'application/json-patch+json';
+export const JSON_PATCH = 'application/json-patch+json';
 const JSON_RANKS: Record<string, number> = {
+  // As with kubectl: a plain merge patch deletes the items that a list does not repeat.
+  'application/strategic-merge-patch+json': -0.6,
   'application/json': -0.5,
   'application/merge-patch+json': -0.2,
   [JSON_PATCH]: 0.2,
@@ -92,7 +95,7 @@ function concreteType(written: string, schema: () => JsonObject): string {
   return mayBeJson ? 'application/json' : 'application/octet-stream';
 }
 
-function kindOf(mediaType: string, schema: () => JsonObject): Media['kind'] {
+export function kindOf(mediaType: string, schema: () => JsonObject): Media['kind'] {
   const essence = essenceOf(mediaType);
   if (isJsonType(essence)) return 'json';
   if (essence === 'application/x-www-form-urlencoded') return 'form';
@@ -117,7 +120,7 @@ function isBinary(schema: JsonObject): boolean {
 }
 
 /** Protobuf, CBOR and the like are only other spellings of the data. */
-function isRawBytes({ kind, mediaType, schema }: Media, references: References): boolean {
+export function isRawBytes({ kind, mediaType, schema }: Media, references: References): boolean {
   const { type, properties, allOf } = references.objectAt(schema);
   const isData = type === 'object' || type === 'array' || Boolean(properties ?? allOf);
   return kind === 'binary' && (!isData || essenceOf(mediaType) === 'application/octet-stream');

@@ -7,6 +7,7 @@ import { headersOfMap } from './header-maps.js';
 import { defaultHeaders, encodeLiteral, type HttpRequest, headerValue } from './http-request.js';
 import { contentText } from './media.js';
 import { type Argument, fillPath } from './path.js';
+import { queryRouteOf } from './query-route.js';
 import { namesIn, type ReservedName, refuseReserved } from './reserved-names.js';
 import {
   type Encode,
@@ -34,7 +35,17 @@ export interface RequestInput extends BodyOptions {
 export async function buildRequest(input: RequestInput): Promise<HttpRequest> {
   const { operation, baseUrl, given, isWrite } = input;
   const { path, query: fixedQuery } = fillPath(operation, given, isWrite);
-  const query = [baseUrl.search.slice(1), fixedQuery];
+  const route = queryRouteOf(baseUrl);
+  const inBase = baseUrl.search.slice(1);
+  const query = [
+    route === undefined
+      ? inBase
+      : inBase.replace(/\/+$/, '') + path.replace(/[&+=;]/g, encodeURIComponent),
+    fixedQuery,
+  ];
+  const reserved = route?.includes('=')
+    ? [...input.reserved, ...namesIn(route).map((name) => ({ in: 'query', name }))]
+    : input.reserved;
   const cookies: string[] = [];
   const headers = defaultHeaders(input.accept);
 
@@ -50,7 +61,7 @@ export async function buildRequest(input: RequestInput): Promise<HttpRequest> {
       if (/^cookie$/i.test(parameter.name)) checkNames(argument, 'cookie', text, input.reserved);
     } else if (parameter.in !== 'path') {
       const text = spellingOf(argument);
-      checkNames(argument, parameter.in, text, input.reserved);
+      checkNames(argument, parameter.in, text, reserved);
       if (parameter.in === 'cookie') cookies.push(text);
       else if (!fixedQuery?.split('&').includes(text)) query.push(text);
     }
@@ -59,10 +70,12 @@ export async function buildRequest(input: RequestInput): Promise<HttpRequest> {
   if (cookie) headers.cookie = cookie;
 
   const search = query.filter(Boolean).join('&');
-  const target = `${baseUrl.pathname.replace(/\/+$/, '')}${path}${search && `?${search}`}`;
+  const pathname =
+    route === undefined ? baseUrl.pathname.replace(/\/+$/, '') + path : baseUrl.pathname;
+  const target = `${pathname}${search && `?${search}`}`;
   const request = { method: operation.method, isWrite, origin: baseUrl.origin, target, headers };
   if (!input.body) return request;
-  const encoded = await encodeBody(input.body, input);
+  const encoded = await encodeBody(input.body, { ...input, reserved });
   Object.assign(headers, encoded.headers);
   return Object.assign(request, { body: encoded.body });
 }

@@ -2,6 +2,7 @@
 
 import { CallError } from '../base/errors.js';
 import { isObject } from '../base/json/json.js';
+import { endsInVariable } from '../openapi/path-template.js';
 
 /** A query argument, as it was given. */
 export interface QueryArgument {
@@ -18,7 +19,7 @@ export function refuseLostFilters(
   path: string,
   given: readonly QueryArgument[],
 ): void {
-  const isBulk = /^(DELETE|PUT|PATCH)$/.test(method) && !/\}(\.\w+)?\/?$/.test(path);
+  const isBulk = /^(DELETE|PUT|PATCH)$/.test(method) && !endsInVariable(path);
   for (const { name, value, isRequired, isJson } of given) {
     const isLost =
       isBulk || isRequired

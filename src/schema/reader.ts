@@ -85,6 +85,8 @@ export class SchemaReader {
   #combine(schema: JsonObject): Reading {
     let own = draftOf(schema);
     if (schema.type === 'file') own.keywords.format = 'binary';
+    if (schema.format === 'int-or-string' || schema['x-kubernetes-int-or-string'] === true)
+      own.types = ['integer', 'string'];
     const members = asArray(schema.allOf).map((member) => this.#reading(member));
     if (typeof schema.$ref === 'string') {
       const target = this.#follow(schema, schema.$ref);

@@ -18,8 +18,8 @@ export interface RepairOptions {
   bodyName?: string;
   /** `""` is not taken for "not given", as a DELETE that loses a filter deletes more. */
   refusesEmpty?: boolean;
-  /** An object is not wrapped where a list is declared, since the schema may be what is wrong. */
-  keepsObjects?: boolean;
+  /** No value changes its type, since the schema may be what is wrong. A whole argument in JSON text is still read. */
+  keepsTypes?: boolean;
   /** For values from the config, where null and `""` are meant. */
   dropsNothing?: boolean;
 }
@@ -97,12 +97,14 @@ function asAllowedType(
   options: RepairOptions,
 ): unknown {
   if (value === null || Array.isArray(value)) return value;
+  const isJsonText = typeof value === 'string' && /^\s*[[{]/.test(value);
+  if (options.keepsTypes && !(isJsonText && at.length === 1)) return value;
   if (typeof value === 'string') {
     if (shapes.some((shape) => allowsText(shape, value))) return value;
     const read = fromText(value.trim(), shapes);
     if (read !== undefined) return read;
     // Broken JSON is no item of a list.
-    if (allows(shapes, 'string') || /^\s*[[{]/.test(value)) return value;
+    if (allows(shapes, 'string') || isJsonText) return value;
   } else if (typesOfValue(value).some((type) => allows(shapes, type))) {
     return value;
   } else if (!isObject(value) && allows(shapes, 'string')) {
@@ -110,7 +112,6 @@ function asAllowedType(
       typeof value === 'number' ? checkNumber(value, shapes, at, options.numbers) : value,
     );
   }
-  if (options.keepsObjects && isObject(value)) return value;
   const isItem = allows(shapes, 'array') && mayBeItem(value, itemShapes(shapes, 0));
   return isItem ? [value] : value;
 }

@@ -270,3 +270,52 @@ test.each(['${SHOP_KEY}', '${user_config.key}', '${env:SHOP_KEY}'])(
     );
   },
 );
+
+test('without validation no value changes its type, and a body in JSON text is still read', async () => {
+  const schema = fields({
+    a: STRING,
+    b: { type: 'integer' },
+    c: { type: 'array' },
+    d: { type: 'object' },
+  });
+  const { api, call } = await serveApi(saving(schema), LAX);
+  const text = '{"a":8080,"b":"7","c":"x","d":"{}"}';
+  for (const body of [JSON.parse(text), text]) await call('save', { body });
+  expect(api.requests.map((request) => request.text)).toEqual([text, text]);
+});
+
+test.each([{ ...STRING, format: 'int-or-string' }, { 'x-kubernetes-int-or-string': true }])(
+  'a field of %j takes a number and a string as they come',
+  async (port) => {
+    const { api, call } = await serveApi(saving(fields({ a: port, b: port })));
+    await call('save', { body: { a: 8080, b: '80' } });
+    expect(sentTo(api)).toEqual(['POST /things {"a":8080,"b":"80"}']);
+  },
+);
+
+test("an operation's headers and query go over the API's, for it alone, with secrets hidden", async () => {
+  const parameters = [parameter('X-Team', 'header'), parameter('sig')];
+  const spec = documentOf({
+    '/a': { get: { operationId: 'a', parameters } },
+    '/b': { get: { operationId: 'b' } },
+  });
+  const served = await serveApi(spec, {
+    answer: ({ url, headers }) => ({
+      body: [url, headers['x-team'], headers['x-old'], headers['x-api-key']],
+    }),
+    headers: { 'x-team': 'all', 'X-Old': '1' },
+    query: { v: '1' },
+    operations: {
+      a: { headers: { 'X-Team': 'red', 'x-old': '' }, query: { v: '2', sig: SIGNATURE } },
+      'GET /a': { headers: { 'X-Api-Key': 'k3Vx8LmZ2tRb7KcW' } },
+    },
+  });
+  expect((await served.call('a')).json).toEqual([
+    '/a?v=2&sig=[redacted]',
+    'red',
+    null,
+    '[redacted]',
+  ]);
+  expect((await served.call('b')).json).toEqual(['/b?v=1', 'all', '1', null]);
+  expect(Object.keys((await listed(served)).properties)).toEqual(['_select']);
+});

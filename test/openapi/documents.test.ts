@@ -98,8 +98,8 @@ test('an operation beyond repair is left out with its pointer, and the rest are 
   const spec = documentOf({
     '/good': { get: {} },
     '/a/{id}': {
-      get: { parameters: [{ $ref: '#/nowhere' }] },
-      put: { parameters: [parameter('x', 'moon')] },
+      get: { parameters: [{ $ref: '#/nowhere', required: true }] },
+      put: { parameters: [parameter('x', 'moon', {}, { required: true })] },
       post: 7,
       patch: { requestBody: { content: { 'text/plain': { $ref: '#/nowhere' } } } },
       delete: { requestBody: { $ref: '#/nowhere' } },

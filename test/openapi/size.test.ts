@@ -33,7 +33,7 @@ test('in a very large API too, a broken operation is left out at the start', asy
   const paths = Object.fromEntries(
     Array.from({ length: 2100 }, (_, index) => [`/p${index}`, { get: {} }]),
   );
-  const broken = { get: { parameters: [{ $ref: '#/nowhere' }] } };
+  const broken = { delete: { parameters: [{ $ref: '#/nowhere' }] } };
   const { tools, warnings } = await loadTools({
     spec: documentOf({ ...paths, '/zebras': broken }),
   });

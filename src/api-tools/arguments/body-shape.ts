@@ -1,7 +1,7 @@
 import { essenceOf, isXmlType } from '../../base/media-type.js';
 import { once } from '../../base/once.js';
 import type { RequestBody } from '../../openapi/operation.js';
-import { fileFieldsOf } from '../../openapi/request-body.js';
+import { fileFieldsOf, JSON_PATCH } from '../../openapi/request-body.js';
 import { isJsonLines } from '../../request/media.js';
 import { outlineOf } from '../../schema/outline.js';
 import {
@@ -19,7 +19,7 @@ import type { ApiSchemas } from '../api-schemas.js';
 const OUTLINE_LENGTH = 1500;
 
 /** What the `body` argument looks like. */
-export function bodyShapeOf(body: RequestBody, { schemas, document }: Api): Shape {
+export function bodyShapeOf(body: RequestBody, { schemas, document, uploadDir }: Api): Shape {
   if (body.kind === 'binary') {
     const type = body.isRange ? '' : ` (${essenceOf(body.mediaType)})`;
     return describedAs(schemas.file, body.description ?? `A file${type}.`);
@@ -31,6 +31,15 @@ export function bodyShapeOf(body: RequestBody, { schemas, document }: Api): Shap
     form: schemas.bodies,
   };
   let shape = describedAs(readers[body.kind].read(body.schema), body.description);
+  // Kubernetes gives every kind of patch the schema of an object.
+  if (body.isChosen && essenceOf(body.mediaType) === JSON_PATCH && !shape.types?.includes('array'))
+    return { types: ['array'], keywords: {}, parts: () => ({ items: PATCH_STEP }) };
+  if (body.isChosen && body.kind === 'multipart' && !shape.parts().properties?.size)
+    shape = alsoSaying(
+      shape,
+      'The fields of a form. A file is {"filename": …} with its "text" or "base64"' +
+        (uploadDir ? ', or {"path": …}.' : '.'),
+    );
   if (body.payload?.isRaw) {
     const { name } = body.payload;
     shape = withFields(shape, [
@@ -159,6 +168,13 @@ function textShape(body: RequestBody, shape: Shape): Shape {
       keywords: { ...shape.keywords },
     };
   }
+  // JSON is YAML too.
+  if (body.isChosen && /yaml$/.test(essenceOf(body.mediaType)))
+    return {
+      ...shape,
+      types: shape.types && [...shape.types, 'string'],
+      keywords: { ...shape.keywords },
+    };
   const outline = outlineOf(shape, OUTLINE_LENGTH);
   const root = shape.name ? `${shape.name} ` : '';
   const structure = /\w:/.test(outline) ? `Its structure: ${root}${outline}` : undefined;

@@ -1,16 +1,21 @@
 // An operation's arguments, mended and checked.
 
+import { CallError } from '../../base/errors.js';
 import type { JsonObject } from '../../base/json/json.js';
 import { didYouMean, shorten } from '../../base/wording.js';
 import { InvalidArgumentsError, invalidArguments } from '../../registry/arguments.js';
 import { repairArguments } from '../../schema/repair.js';
+import type { Shape } from '../../schema/shape.js';
 import type { Validator } from '../../schema/validate.js';
 import type { CallableOperation } from '../call/operation-request.js';
 import { BODY } from './argument-names.js';
+import { fieldOf } from './body-shape.js';
+import type { Signature } from './signature.js';
+import { signatureFor } from './signature.js';
 
 interface CheckedOperation extends CallableOperation {
   name: string;
-  compile(): Promise<Validator>;
+  compile(shape: Shape): Promise<Validator>;
   checkFilters(given: JsonObject): void;
 }
 
@@ -18,7 +23,8 @@ export async function prepareArguments(
   tool: CheckedOperation,
   given: JsonObject,
 ): Promise<JsonObject> {
-  const { shape, own, isValidated } = tool.signature;
+  const signature = signatureFor(tool.signature, given);
+  const { shape, own, isValidated } = signature;
   const apart = own.filter(({ name, read }) => read && name in given);
   const others =
     apart.length > 0
@@ -26,15 +32,16 @@ export async function prepareArguments(
           Object.entries(given).filter(([key]) => !apart.some(({ name }) => name === key)),
         )
       : given;
+  if (tool.operation.lacksParameter) refuseLostFixed(tool);
   refuseUnknown(tool, others);
   tool.checkFilters(others);
   const args = repairArguments(others, shape, {
     numbers: 'exact',
     bodyName: BODY,
-    keepsObjects: !isValidated,
+    keepsTypes: !isValidated,
     refusesEmpty: tool.operation.method === 'DELETE',
   });
-  if (isValidated) validate(tool, args, await tool.compile());
+  if (isValidated) validate(tool, signature, args, await tool.compile(shape));
   for (const { name, read } of apart) {
     const value = await read?.(given[name]);
     if (value !== undefined) args[name] = value;
@@ -43,7 +50,8 @@ export async function prepareArguments(
 }
 
 function validate(
-  { name, signature, api }: CheckedOperation,
+  { name, api }: CheckedOperation,
+  signature: Signature,
   args: JsonObject,
   validator: Validator,
 ): void {
@@ -60,6 +68,19 @@ function validate(
   throw invalidArguments(name, faults, advice);
 }
 
+/** A `fixed` value that has no declared place may be meant for the parameter that cannot be read. */
+function refuseLostFixed({ settings, signature, operation, api }: CheckedOperation): void {
+  const body = api.schemas.bodies.read(operation.body?.schema);
+  const lost = Object.keys(settings?.fixed ?? {}).find(
+    (name) => !signature.fixed.some(({ fixedName }) => fixedName === name) && !fieldOf(body, name),
+  );
+  if (lost === undefined) return;
+  throw new CallError(
+    'error',
+    `Nothing was sent: the server's config fixes "${lost}", which may be a parameter that cannot be read in the document. Move it from the operation's fixed to its query or headers.`,
+  );
+}
+
 /** Also without validation: a filter that is dropped from a DELETE is a disaster. */
 function refuseUnknown(tool: CheckedOperation, given: JsonObject): void {
   const { properties } = tool.signature.shape.parts();
@@ -70,7 +91,7 @@ function refuseUnknown(tool: CheckedOperation, given: JsonObject): void {
   const advice = isBodyField
     ? ' It belongs inside "body".'
     : unknown === BODY
-      ? ` The document declares none: see validateArguments in the server's config.`
+      ? ` The document declares none. To send one, set the operation's contentType in the server's config.`
       : didYouMean(unknown, accepted);
   throw new InvalidArgumentsError(
     tool.name,

@@ -7,7 +7,7 @@ import type { Paging } from '../../paging/declared.js';
 import { PAGES } from '../../paging/page-arguments.js';
 import { selectorFor } from '../../results/select.js';
 import type { JsonType, Shape } from '../../schema/shape.js';
-import { scalarShape } from '../../schema/shape.js';
+import { alsoSaying, scalarShape } from '../../schema/shape.js';
 import { SELECT } from './argument-names.js';
 
 /** What decides which of them an operation takes. */
@@ -15,6 +15,8 @@ interface OperationFacts {
   mayHavePages: boolean;
   paging: Paging | undefined;
   response: DeclaredResponse;
+  /** The body's types, the default first, where they differ in meaning. */
+  bodyTypes: string[] | undefined;
 }
 
 export interface OwnArgument {
@@ -23,6 +25,8 @@ export interface OwnArgument {
   /** One that is `unlisted` is taken all the same, since an API may do more than its document tells. */
   offer(operation: OperationFacts): 'listed' | 'unlisted' | undefined;
   choices?(operation: OperationFacts): string[] | undefined;
+  /** A sentence to add to the description. */
+  note?(operation: OperationFacts): string;
   /** Checks a value in place of the schema, and gives it in its own type. */
   read?(given: unknown): unknown;
 }
@@ -57,6 +61,14 @@ export const ACCEPT_ARGUMENT: OwnArgument = {
   choices: ({ response }) => response.choices,
 };
 
+export const CONTENT_TYPE_ARGUMENT: OwnArgument = {
+  name: '_contentType',
+  schema: { type: 'string', description: 'The type to send the body as.' },
+  offer: ({ bodyTypes }) => bodyTypes && 'listed',
+  choices: ({ bodyTypes }) => bodyTypes,
+  note: ({ bodyTypes }) => `Default: ${bodyTypes?.[0]}.`,
+};
+
 export const WAIT_ARGUMENT: OwnArgument = {
   name: '_wait',
   schema: { type: 'number', description: 'Seconds to wait for the job to end.' },
@@ -70,7 +82,13 @@ export const WAIT_ARGUMENT: OwnArgument = {
 };
 
 /** In the order in which they are listed. */
-export const OWN_ARGUMENTS = [SELECT_ARGUMENT, PAGES_ARGUMENT, ACCEPT_ARGUMENT, WAIT_ARGUMENT];
+export const OWN_ARGUMENTS = [
+  SELECT_ARGUMENT,
+  PAGES_ARGUMENT,
+  ACCEPT_ARGUMENT,
+  CONTENT_TYPE_ARGUMENT,
+  WAIT_ARGUMENT,
+];
 
 const shapes = new Map<OwnArgument, Shape>();
 
@@ -87,9 +105,7 @@ export function addOwnArguments(
       return { ...scalarShape(type, description), keywords };
     });
     const choices = argument.choices?.(operation);
-    return properties.set(
-      argument.name,
-      choices ? { ...shape, keywords: { enum: choices } } : shape,
-    );
+    const told = argument.note ? alsoSaying(shape, argument.note(operation)) : shape;
+    return properties.set(argument.name, choices ? { ...told, keywords: { enum: choices } } : told);
   });
 }

@@ -15,7 +15,7 @@ import { withFilesEncoded } from '../arguments/base64-fields.js';
 import type { Body } from '../arguments/body-argument.js';
 import { mayHoldFile } from '../arguments/body-shape.js';
 import { ACCEPT_ARGUMENT } from '../arguments/own-arguments.js';
-import { bindArguments, ownValue, type Signature } from '../arguments/signature.js';
+import { bindArguments, ownValue, type Signature, signatureFor } from '../arguments/signature.js';
 import type { OperationSettings } from '../selection/settings.js';
 
 /** What a call needs to know of an operation's tool. */
@@ -63,7 +63,10 @@ export async function requestOf(
   args: JsonObject,
   traceHeaders?: Record<string, string>,
 ): Promise<HttpRequest> {
-  const { api, operation, signature } = tool;
+  const { api, operation } = tool;
+  const signature = signatureFor(tool.signature, args);
+  const declared = signature.body?.declared;
+  const configured = (tool.settings?.sent ?? api).headers;
   const baseUrl = api.baseUrlOf(operation);
   if (!baseUrl) {
     throw new CallError(
@@ -84,19 +87,18 @@ export async function requestOf(
     reserved: tool.reserved,
     uploadDir: api.uploadDir,
     mayBeFile: (field) =>
-      operation.body?.multipart?.fileFields.includes(field) ??
+      declared?.multipart?.fileFields.includes(field) ??
       (signature.body !== undefined && mayHoldFile(signature.body.shape, field, api.schemas.file)),
   });
   const { headers } = request;
-  const cookie = [api.headers.cookie, headers.cookie].filter(Boolean).join('; ');
-  // A configured content type cannot replace one that has a boundary, or that the value has chosen.
-  const declared = signature.body?.declared;
+  const cookie = [configured.cookie, headers.cookie].filter(Boolean).join('; ');
+  // A configured content type cannot replace one that has a boundary, or that the value, the call or `contentType` has chosen.
   const isChosen = headers['content-type'] !== declared?.mediaType;
   const chosenType =
-    isChosen && declared?.kind !== 'binary' && !declared?.payload?.isRaw
+    declared?.isChosen || (isChosen && declared?.kind !== 'binary' && !declared?.payload?.isRaw)
       ? headers['content-type']
       : undefined;
-  Object.assign(headers, traceHeaders, api.headers);
+  Object.assign(headers, traceHeaders, configured);
   const accept = ownValue(signature, ACCEPT_ARGUMENT, args);
   if (accept) headers.accept = headerValue(String(accept), ACCEPT_ARGUMENT.name);
   if (cookie) headers.cookie = cookie;

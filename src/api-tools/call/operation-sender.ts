@@ -31,9 +31,9 @@ export function senderFor(
           chooseServer([one], api.config.serverVariables ?? {}, api.document.url)?.origin ===
           origin,
       ),
-    mayRedirectTo({ origin, pathname: target }, _status, method) {
+    mayRedirectTo({ origin, pathname, search }, _status, method) {
       try {
-        tool.checkRoute({ method, origin, target }, call);
+        tool.checkRoute({ method, origin, target: pathname + search }, call);
         return true;
       } catch (error) {
         call.notes.push(`The redirect was not followed. ${messageOf(error)}`);

@@ -1,7 +1,6 @@
 import { SetupError, type Warn } from '../../base/errors.js';
 import { type Downloader, parseHttpUrl } from '../../base/files.js';
 import { Pending } from '../../base/pending.js';
-import { namesSecret } from '../../base/secrets/secret-signs.js';
 import type { Secrets } from '../../base/secrets/secrets.js';
 import type { Cache } from '../../cache/cache.js';
 import type { ApiEntry } from '../../config/api-entries.js';
@@ -16,13 +15,13 @@ import type {
   LoginOperation,
 } from '../../credentials/credential.js';
 import { documentLogin, type Lockout } from '../../credentials/document-login.js';
-import { queryCredential } from '../../credentials/query.js';
 import { LEAST_REFRESH_MS } from '../../oauth/client.js';
 import type { SecurityScheme } from '../../openapi/security-schemes.js';
-import { type HttpRequest, headerValue } from '../../request/http-request.js';
+import type { HttpRequest } from '../../request/http-request.js';
 import { type DownloadOptions, downloaderFor } from '../../upstream/download.js';
 import { HttpClient } from '../../upstream/http-client.js';
 import { Network } from '../../upstream/network.js';
+import { configuredValues } from '../configured-values.js';
 import { readTls } from './tls.js';
 
 /** What an API takes from the server. */
@@ -75,8 +74,7 @@ export class ApiConnection {
     this.baseUrl = baseUrl;
     this.limits = { timeoutMs, retries };
     this.http = new HttpClient(secrets, new Network(readTls(entry, directory, isOwnHost, warn)));
-    this.headers = headersOf(entry, secrets);
-    this.query = queryOf(entry, secrets);
+    ({ headers: this.headers, query: this.query } = configuredValues(config, key, secrets));
     if (config.forwardHeaders) secrets.expectMore();
     this.#context = {
       key: [...key, 'credentials'],
@@ -123,28 +121,6 @@ export class ApiConnection {
     await this.finishSignIns();
     await this.http.close();
   }
-}
-
-function headersOf(
-  { config: { headers = {} }, key }: ApiEntry,
-  secrets: Secrets,
-): Record<string, string> {
-  const entries = Object.entries(headers).map(([name, text]) => [name, text.trim()] as const);
-  // `Bearer ${TOKEN:-}` with no token is as empty as no text at all.
-  const given = entries.filter(([, text]) => !/^(Bearer|Basic)?$/.test(text));
-  for (const [name, text] of given)
-    if (namesSecret(name)) secrets.addHeader(text, [...key, 'headers', name]);
-  return Object.fromEntries(
-    given.map(([name, text]) => [name.toLowerCase(), headerValue(text, name)]),
-  );
-}
-
-function queryOf({ config: { query = {} }, key }: ApiEntry, secrets: Secrets): Credential[] {
-  return Object.entries(query).flatMap(([name, written]) => {
-    const value = String(written).trim();
-    if (namesSecret(name)) secrets.add(value, [...key, 'query', name]);
-    return value ? queryCredential(name, value) : [];
-  });
 }
 
 function parseBaseUrl({ config: { baseUrl }, key }: ApiEntry): URL | undefined {

@@ -12,7 +12,7 @@ import { requestOf } from '../call/operation-request.js';
 import { sendOperation } from '../call/operation-sender.js';
 import { OperationTool } from '../operation-tool.js';
 import { keysOf } from '../selection/filters.js';
-import { operationFinder } from '../selection/settings.js';
+import { operationFinder, settingsByOperation } from '../selection/settings.js';
 
 /** The operations that the credentials' `login` settings name, by the name of the credential. */
 export async function findLoginOperations(api: Api): Promise<Map<string, LoginOperation>> {
@@ -77,9 +77,18 @@ async function ownOperation(api: Api, name: string, token: string | undefined, k
     throw new SetupError({ key: [...key, 'operation'], message });
   }
   api.loginOperations.add(operation);
+  // Only the settings that mend the request apply. The others are for the model's calls.
+  const own = settingsByOperation(api, () => {}).get(operation);
+  const settings = own && {
+    key,
+    entries: [],
+    sent: own.sent,
+    contentType: own.contentType,
+    queryStyle: own.queryStyle,
+  };
   const selector = token
     ? await selectorFor(token, 'It').catch(asSetupError([...key, 'token']))
     : undefined;
-  const tool = new OperationTool({ name, operation }, api);
+  const tool = new OperationTool({ name, operation, settings }, api);
   return { tool, selector };
 }

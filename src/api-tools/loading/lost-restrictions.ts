@@ -66,6 +66,8 @@ function looseRoute({ method, path }: Operation): string {
 function lossesOf(before: OperationTool, after: OperationTool, intent: SettingsEntry[]) {
   if (!before.settings && !after.settings && before.isRead === after.isRead) return [];
   const losses = lostFixed(before, after).map((name) => `the fixed value of "${name}"`);
+  for (const name of ['headers', 'query', 'contentType'] as const)
+    if (before.settings?.[name] && !after.settings?.[name]) losses.push(`its ${name}`);
   const [roles, rolesAfter] = [before.rolesPermitted, after.rolesPermitted];
   const keepsRoles = !roles || rolesAfter?.every((role) => roles.includes(role));
   if (!keepsRoles && !intent.some((entry) => entry.rolesPermitted))

@@ -12,6 +12,7 @@ import type { Operation } from '../../openapi/operation.js';
 import type { Call } from '../../registry/call.js';
 import type { Destination } from '../../request/http-request.js';
 import { laxSegments, readingsOf } from '../../request/path-segments.js';
+import { pathAfter, queryRouteOf } from '../../request/query-route.js';
 import { literalSegments, RoutePattern } from '../../request/route-pattern.js';
 import type { Api } from '../api.js';
 
@@ -42,7 +43,9 @@ export class RouteGuard {
   /** Throws where a request of `own` may arrive at an operation that this call may not use. */
   check(own: GuardedOperation, request: Destination, call: Call): void {
     if (call.confirm === 'never' && !this.#isRestricted()) return;
-    const path = request.target.replace(/\?.*/s, '');
+    const route = queryRouteOf(own.api.baseUrlOf(own.operation));
+    const path =
+      route === undefined ? request.target.replace(/\?.*/s, '') : pathAfter(route, request.target);
     const refusal = (reason: string) =>
       new CallError(
         'invalid',
@@ -101,10 +104,12 @@ export class RouteGuard {
 
   #patternOf(tool: GuardedOperation): RoutePattern {
     const { operation, api } = tool;
-    return cached(
-      this.#patterns,
-      tool,
-      () => new RoutePattern(api.baseUrlOf(operation)?.pathname ?? '', operation),
-    );
+    return cached(this.#patterns, tool, () => {
+      const base = api.baseUrlOf(operation);
+      return new RoutePattern(
+        base && queryRouteOf(base) === undefined ? base.pathname : '',
+        operation,
+      );
+    });
   }
 }

@@ -6,6 +6,8 @@ import { didYouMean } from '../../base/wording.js';
 import type { OperationSettingsConfig } from '../../config/config.generated.js';
 import type { Operation } from '../../openapi/operation.js';
 import type { Api } from '../api.js';
+import type { ConfiguredValues } from '../configured-values.js';
+import { configuredValues } from '../configured-values.js';
 import { keysOf, normalRoute } from './filters.js';
 import { nameOperations } from './tool-names.js';
 
@@ -18,6 +20,8 @@ export interface SettingsEntry extends OperationSettingsConfig {
 /** All the entries that name one operation, merged. `key` is that of the last. */
 export interface OperationSettings extends SettingsEntry {
   entries: readonly SettingsEntry[];
+  /** The API's `headers` and `query`, with those of the entries over them. */
+  sent: ConfiguredValues;
 }
 
 type Choice = (earlier: unknown, later: unknown) => unknown;
@@ -47,18 +51,18 @@ export function settingsByOperation(api: Api, warn: Warn): Map<Operation, Operat
     const advice = didYouMean(written, api.operations.flatMap(keysOf));
     warn({ key, message: `"${written}" matches no operation.${advice}` });
   }
-  return new Map([...entries].map(([operation, all]) => [operation, merged(all, warn)]));
+  return new Map([...entries].map(([operation, all]) => [operation, merged(all, api, warn)]));
 }
 
-/** Merges `annotations` and `fixed` by key, and warns where entries differ on a restriction. */
-function merged(entries: readonly SettingsEntry[], warn: Warn): OperationSettings {
+/** Merges the maps by key, and warns where entries differ on a restriction. */
+function merged(entries: readonly SettingsEntry[], api: Api, warn: Warn): OperationSettings {
   const merge = (earlier: object, later: object, key: KeyPath, parent?: string): JsonObject => {
     const values = Object.entries(later)
       .filter(([, value]) => value !== undefined)
       .map(([name, value]) => {
         const before = own(asObject(earlier), name);
         if (before === undefined || isDeepStrictEqual(before, value)) return [name, value];
-        if (!parent && (name === 'annotations' || name === 'fixed'))
+        if (!parent && /^(annotations|fixed|headers|query)$/.test(name))
           return [name, merge(asObject(before), value, [...key, name], name)];
         const choose = own(
           RESTRICTIONS,
@@ -83,6 +87,10 @@ function merged(entries: readonly SettingsEntry[], warn: Warn): OperationSetting
     ...all,
     ...(undoesMark && { annotations: { ...all.annotations, readOnlyHint: false } }),
     entries,
+    sent: entries.reduce<ConfiguredValues>(
+      (sum, entry) => configuredValues(entry, entry.key, api.secrets, sum),
+      api,
+    ),
   };
 }
 

@@ -47,7 +47,7 @@ test("the fields of a discriminator's subtypes are listed, and a subtype has onl
   expect(Object.keys(dog.properties)).toEqual(['kind', 'pack']);
 });
 
-test('an object goes as a merge patch, and a list as a JSON patch, which cannot undo a fixed field', async () => {
+test('an object goes as a strategic patch, and a list as a JSON patch, which cannot undo a fixed field', async () => {
   const types = ['json-patch', 'merge-patch', 'strategic-merge-patch'].map(
     (name) => `application/${name}+json`,
   );
@@ -56,7 +56,7 @@ test('an object goes as a merge patch, and a list as a JSON patch, which cannot 
     [{ op: 'add', path: '/a', value: 1 }],
   ];
   expect(await sent(document, { a: null }, steps)).toEqual([
-    [types[1], '{"a":null}'],
+    [types[2], '{"a":null}'],
     [types[0], JSON.stringify(steps)],
   ]);
   const { call } = await serveApi(document, {
