@@ -22,15 +22,14 @@ export function installInCache(...packages) {
   return join(folder, 'node_modules');
 }
 
-/** Installs a major version of conda-forge's Node, once, for this system or for `win-64`, and gives its program. */
-export function installNode(version, platform) {
-  const folder = resolve('.cache', `node-${version}-${platform ?? 'here'}`);
-  const forWindows = platform === 'win-64' || process.platform === 'win32';
-  const node = join(folder, forWindows ? 'node.exe' : 'bin/node');
-  if (existsSync(node)) return node;
+/** Installs packages of conda-forge into a folder of the cache, unless that has `program`, and gives the program's path. */
+export function installFromConda(name, program, packages, platform = undefined) {
+  const folder = resolve('.cache', name);
+  const path = join(folder, program);
+  if (existsSync(path)) return path;
   if (spawnSync('micromamba', ['--version']).status !== 0) {
     throw new Error(
-      `This takes Node ${version} from conda-forge. Put micromamba on the PATH, and try again.`,
+      `This takes ${packages.join(' and ')} from conda-forge. Put micromamba on the PATH, and try again.`,
     );
   }
   const flags = [
@@ -43,10 +42,19 @@ export function installNode(version, platform) {
     'conda-forge',
   ];
   if (platform) flags.push('--platform', platform);
-  execFileSync('micromamba', ['create', ...flags, `nodejs=${version}`], {
-    stdio: ['ignore', 2, 2],
-  });
-  return node;
+  execFileSync('micromamba', ['create', ...flags, ...packages], { stdio: ['ignore', 2, 2] });
+  return path;
+}
+
+/** Installs a major version of conda-forge's Node, once, for this system or for `win-64`, and gives its program. */
+export function installNode(version, platform) {
+  const program = platform === 'win-64' || process.platform === 'win32' ? 'node.exe' : 'bin/node';
+  return installFromConda(
+    `node-${version}-${platform ?? 'here'}`,
+    program,
+    [`nodejs=${version}`],
+    platform,
+  );
 }
 
 /** A file or folder of the APIs.guru directory. */
