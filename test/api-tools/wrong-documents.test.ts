@@ -319,3 +319,11 @@ test("an operation's headers and query go over the API's, for it alone, with sec
   expect((await served.call('b')).json).toEqual(['/b?v=1', 'all', '1', null]);
   expect(Object.keys((await listed(served)).properties)).toEqual(['_select']);
 });
+
+test("a 401 names the secret in the operation's own headers", async () => {
+  const operations = { run: { headers: { 'X-Api-Key': 'k3Vx8LmZ2tRb7KcW' } } };
+  const { call } = await serveApi(one('get', {}), { answer: () => ({ status: 401 }), operations });
+  expect((await call('run')).all).toMatch(
+    /sent with openapi\.operations\.run\.headers\W+X-Api-Key/,
+  );
+});

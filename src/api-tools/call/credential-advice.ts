@@ -2,6 +2,7 @@ import { formatKey } from '../../base/errors.js';
 import { namesSecret } from '../../base/secrets/secret-signs.js';
 import type { Operation } from '../../openapi/operation.js';
 import type { Api } from '../api.js';
+import type { SettingsEntry } from '../selection/settings.js';
 import type { PreparedRequest } from './operation-request.js';
 
 /** Which credential a refused request had, or that it had none, and the key that would change that. */
@@ -10,6 +11,7 @@ export function credentialAdvice(
   operation: Operation,
   sent: Pick<PreparedRequest, 'credentials' | 'forwarded'>,
   status: number,
+  entries: readonly SettingsEntry[] = [],
 ): string | undefined {
   const forwarding = Object.entries(config.forwardHeaders ?? {});
   const unsent = forwarding
@@ -29,7 +31,14 @@ export function credentialAdvice(
   const inQuery = query.flatMap(({ slot }) =>
     slot && namesSecret(slot.name) ? formatKey([...key, 'query', slot.name]) : [],
   );
-  const used = [...credentials.keysOf(sent.credentials), ...inHeaders, ...inQuery];
+  const inOwn = entries.flatMap((entry) =>
+    (['headers', 'query'] as const).flatMap((place) =>
+      Object.entries(entry[place] ?? {})
+        .filter(([name, text]) => text && namesSecret(name))
+        .map(([name]) => formatKey([...entry.key, place, name])),
+    ),
+  );
+  const used = [...credentials.keysOf(sent.credentials), ...inOwn, ...inHeaders, ...inQuery];
   const variablesIn = (section: string, keys?: readonly string[]) =>
     emptyVariables
       .filter(
@@ -41,7 +50,9 @@ export function credentialAdvice(
     return `${empty.map(keyOf).join(' and ')} is empty, so it was not sent. Set ${variables}.`;
   }
   const missing =
-    inHeaders.length + inQuery.length === 0 ? credentials.adviceFor(operation) : undefined;
+    inOwn.length + inHeaders.length + inQuery.length === 0
+      ? credentials.adviceFor(operation)
+      : undefined;
   const schemes = operation.security?.length ? operation.security.flat() : undefined;
   const unset = [...variablesIn('credentials', schemes), ...variablesIn('query')];
   if (missing && unset.length > 0)

@@ -114,12 +114,15 @@ function turnedDownAdvice(refusal: Refusal) {
     credentials.length === 0 &&
     operation.security?.some((names) => names.length > 0) &&
     ![...Object.keys(api.headers), ...Object.keys(refusal.forwarded)].some(namesSecret);
-  return (isTurnedDown(response) || mayHide) && credentialAdvice(api, operation, refusal, status);
+  return (
+    (isTurnedDown(response) || mayHide) &&
+    credentialAdvice(api, operation, refusal, status, tool.settings?.entries)
+  );
 }
 
 function bodyTypeAdvice(refusal: Refusal) {
   const { tool, request, response, status, said, ownKey } = refusal;
-  const { body } = tool.operation;
+  const body = tool.settings?.contentType ? tool.signature.body?.declared : tool.operation.body;
   const sent = request.headers['content-type'];
   const isAboutType =
     status === 415 || (isAboutRequest(refusal) && /(content|media|mime)[-_ ]?type/i.test(said));
