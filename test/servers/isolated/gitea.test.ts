@@ -15,7 +15,8 @@ beforeAll(async () => {
 async function call(tool, args) {
   const { code, stdout, stderr } = await project.run('call', tool, '--args', JSON.stringify(args));
   expect(code, stdout + stderr).toBe(0);
-  return stdout;
+  // The answer's headers follow on lines of their own.
+  return stdout.split('\n')[0];
 }
 
 const json = async (tool, args) => JSON.parse(await call(tool, args));
@@ -42,7 +43,7 @@ test('a file is committed in a folder on a new branch, and read back', async () 
   const file = { ...(await newRepository('files')), filepath: 'docs/é note.md' };
   const content = Buffer.from('Hei').toString('base64');
   await call('repoCreateFile', { ...file, body: { content, new_branch: 'draft' } });
-  expect((await call('repoGetRawFile', { ...file, ref: 'draft' })).trim()).toBe('Hei');
+  expect(await call('repoGetRawFile', { ...file, ref: 'draft' })).toBe('Hei');
 });
 
 test('a release gets an attachment, whose bytes arrive unchanged', async () => {

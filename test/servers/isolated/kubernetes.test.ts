@@ -28,7 +28,7 @@ describe.each([
       tls: { ca },
       include: { operations: ['*V1Namespace', '*NamespacedDeployment', '*NamespacedService'] },
     }));
-    served = await serve({ openapi, mode: 'tools' });
+    served = await serve({ openapi, mode: 'all' });
     await call('createCoreV1Namespace', { body: { metadata: { name: namespace } } });
   });
 
