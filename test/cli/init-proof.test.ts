@@ -97,12 +97,12 @@ test.each([
   expect((await initIn({}, `${url}/a.json`, ...WITH_KEY)).stdout).toContain(words);
 });
 
-test('from a file nothing is sent, and the test is no health check, feed, redirect or action', async () => {
+test('from a file with no --base-url nothing is sent, and the test is no health check, feed, redirect or action', async () => {
   const api = await startApi();
   const document = withSchemes(reading('health', 'events', 'reload', 'away', 'pets'), SCHEMES);
   document.paths['/away'].get.responses = { 302: {} };
-  const files = { 'a.json': { ...document, security: [{ key: [] }] } };
-  const { config } = await initIn(files, 'a.json', '--base-url', api.url);
+  const files = { 'a.json': { ...document, servers: [{ url: api.url }], security: [{ key: [] }] } };
+  const { config } = await initIn(files, 'a.json');
   expect([config.tests[0].tool, api.requests]).toEqual(['pets', []]);
 });
 
@@ -113,6 +113,7 @@ test("a secret in the base URL's query goes to .env, and still reaches the API",
   const { run, read, stdout } = await initIn(files, 'a.json', '--base-url', `${api.url}?${query}`);
   const dryRun = await run('call', 'listNotes', '--dry-run');
   expect(stdout + read('mcp.config.yaml') + dryRun.stdout).not.toContain(KEY);
+  api.requests.length = 0;
   await run('test');
   expect(api.requests).toMatchObject([{ url: `/v1/notes?${query}` }]);
 });
@@ -137,6 +138,7 @@ test('a scheme of the auth type awsS3 is signed', async () => {
     AWS_SECRET_ACCESS_KEY: KEY,
     AWS_REGION: 'eu-west-1',
   };
+  api.requests.length = 0;
   await run(['test'], { cwd, env });
   expect(api.requests[0].headers.authorization).toMatch(/^AWS4-HMAC-SHA256 .*\/s3\//);
 });
