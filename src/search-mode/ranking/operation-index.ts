@@ -14,13 +14,15 @@ export interface Found {
 }
 
 const DESCRIPTION_START = 300;
+/** Each operation of a tag gets these words, and more of them would make every word common. */
+const TAG_START = 120;
 
 const FIELDS: [weight: number, textOf: (operation: Searchable) => string][] = [
   [1.5, ({ summary, description }) => summary ?? description?.slice(0, 80) ?? ''],
   [1.2, ({ operationId }) => operationId ?? ''],
   [1.2, ({ path }) => withoutVariables(path)],
   [0.5, ({ tags }) => tags.join(' ')],
-  [0.2, ({ tagDescriptions = [] }) => tagDescriptions.join(' ').slice(0, DESCRIPTION_START)],
+  [0.2, ({ tagDescriptions = [] }) => tagDescriptions.join(' ').slice(0, TAG_START)],
   [0.5, ({ description }) => description?.slice(0, DESCRIPTION_START) ?? ''],
   [0.25, ({ parameters }) => parameters.map(({ name }) => name).join(' ')],
   [0.15, ({ bodyFields = [] }) => bodyFields.join(' ')],
