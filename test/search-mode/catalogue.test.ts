@@ -8,8 +8,12 @@ const SPEC = documentOf(
   {
     '/issues': {
       get: one('listIssues', 'List open issues'),
-      post: one('addIssue', 'Create an issue'),
+      post: one(
+        'addIssue',
+        'Create an issue. Only the date of a deadline counts, and its hour is ignored.',
+      ),
     },
+    '/issues/{id}/assets': { post: one('addIssueAsset', 'Create an issue attachment') },
     '/issues/{id}': { get: one('getIssue', 'Get an issue') },
     '/machines': {
       get: one('machines', 'List virtual machines'),

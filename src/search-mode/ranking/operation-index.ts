@@ -14,11 +14,17 @@ export interface Found {
 }
 
 const DESCRIPTION_START = 300;
+/** What follows a summary's first sentence is not what the operation is about. */
+const REMARKS = /(?<=\w+ \w{3,})\. [A-Z].*/s;
 /** Each operation of a tag gets these words, and more of them would make every word common. */
 const TAG_START = 120;
 
 const FIELDS: [weight: number, textOf: (operation: Searchable) => string][] = [
-  [1.5, ({ summary, description }) => summary ?? description?.slice(0, 80) ?? ''],
+  [
+    1.5,
+    ({ summary, description }) => summary?.replace(REMARKS, '') ?? description?.slice(0, 80) ?? '',
+  ],
+  [0.5, ({ summary }) => summary?.match(REMARKS)?.[0] ?? ''],
   [1.2, ({ operationId }) => operationId ?? ''],
   [1.2, ({ path }) => withoutVariables(path)],
   [0.5, ({ tags }) => tags.join(' ')],
@@ -72,7 +78,7 @@ export function indexOperations(operations: readonly Searchable[]): IndexData {
       documents,
       FIELDS.map(([weight]) => weight),
     ),
-    topics: documents.map(([summary = [], name = [], path = []]) => [
+    topics: documents.map(([summary = [], _remarks, name = [], path = []]) => [
       (summary.length > 0 ? summary : name).join(' '),
       path.join(' '),
     ]),
