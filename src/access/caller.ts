@@ -1,4 +1,4 @@
-import type { JsonObject } from '../base/json/json.js';
+import { asObject, isObject, type JsonObject } from '../base/json/json.js';
 
 /** Who makes a call. */
 export interface Caller {
@@ -23,6 +23,17 @@ export function localCaller(
   if (!access) return TRUSTED_USER;
   const { user: id = 'local', roles = [] } = access.local ?? {};
   return { id, roles, identity: `local:${id}`, isTrusted: false };
+}
+
+/** A user whom the program around the server has signed in. */
+export function appCaller(user: unknown): Caller {
+  const { id, roles, claims } = asObject(user);
+  const hasRoles = Array.isArray(roles) && roles.every((role) => typeof role === 'string');
+  if (typeof id !== 'string' || id === '' || !hasRoles) {
+    throw new TypeError('A user needs an "id", which is a string, and "roles", a list of strings.');
+  }
+  const caller = { id, roles, identity: `app:${id}`, isTrusted: false };
+  return isObject(claims) ? Object.assign(caller, { claims }) : caller;
 }
 
 export interface Guarded {

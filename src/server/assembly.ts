@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import type { Transport } from '@modelcontextprotocol/server';
-import { type Caller, localCaller } from '../access/caller.js';
+import { appCaller, type Caller, localCaller } from '../access/caller.js';
 import {
   allOrProblems,
   formatProblem,
@@ -9,9 +9,11 @@ import {
   type Problem,
   type Warn,
 } from '../base/errors.js';
+import type { JsonObject } from '../base/json/json.js';
 import { createLog, type Log } from '../base/log/log.js';
 import { claimStdout, divertConsole, type Stdout } from '../base/log/stdout.js';
 import { once } from '../base/once.js';
+import { Pending } from '../base/pending.js';
 import type { Secrets } from '../base/secrets/secrets.js';
 import { VERSION } from '../base/version.js';
 import { Cache } from '../cache/cache.js';
@@ -32,6 +34,7 @@ import type { HttpOptions } from '../transport/http/router.js';
 import type { Peer } from '../transport/request-context.js';
 import type { Endpoint, Service } from '../transport/service.js';
 import { StdioTransport } from '../transport/stdio.js';
+import { callDirectly } from './direct-call.js';
 import { Refresher } from './refresher.js';
 import { ServedApis } from './served-apis.js';
 import { warmUp } from './warm-up.js';
@@ -69,6 +72,8 @@ export class Assembly {
   readonly #limits: Limits;
   readonly served: ServedApis;
   readonly #refreshers: Refresher[];
+  readonly #directCalls = new Pending();
+  readonly #loadForCalls = once(() => this.load());
   #awaitsLogin = false;
   #pipeline: Pipeline | undefined;
   #cluster: Cluster | undefined;
@@ -162,10 +167,9 @@ export class Assembly {
     else this.log.warn(formatProblem(located));
   };
 
-  /** Loads the APIs and the modules, and opens no transport. */
-  async load(defaultCallsPerMinute = 0, awaitsLogin = this.launch.awaitsLogin): Promise<Service> {
-    const { config, registry, events, log, secrets } = this;
-    this.#awaitsLogin = awaitsLogin ?? false;
+  /** Runs once, since a program may call a tool before it starts the server. */
+  readonly #loadParts = once(async () => {
+    const { config, events, log } = this;
     await allOrProblems(this.#refreshers.map((one) => one.refresh('start'))).catch(
       (error: unknown) => {
         // A version that did not get to serve must not become the last good copy.
@@ -175,6 +179,14 @@ export class Assembly {
     );
     const cluster = await joinCluster(config.cluster?.redisUrl, this.#name, events, log);
     this.#cluster = cluster;
+    return { cluster, authorizationServer: await this.#openConnector(cluster) };
+  });
+
+  /** Loads the APIs and the modules, and opens no transport. */
+  async load(defaultCallsPerMinute = 0, awaitsLogin = this.launch.awaitsLogin): Promise<Service> {
+    const { config, registry, events, log, secrets } = this;
+    this.#awaitsLogin = awaitsLogin ?? false;
+    const { cluster, authorizationServer } = await this.#loadParts();
     const uses = config.limits?.callsPerMinute ?? defaultCallsPerMinute;
     const pipeline = new Pipeline({
       registry,
@@ -190,7 +202,6 @@ export class Assembly {
       }),
     });
     this.#pipeline = pipeline;
-    const authorizationServer = await this.#openConnector(cluster);
     const { version = VERSION, instructions } = config;
     const logsToClient = config.log?.toClient ?? false;
     return {
@@ -205,6 +216,18 @@ export class Assembly {
       authorizationServer,
       onListed: (rehearse) => this.#warmUpOnce(rehearse),
     };
+  }
+
+  /** Only the server's own user may name files of this machine. */
+  async callTool(name: string, args: JsonObject, user: unknown, signal: AbortSignal) {
+    if (this.#closing) throw new Error('The server has been closed. Make a new one.');
+    const isLocal = user === undefined;
+    const from = { caller: isLocal ? this.caller : appCaller(user), isLocal, signal };
+    const call = async () => {
+      await (this.#starting ?? this.#loadForCalls());
+      return callDirectly(this.#pipeline as Pipeline, name, args, from);
+    };
+    return this.#directCalls.add(call());
   }
 
   /** Loads each source again. A source that fails keeps its old version. */
@@ -277,7 +300,7 @@ export class Assembly {
   close(graceMs = GRACE_MS): Promise<void> {
     this.#closing ??= (async () => {
       await Promise.allSettled([this.#starting]);
-      await this.#endpoint?.close(graceMs);
+      await Promise.all([this.#endpoint?.close(graceMs), this.#directCalls.drain(graceMs)]);
       // A package's `close` may still call an API.
       for (const one of this.#refreshers.toReversed()) await one.close();
       await this.#connector?.close();

@@ -1,6 +1,10 @@
-import type { Transport } from '@modelcontextprotocol/server';
+import { resolve } from 'node:path';
+import type { CallToolResult, Transport } from '@modelcontextprotocol/server';
+import type { Problem } from '../base/errors.js';
 import { mapProblems } from '../base/errors.js';
 import { checked } from '../config/check.js';
+import { loadConfig } from '../config/load.js';
+import { overrideKeys } from '../config/override-keys.js';
 import type { ArgumentsOf, InputSchema } from '../handlers/schema-types.js';
 import type {
   Config,
@@ -15,6 +19,7 @@ import type {
   ToolConfig,
   ToolDefinition,
   ToolHandler,
+  User,
 } from '../handlers/types.js';
 import { Assembly, type LaunchOptions } from './assembly.js';
 
@@ -27,6 +32,11 @@ export interface ServerTransport {
 
 /** Takes Node's `IncomingMessage` and `ServerResponse`, or a framework's. */
 export type RequestListener = (request: object, response: object) => void;
+
+/** Any part of a config. */
+export type ConfigOverrides<Value = Config> = Value extends readonly unknown[] | CallableFunction
+  ? Value
+  : { [Key in keyof Value]?: ConfigOverrides<Value[Key]> };
 
 /** An MCP server of API operations and of your own tools, resources and prompts. */
 export class OpenAPIServer implements Registrar {
@@ -44,6 +54,22 @@ export class OpenAPIServer implements Registrar {
     } catch (error) {
       throw mapProblems(error, place.locate);
     }
+  }
+
+  /**
+   * Reads a config file as the command does, with its `.env` and its variables. `overrides` are laid
+   * over its keys: maps are merged, and any other value is replaced.
+   *
+   * @example
+   * const mcp = await OpenAPIServer.fromConfig('./mcp.config.yaml', { log: { level: 'silent' } });
+   */
+  static async fromConfig(path: string, overrides: ConfigOverrides = {}): Promise<OpenAPIServer> {
+    const warnings: Problem[] = [];
+    const adjust = overrideKeys(overrides, 'fromConfig()');
+    const loaded = await loadConfig(resolve(path), adjust, (one) => warnings.push(one));
+    const server = new OpenAPIServer(loaded.config, loaded);
+    warnings.forEach(server.assembly.warn);
+    return server;
   }
 
   /** The MCP endpoint, once the server listens over HTTP. */
@@ -88,6 +114,21 @@ export class OpenAPIServer implements Registrar {
 
   notifyResourceListChanged(): void {
     this.assembly.events.publish({ kind: 'resources_list_changed' });
+  }
+
+  /**
+   * A client's call, with no transport. It needs no `start`. A tool that fails gives `isError`, and
+   * one that the caller does not have rejects. With no `user`, the caller is `access.local`.
+   *
+   * @example
+   * await mcp.callTool('getBook', { id: 7 }, { user: { id: 'ann', roles: ['staff'] } });
+   */
+  callTool(
+    name: string,
+    args: Record<string, unknown> = {},
+    { user, signal = new AbortController().signal }: { user?: User; signal?: AbortSignal } = {},
+  ): Promise<CallToolResult> {
+    return this.assembly.callTool(name, args, user, signal);
   }
 
   /** Loads the APIs and modules, and serves on the config's transport or on the one given. */
