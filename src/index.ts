@@ -1,6 +1,7 @@
 export { SetupError } from './base/errors.js';
 export type { ApiConfig } from './config/config.generated.js';
 export type { RequestSigner } from './config/request-signer.js';
+export type { Api, ApiFunction } from './handlers/api-types.js';
 export { defineConfig, defineTool } from './handlers/define.js';
 export type { ArgumentsOf, JsonSchema, ObjectSchema } from './handlers/schema-types.js';
 export type {
