@@ -34,12 +34,15 @@ export function call(
       trace: traceOf(),
       capabilities: process.stdin.isTTY ? { elicitation: {} } : {},
       isLocal: true,
+      isTextOnly: true,
       isDryRun: flags.dryRun,
     };
     const result = await converse(service.pipeline, name, args, context).catch((error: unknown) => {
       throw error instanceof CallError ? new SetupError({ message: error.message }) : error;
     });
     (result.isError ? printError : print)(result.content.map(textOf).join('\n'));
+    if (result.content.some(isBinary))
+      printError(`To save an API's binary answer, set downloadDir: ./downloads in its config.`);
     return result.isError ? EXIT.failed : EXIT.fine;
   });
 }
@@ -73,6 +76,10 @@ async function confirm(question: string): Promise<boolean> {
   const answer = await Promise.race([terminal.question('[y/N] ').catch(() => ''), ended]);
   terminal.close();
   return /^y(es)?$/i.test(answer.trim());
+}
+
+function isBinary(block: ContentBlock): boolean {
+  return 'data' in block || (block.type === 'resource' && 'blob' in block.resource);
 }
 
 function textOf(block: ContentBlock): string {

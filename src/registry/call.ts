@@ -24,6 +24,8 @@ export interface RequestContext {
   capabilities: ClientCapabilities;
   /** The client runs on this machine, as on stdio, and can read the files that a call saves. */
   isLocal?: boolean;
+  /** The caller cannot show bytes, so `downloadDir` takes binary answers of any size. */
+  isTextOnly?: boolean;
   /** A person sits at this machine, and a call that needs their login may start it. */
   mayStartLogin?: boolean;
   /** The most UTF-8 bytes of text in a result that the client passes on to its model. */

@@ -168,7 +168,8 @@ async function bodyResult(
       ? 'audio'
       : undefined;
   const largest = files && !kind ? LARGEST_INLINE_FILE : LARGEST_BINARY;
-  if (downloads && body.length > largest) return fileResult(await downloads.save(response, body));
+  if (downloads && (body.length > largest || (files && call.context.isTextOnly)))
+    return fileResult(await downloads.save(response, body));
   if (body.length > LARGEST_BINARY && isForModel) {
     const size = `${formatBytes(body.length)} of ${mimeType}`;
     return errorResult(

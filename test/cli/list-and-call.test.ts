@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { documentOf, NOTES, NOWHERE, startApi } from '../support/api.js';
 import { run } from '../support/command.js';
@@ -89,3 +90,22 @@ test('the help of each command has an example', async () => {
     });
   }
 });
+
+test.each(['application/gzip', 'image/png'])(
+  'call saves a small %s once the line that it names is set',
+  async (type) => {
+    const body = Buffer.from([0x1f, 0x8b, 0x00, 0xff]);
+    const api = await startApi(() => ({ body, headers: { 'content-type': type } }));
+    const callWith = (settings) => {
+      const openapi = { spec: NOTES, baseUrl: api.url, ...settings };
+      return run(['call', 'listNotes', ...configFlags({ openapi })]);
+    };
+    expect(await callWith({})).toEqual({
+      code: 0,
+      stdout: expect.stringContaining(` of ${type})`),
+      stderr: expect.stringContaining('downloadDir: ./downloads'),
+    });
+    const { stdout, stderr } = await callWith({ downloadDir: './downloads' });
+    expect([readFileSync(JSON.parse(stdout).path), stderr]).toEqual([body, '']);
+  },
+);
