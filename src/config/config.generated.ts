@@ -474,6 +474,14 @@ export interface ApiConfig {
    */
   downloadDir?: string;
   /**
+   * Fields of answers that never reach a model: a name such as `password` or `*_secret`, in any case and at any depth, or the end of a path such as `owner.email`.
+   */
+  redact?: string[];
+  /**
+   * A JMESPath expression that is true of an answer that reports a failure with a status of success.
+   */
+  errorWhen?: string;
+  /**
    * Further response headers that the model is shown. Never `Set-Cookie`.
    */
   responseHeaders?: string[];
@@ -764,6 +772,14 @@ export interface OperationSettingsConfig {
    * A JMESPath expression for each JSON answer. `_select` then picks from what it leaves.
    */
   select?: string;
+  /**
+   * Fields of answers that never reach a model, in addition to those of the API's `redact`.
+   */
+  redact?: string[];
+  /**
+   * Replaces the API's `errorWhen`.
+   */
+  errorWhen?: string;
   /**
    * The media type that the body is sent as, whether or not the document declares that type, or a body at all.
    */

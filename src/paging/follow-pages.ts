@@ -9,18 +9,21 @@ import type { HttpRequest } from '../request/http-request.js';
 import type { Reply } from '../results/reply.js';
 import { contentOf, LONGEST_INLINE_TEXT, withJson } from '../upstream/content.js';
 import type { HttpResponse } from '../upstream/http-response.js';
+import { unredacted } from '../upstream/http-response.js';
+import type { Redaction } from '../upstream/wire.js';
 import type { Paging } from './declared.js';
 import type { Pinned } from './links.js';
 import { mergePages } from './merge.js';
 import { isPosition, PAGES, type PageArgument } from './page-arguments.js';
 import { PageSet } from './page-set.js';
 import { readPage } from './read-page.js';
+import { hideCursors, redactedReport } from './redacted-pages.js';
 import { reportOn } from './report.js';
 import { readersFor } from './stated.js';
 import { assess, type Walk, walkPages } from './walk.js';
 
 export interface PagedCall {
-  call: Pick<Call, 'context' | 'signal'>;
+  call: Pick<Call, 'context' | 'signal' | 'secrets'>;
   route: string;
   args: JsonObject;
   /** The first page's request, with no credential on it yet. */
@@ -34,6 +37,7 @@ export interface PagedCall {
   requestWith(args: JsonObject): Promise<HttpRequest>;
   /** Sends within what is left of the call's time. */
   send(request: HttpRequest, maxBytes: number): Promise<HttpResponse>;
+  redaction?: Redaction;
   /** An XML answer as JSON, and any other as it is. */
   asJson(response: HttpResponse): Promise<HttpResponse>;
 }
@@ -49,7 +53,7 @@ export async function followPages(first: HttpResponse, paged: PagedCall): Promis
   const notes: string[] = [];
   const asItIs = { response: first, notes };
   // A document may be silent on pages that its API has.
-  if (!paging && !isAsked && !mayHavePages(contentOf(first).text, first)) return asItIs;
+  if (!paging && !isAsked && !mayHavePages(contentOf(unredacted(first)).text, first)) return asItIs;
   const readable = await paged.asJson(first);
   const all = paged.pageArguments();
   const stated = paging?.stated && (await readersFor(paging.stated, all));
@@ -68,7 +72,8 @@ export async function followPages(first: HttpResponse, paged: PagedCall): Promis
     ? stated?.hasItems === true
     : page.stated?.items !== undefined;
   const set = new PageSet(page, { route: paged.route, all, hasStatedItems });
-  let room = limits.maxBytes - first.body.length;
+  let room = limits.maxBytes - unredacted(first).body.length;
+  let takenOut = first.redacted?.values ?? '';
   const walk: Walk = {
     stated,
     pointer: {
@@ -81,7 +86,8 @@ export async function followPages(first: HttpResponse, paged: PagedCall): Promis
     requestWith: paged.requestWith,
     async send(one) {
       const response = await paged.send(one, room);
-      room -= response.body.length;
+      room -= unredacted(response).body.length;
+      takenOut += response.redacted?.values ?? '';
       return response;
     },
     read: async (response, sent) =>
@@ -97,11 +103,13 @@ export async function followPages(first: HttpResponse, paged: PagedCall): Promis
   if (lacking) [assessment.reason, assessment.verdict.isSuspect] = [lacking, true];
 
   const isOutline = !reading.withItems && contentOf(readable).text.length > LONGEST_INLINE_TEXT;
-  const list = reportOn(set, assessment, {
+  if (takenOut) hideCursors(set, assessment, takenOut, call.secrets);
+  const report = reportOn(set, assessment, {
     isAsked,
     advice: adviceOn(asked, paged),
     hasItems: !isOutline && (isAsked || readable === first),
   });
+  const list = paged.redaction ? redactedReport(report, paged.redaction.rule) : report;
   if (set.duplicates > 0)
     notes.push(
       `${plural(set.duplicates, 'item')} came twice, and stand once. The list may have changed meanwhile.`,
@@ -119,7 +127,8 @@ export async function followPages(first: HttpResponse, paged: PagedCall): Promis
     link: _link,
     ...headers
   } = set.last.headers;
-  return { response: withJson({ ...first, headers }, merged), notes, list };
+  const response = withJson({ ...first, headers }, merged);
+  return { response: (await paged.redaction?.apply(response)) ?? response, notes, list };
 }
 
 function mayHavePages(text: string, { headers }: HttpResponse): boolean {

@@ -171,6 +171,8 @@ async function attempt(set: PageSet, strategy: PagingStrategy, sent: Set<string>
       const kind = [400, 404, 416, 422].includes(status) ? 'nothing' : 'broken';
       return failed(kind, `failed with HTTP ${status}. ${excerptOf(response)}`);
     }
+    if (response.reportsFailure)
+      return failed('broken', `reports an error. ${excerptOf(response)}`);
     const page = await walk.read(response, { args, request });
     const found = page ? await set.consider(page, strategy) : 'other shape';
     if (typeof found !== 'string') return found;

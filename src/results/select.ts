@@ -45,12 +45,8 @@ export async function applySelections(whole: string, call: Call): Promise<Select
   let hasFailed = false;
   const notes: string[] = [];
   for (const expression of call.presentation?.selections ?? []) {
-    const [{ isCheap }, { pick }] = await Promise.all([loadSelector(), loadPick()]);
     try {
-      const picked =
-        text.length <= LONGEST_INLINE_TEXT && isCheap(expression, text.length)
-          ? pick(text, expression)
-          : await (await loadWorkers()).runInWorker(call, 'pick', text, expression);
+      const picked = await pickFrom(text, expression, call);
       ({ text } = picked);
       notes.push(...picked.notes);
     } catch (error) {
@@ -59,4 +55,12 @@ export async function applySelections(whole: string, call: Call): Promise<Select
     }
   }
   return { text, notes, hasFailed };
+}
+
+/** Applies an expression, in a worker where that could take long. */
+export async function pickFrom(text: string, expression: string, call: Call): Promise<Picked> {
+  const [{ isCheap }, { pick }] = await Promise.all([loadSelector(), loadPick()]);
+  return text.length <= LONGEST_INLINE_TEXT && isCheap(expression, text.length)
+    ? pick(text, expression)
+    : (await loadWorkers()).runInWorker(call, 'pick', text, expression);
 }

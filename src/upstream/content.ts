@@ -57,6 +57,16 @@ export function withJson<Response extends Decodable>(response: Response, text: s
   return { ...response, headers, content: jsonContent(text) };
 }
 
+/** Whether the type names a picture, a sound or an archive, which has no fields. */
+export function isMediaFile(type: string): boolean {
+  return BINARY_TYPE.test(essenceOf(type)) && !isTextType(type) && !isPackedData(type);
+}
+
+/** Whether the type has fields, in a binary form that is not read here. */
+export function isPackedData(type: string): boolean {
+  return /protobuf|cbor|msgpack|smile|bson|avro/.test(essenceOf(type));
+}
+
 function decode({ headers, body }: Decodable): Content {
   if (body.length === 0) return { kind: 'empty', text: '', value: noValue };
   const type = headers['content-type'] ?? '';

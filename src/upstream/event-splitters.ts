@@ -28,9 +28,18 @@ const CLOSING_NAME = /^event: ?(done|end|close|complete)\s*$/im;
 const CLOSING_DATA = /^(\[DONE\]|\{\})$/;
 const TAIL = 64 * 1024;
 
+/** The splitter for a stream that starts with this text. */
+export function eventSplitterFor(text: string): { split: Splitter; isServerSent: boolean } {
+  const isServerSent = SERVER_SENT.test(text);
+  return {
+    isServerSent,
+    split: isServerSent ? serverSentSplitter() : jsonSplitter({ takesLines: true }),
+  };
+}
+
 /** What each event of a whole stream says. */
 export function splitEvents(text: string): string[] {
-  const split = SERVER_SENT.test(text) ? serverSentSplitter() : jsonSplitter({ takesLines: true });
+  const { split } = eventSplitterFor(text);
   return split(`${text}\n\n`).flatMap(({ data }) => data || []);
 }
 
@@ -60,7 +69,7 @@ export function eventsIn(text: string): Events {
 export function closingError(text: string, isWrite: boolean): string | undefined {
   const tail = text.length > TAIL ? text.slice(text.indexOf('\n', text.length - TAIL) + 1) : text;
   if (!/error|fail|exception/i.test(tail)) return undefined;
-  const split = SERVER_SENT.test(text) ? serverSentSplitter() : jsonSplitter({ takesLines: true });
+  const { split } = eventSplitterFor(text);
   const last = split(`${tail}\n\n`).findLast(
     ({ raw, data }) => data && !CLOSING_DATA.test(data) && !CLOSING_NAME.test(raw),
   );

@@ -33,6 +33,15 @@ export interface HttpResponse {
   saved?: SavedFile;
   /** Set on the last answer about a job that was waited for: what has become of the job. */
   job?: Outcome;
+  /** The config's `errorWhen` is true of it. */
+  reportsFailure?: boolean;
+  /** Set under `redact`. Both are for deciding what to do next, and are never shown. */
+  redacted?: { original: HttpResponse; values: string };
+}
+
+/** The answer before `redact`, for finding a cursor, a job's address or an outcome. Nothing of it may be shown. */
+export function unredacted(response: HttpResponse): HttpResponse {
+  return response.redacted?.original ?? response;
 }
 
 export interface SavedFile {

@@ -3,6 +3,7 @@
 import { contentOf } from './content.js';
 import { closingError } from './event-splitters.js';
 import type { HttpResponse, Outcome } from './http-response.js';
+import { unredacted } from './http-response.js';
 import { outcomeOfStart } from './jobs.js';
 import { outcomeOfRedirect } from './redirect.js';
 
@@ -13,9 +14,10 @@ export function outcomeOf(response: HttpResponse): Outcome {
   if (status >= 500)
     return request.isWrite && (status === 502 || status === 504) ? 'unknown' : 'failed';
   if (status >= 400) return 'refused';
-  if (status > 300 && status !== 304) return outcomeOfRedirect(response);
-  if (errorAtEndOf(response) !== undefined) return 'failed';
-  return outcomeOfStart(response);
+  if (status > 300 && status !== 304) return outcomeOfRedirect(unredacted(response));
+  const original = unredacted(response);
+  if (response.reportsFailure || errorAtEndOf(original) !== undefined) return 'failed';
+  return outcomeOfStart(original);
 }
 
 export function isSuccess(outcome: Outcome): boolean {

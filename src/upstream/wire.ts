@@ -3,6 +3,7 @@
 import type { Stop } from '../base/deadline.js';
 import type { HttpRequest } from '../request/http-request.js';
 import type { BodyReceiver, HttpResponse, ResponseWatcher } from './http-response.js';
+import type { RedactRule } from './redact.js';
 
 export interface SendOptions {
   maxBytes: number;
@@ -10,6 +11,15 @@ export interface SendOptions {
   watcher?: ResponseWatcher;
   /** May take an answer's body as it comes. `maxBytes` then binds only a stream. */
   receiverFor?(head: HttpResponse): BodyReceiver | undefined;
+  /** A wire gives its answer as it came. One that also keeps the answer must keep what `apply` makes of it. */
+  redaction?: Redaction;
+}
+
+/** The config's `redact` for one call. */
+export interface Redaction {
+  rule: RedactRule;
+  /** The response with nothing in its `body` and `headers` that the rule names. */
+  apply(response: HttpResponse): Promise<HttpResponse>;
 }
 
 export interface Wire {

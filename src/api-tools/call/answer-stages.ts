@@ -4,9 +4,11 @@ import { essenceOf, isJsonType, isXmlType } from '../../base/media-type.js';
 import { xmlLayoutOf } from '../../openapi/xml-layout.js';
 import { asJsonResponse } from '../../results/as-json.js';
 import { withNotes } from '../../results/reply.js';
-import { contentOf } from '../../upstream/content.js';
+import { contentOf, LONGEST_INLINE_TEXT } from '../../upstream/content.js';
 import type { HttpResponse } from '../../upstream/http-response.js';
 import { isSuccess, outcomeOf } from '../../upstream/outcome.js';
+import type { RedactRule } from '../../upstream/redact.js';
+import { redactText } from '../../upstream/redact.js';
 import { StreamWatcher } from '../../upstream/stream.js';
 import { ACCEPT_ARGUMENT, SELECT_ARGUMENT } from '../arguments/own-arguments.js';
 import type { OperationCall, Stage } from './stage.js';
@@ -65,7 +67,7 @@ export const xmlStage: Stage = {
 
 /** An XML answer as the JSON that the operation describes, and any other as it is. */
 export function asJson(
-  { tool, call }: OperationCall,
+  { tool, call }: Pick<OperationCall, 'tool' | 'call'>,
   response: HttpResponse,
   onFault?: (reason: string) => void,
 ): Promise<HttpResponse> {
@@ -75,20 +77,35 @@ export function asJson(
 
 /** Reports a stream's events as they come, and keeps those that came before it was cut off. */
 export const streamStage: Stage = {
-  async run({ tool, call }, next) {
+  async run({ tool, call, rules }, next) {
     const { progress } = call.context;
+    const shown = rules?.redaction ? eventRedactor(rules.redaction.rule) : (data: string) => data;
     const watcher = new StreamWatcher(
       tool.api.limits.maxBytes,
-      progress && ((data, count) => progress(count, undefined, data)),
+      progress && ((data, count) => progress(count, undefined, shown(data))),
     );
     try {
       return await next({ watcher });
     } catch (error) {
       const partial = await watcher.salvage(error);
       if (!partial) throw error;
-      return { response: partial.response, notes: [partial.note] };
+      return {
+        response: (await rules?.read(partial.response)) ?? partial.response,
+        notes: [partial.note],
+      };
     } finally {
       watcher.end();
     }
   },
 };
+
+/** Redacts events as they come. After one that is too long or cannot be redacted, later ones may hold its rest. */
+function eventRedactor(rule: RedactRule): (data: string) => string | undefined {
+  let isSafe = true;
+  return (data) => {
+    const text =
+      isSafe && data.length <= LONGEST_INLINE_TEXT ? redactText(data, rule).text : undefined;
+    isSafe = text !== undefined;
+    return text;
+  };
+}

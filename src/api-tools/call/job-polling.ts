@@ -7,6 +7,7 @@ import type { HttpRequest } from '../../request/http-request.js';
 import type { Reply } from '../../results/reply.js';
 import { isTransientStatus, retryAfterMs } from '../../upstream/faults.js';
 import type { HttpResponse, Outcome } from '../../upstream/http-response.js';
+import { unredacted } from '../../upstream/http-response.js';
 import type { JobState } from '../../upstream/jobs.js';
 import { jobStateOf, statusAddressIn } from '../../upstream/jobs.js';
 import { isSuccess, outcomeOf } from '../../upstream/outcome.js';
@@ -38,7 +39,11 @@ async function awaitJob(
   const { call, request, send } = operation;
   const endsAt = Date.now() + seconds * 1000;
   const isAzure = accepted.headers['azure-asyncoperation'] !== undefined;
-  let address = statusAddressIn(accepted) ?? (await addressByDocument(accepted, operation));
+  const addressIn = async (one: HttpResponse) =>
+    statusAddressIn(one) ?? (await addressByDocument(one, operation));
+  let address = await addressIn(unredacted(accepted));
+  // A note names the address only as far as `redact` leaves it.
+  let shown = accepted.redacted ? await addressIn(accepted) : address;
   let last = accepted;
   const ended = (job: Outcome, ...notes: string[]): Reply => ({
     response: { ...last, job },
@@ -47,7 +52,7 @@ async function awaitJob(
   const unfinished = (why: string) =>
     ended(
       'accepted',
-      `${why}${address ? ` Look at ${address.href}.` : ''} Do not send the request again.`,
+      `${why}${shown ? ` Look at ${shown.href}.` : ''} Do not send the request again.`,
     );
   if (!address)
     return unfinished('The work is not done yet, and the API gives no address to wait at.');
@@ -77,7 +82,7 @@ async function awaitJob(
     last = { ...previous, headers: { location: accepted.headers.location, ...previous.headers } };
     const state = stateAfterPoll(previous, isAzure);
     if (!state) {
-      const note = `The request was accepted (HTTP ${accepted.status}). This error came from ${address.href}, so the work may have failed or may go on.`;
+      const note = `The request was accepted (HTTP ${accepted.status}). This error came from ${shown?.href ?? 'its status address'}, so the work may have failed or may go on.`;
       return ended('unknown', note);
     }
     if (state.phase === 'done') return ended('done');
@@ -87,7 +92,8 @@ async function awaitJob(
         `It is not known whether the status ${JSON.stringify(shorten(state.word, 100))} means that the work has ended.`,
       );
     call.context.progress?.(polls + 1, undefined, `Waiting: ${state.word || 'not done yet'}`);
-    if (previous.status === 202) address = statusAddressIn(previous) ?? address;
+    const moved = previous.status === 202 && statusAddressIn(unredacted(previous));
+    if (moved) [address, shown] = [moved, statusAddressIn(previous)];
   }
 }
 
@@ -95,8 +101,10 @@ async function awaitJob(
 function stateAfterPoll(response: HttpResponse, isAzure: boolean): JobState | undefined {
   // A status address that sends on leads to the result, whose own `status` says nothing of the job.
   if (response.status === 303 && refersElsewhere(response)) return { phase: 'done', word: '' };
+  if (response.reportsFailure) return { phase: 'failed', word: '' };
   if (!isSuccess(outcomeOf(response))) return undefined;
-  const stated = response.isReferred ? undefined : jobStateOf(response, isAzure);
+  const state = response.isReferred ? undefined : jobStateOf(unredacted(response), isAzure);
+  const stated = state && { phase: state.phase, word: jobStateOf(response, isAzure)?.word ?? '' };
   if (response.status === 202 && stated?.phase !== 'failed')
     return { phase: 'running', word: stated?.word ?? '' };
   return stated ?? { phase: 'done', word: '' };

@@ -14,6 +14,7 @@ import type { SendOptions } from '../../upstream/wire.js';
 import { SELECT } from '../arguments/argument-names.js';
 import { PAGES_ARGUMENT } from '../arguments/own-arguments.js';
 import { ownValue } from '../arguments/signature.js';
+import { answerRulesFor } from './answer-rules.js';
 import { acceptStage, selectStage, streamStage, xmlStage } from './answer-stages.js';
 import { fileFieldsStage } from './file-fields.js';
 import { jobStage } from './job-polling.js';
@@ -49,7 +50,8 @@ export async function runOperation(
     ? new Downloads(api.downloadDir, call.secrets, api.limits)
     : undefined;
   const receiverFor = savesFiles(call) && !wantsJson ? downloads?.receiverFor : undefined;
-  const send = senderFor(tool, { request, credentials, forwarded }, call, receiverFor);
+  const rules = answerRulesFor(tool, call);
+  const send = senderFor(tool, { request, credentials, forwarded }, call, receiverFor, rules);
   const operation = {
     tool,
     args,
@@ -60,6 +62,7 @@ export async function runOperation(
     selections,
     wantsJson,
     downloads,
+    rules,
     send,
   };
   const reply = await passStages(operation, 0).finally(() => downloads?.end());

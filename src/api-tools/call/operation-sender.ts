@@ -4,17 +4,20 @@ import type { Credential, CredentialUse } from '../../credentials/credential.js'
 import { chooseServer } from '../../openapi/servers.js';
 import type { Call, RequestContext } from '../../registry/call.js';
 import type { HttpRequest } from '../../request/http-request.js';
+import { isMediaFile } from '../../upstream/content.js';
 import type { ExchangeOptions } from '../../upstream/http-client.js';
 import type { HttpResponse } from '../../upstream/http-response.js';
 import type { SendOptions } from '../../upstream/wire.js';
 import type { CallableOperation, PreparedRequest } from './operation-request.js';
+import type { AnswerRules } from './stage.js';
 
-/** The one way out for a call's requests, next pages and polls too: each is guarded, and then signed. */
+/** The one way out for a call's requests, next pages and polls too: each is guarded and signed, and its answer read by the config's rules. */
 export function senderFor(
   tool: CallableOperation,
   { credentials, forwarded }: PreparedRequest,
   call: Call,
   receiverFor: SendOptions['receiverFor'],
+  rules: AnswerRules | undefined,
 ) {
   const { api, operation } = tool;
   const use = {
@@ -23,7 +26,13 @@ export function senderFor(
     caller: call.context.caller,
   };
   const shared: Partial<ExchangeOptions> = {
-    receiverFor,
+    // What goes straight to disk is never read, so under `redact` only a media file may.
+    receiverFor:
+      receiverFor && rules?.redaction
+        ? (head) =>
+            isMediaFile(head.headers['content-type'] ?? '') ? receiverFor(head) : undefined
+        : receiverFor,
+    redaction: rules?.redaction,
     signal: call.signal,
     isListed: (origin) =>
       operation.servers.some(
@@ -41,7 +50,7 @@ export function senderFor(
       }
     },
   };
-  return async (request: HttpRequest, options?: Partial<ExchangeOptions>) => {
+  const exchange = async (request: HttpRequest, options?: Partial<ExchangeOptions>) => {
     tool.checkRoute(request, call);
     const send = (one: HttpRequest) =>
       sendOperation(tool, one, { credentials, use }, Object.assign({}, shared, options));
@@ -50,6 +59,9 @@ export function senderFor(
     const fetch = (one: HttpRequest) => sendOperation(tool, one, { credentials, use }, {});
     return api.csrf.send(request, call, forwarded, send, fetch);
   };
+  if (!rules) return exchange;
+  return (request: HttpRequest, options?: Partial<ExchangeOptions>) =>
+    exchange(request, options).then(rules.read);
 }
 
 /** Signs and sends a request within an operation's limits. The server's own requests, such as a login, start here. */

@@ -41,6 +41,7 @@ export const pagesStage: Stage = {
         requestWith: async (changed) => (await requestFor(tool, changed, call)).request,
         send: (one, maxBytes) =>
           send(one, { timeoutMs: Math.max(endsAt - Date.now(), 1), maxBytes }),
+        redaction: operation.rules?.redaction,
         asJson: (one) => asJson(operation, one),
       });
       return { response: paged.response, list: paged.list, notes: reply.notes.concat(paged.notes) };

@@ -15,6 +15,7 @@ import { selectorFor } from '../../results/select.js';
 import { type Api, loadApi, type ReadOptions } from '../api.js';
 import { PAGES_ARGUMENT } from '../arguments/own-arguments.js';
 import type { Signature } from '../arguments/signature.js';
+import { prepareAnswerRules } from '../call/answer-rules.js';
 import type { OperationTool } from '../operation-tool.js';
 import { operationTools } from '../selection/served-operations.js';
 import type { ApiConnection, DocumentFacts } from './connection.js';
@@ -39,7 +40,7 @@ export async function loadApiTools(
   const { api, checks } = await loadApi(connection, options);
   const logins = findLoginOperations(api);
   const csrf = csrfOf(api);
-  await allOrProblems([...checks, logins, csrf]);
+  await allOrProblems([...checks, logins, csrf, prepareAnswerRules(api)]);
   api.csrf = await csrf;
   const wanted = operationTools(api, options.warn);
   const tools = await toolsOf(wanted, api, options.warn);

@@ -6,6 +6,7 @@ import { cached } from '../../base/once.js';
 import { type Operation, routeOf } from '../../openapi/operation.js';
 import { readVariable, VARIABLE } from '../../openapi/path-template.js';
 import type { Api } from '../api.js';
+import { redactRuleOf } from '../call/answer-rules.js';
 import type { OperationTool } from '../operation-tool.js';
 import { operationTools } from '../selection/served-operations.js';
 import { operationFinder, type SettingsEntry } from '../selection/settings.js';
@@ -66,8 +67,10 @@ function looseRoute({ method, path }: Operation): string {
 function lossesOf(before: OperationTool, after: OperationTool, intent: SettingsEntry[]) {
   if (!before.settings && !after.settings && before.isRead === after.isRead) return [];
   const losses = lostFixed(before, after).map((name) => `the fixed value of "${name}"`);
-  for (const name of ['headers', 'query', 'contentType'] as const)
+  for (const name of ['headers', 'query', 'contentType', 'errorWhen'] as const)
     if (before.settings?.[name] && !after.settings?.[name]) losses.push(`its ${name}`);
+  if (redactRuleOf(before).some((entry) => !redactRuleOf(after).includes(entry)))
+    losses.push('its redact');
   const [roles, rolesAfter] = [before.rolesPermitted, after.rolesPermitted];
   const keepsRoles = !roles || rolesAfter?.every((role) => roles.includes(role));
   if (!keepsRoles && !intent.some((entry) => entry.rolesPermitted))

@@ -38,6 +38,7 @@ const RESTRICTIONS: Record<string, Choice> = {
   validateArguments: () => true,
   fixed: laterOne,
   select: laterOne,
+  errorWhen: laterOne,
 };
 
 export function settingsByOperation(api: Api, warn: Warn): Map<Operation, OperationSettings> {
@@ -62,6 +63,7 @@ function merged(entries: readonly SettingsEntry[], api: Api, warn: Warn): Operat
       .map(([name, value]) => {
         const before = own(asObject(earlier), name);
         if (before === undefined || isDeepStrictEqual(before, value)) return [name, value];
+        if (!parent && name === 'redact') return [name, [...asArray(before), ...asArray(value)]];
         if (!parent && /^(annotations|fixed|headers|query)$/.test(name))
           return [name, merge(asObject(before), value, [...key, name], name)];
         const choose = own(
