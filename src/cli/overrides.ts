@@ -43,7 +43,7 @@ export function overridesFor(flags: Flags): Adjust {
     set('--transport', ['transport', 'type'], flags.transport);
     set('--host', ['transport', 'host'], flags.host);
     set('--port', ['transport', 'port'], flags.port);
-    return { value, overrides };
+    return { value, overrides, isReadOnly: flags.readOnly };
   };
 }
 

@@ -2,6 +2,7 @@ import type { Caller } from '../access/caller.js';
 import { messageOf, type Problem, SetupError } from '../base/errors.js';
 import { didYouMean, plural } from '../base/wording.js';
 import type { TestConfig } from '../config/config.generated.js';
+import { handlerWarnings } from '../handlers/handler-warnings.js';
 import type { Registry } from '../registry/registry.js';
 import { checkExposure } from '../transport/exposure.js';
 import type { Flags } from './flags.js';
@@ -13,6 +14,7 @@ export function validate(flags: Flags & { strict?: boolean }): Promise<number> {
     const { config, assembly } = loaded;
     const { registry, caller } = assembly;
     const problems = await inspect(loaded);
+    handlerWarnings(config).forEach(assembly.warn);
     const tools = registry.allTools();
     if (
       tools.every(({ delegates }) => delegates) &&

@@ -1,26 +1,28 @@
 // What `api.name(args)` does: a nested call through the pipeline, and its result as a script's value.
 
-import { mayUse } from '../access/caller.js';
+import { isInternal, mayUse } from '../access/caller.js';
 import { OperationTool } from '../api-tools/operation-tool.js';
 import { SCRIPT_TOOLS, SEARCH_TOOLS } from '../api-tools/selection/tool-names.js';
 import { messageOf } from '../base/errors.js';
 import type { JsonObject } from '../base/json/json.js';
+import { asArray } from '../base/json/json.js';
 import { isStreamType } from '../base/media-type.js';
 import { didYouMean, shorten } from '../base/wording.js';
-import { type Call, RESPONSE_HEAD, type ResponseHead } from '../registry/call.js';
+import { type Call, NOTES, RESPONSE_HEAD, type ResponseHead } from '../registry/call.js';
 import type { Tool } from '../registry/primitives.js';
 import type { Registry } from '../registry/registry.js';
 import type { GivenValues } from '../results/given-values.js';
 import { bodyOf, resultValue } from '../results/values.js';
 import { toolSignature } from '../search-mode/tool-signature.js';
-import type { ScriptRequest } from './sandbox/messages.js';
 import { argumentsFor } from './script-arguments.js';
 import type { ScriptNotes } from './script-notes.js';
 
 export interface ScriptScope {
-  call: Call;
+  call: Pick<Call, 'context' | 'callTool'>;
   registry: Registry;
   isReadOnly: boolean;
+  /** The server's author wrote the code, and not a model, so it may call internal tools. */
+  isAuthors: boolean;
   notes: ScriptNotes;
   given: GivenValues;
 }
@@ -32,18 +34,23 @@ export interface Settlement {
 }
 
 export async function callForScript(
-  { name, json, isRaw }: Extract<ScriptRequest, { kind: 'call' }>,
-  { call, registry, isReadOnly, notes, given }: ScriptScope,
+  { name, json, isRaw }: { name: string; json: string; isRaw: boolean },
+  { call, registry, isReadOnly, isAuthors, notes, given }: ScriptScope,
   signal: AbortSignal,
 ): Promise<Settlement> {
   const { caller } = call.context;
   const tool = registry.anyTool(name);
-  // A handler may call an internal tool, but a script is the caller's own text.
-  if (!tool || !mayUse(caller, tool) || tool.delegates) {
-    const names = registry.usableTools(caller).flatMap((one) => (one.delegates ? [] : one.name));
-    const where = registry.anyTool(SEARCH_TOOLS.search)
-      ? ` ${SEARCH_TOOLS.search} gives the names.`
-      : '';
+  const mayCall = (one: Tool) =>
+    !one.delegates && (mayUse(caller, one) || (isAuthors && isInternal(one)));
+  if (!tool || !mayCall(tool)) {
+    const names = registry
+      .allTools()
+      .filter(mayCall)
+      .map((one) => one.name);
+    const where =
+      !isAuthors && registry.anyTool(SEARCH_TOOLS.search)
+        ? ` ${SEARCH_TOOLS.search} gives the names.`
+        : '';
     return failed(
       `There is no operation ${shorten(name, 100)}.${didYouMean(name, names, 5)}${where}`,
     );
@@ -53,7 +60,8 @@ export async function callForScript(
       tool instanceof OperationTool
         ? ` If it only reads, the server's config can say so: reads: { operations: [${name}] }.`
         : '';
-    return failed(`${name} is a write, and was not sent. Use ${SCRIPT_TOOLS.write}.${mark}`);
+    const why = isAuthors ? 'This tool has readOnlyHint: true.' : `Use ${SCRIPT_TOOLS.write}.`;
+    return failed(`${name} is a write, and was not sent. ${why}${mark}`);
   }
   const withSignature = (message: string) =>
     failed(`${message}\n${toolSignature(tool, caller, false)}`);
@@ -88,6 +96,7 @@ export async function callForScript(
     notes.add(`${name}: The answer came as a stream, so it is a list of events.`);
   if (head?.job) notes.addJob(name, head.job);
   if (note && !result.isError) notes.add(`${name}: ${note}`);
+  for (const line of asArray(result._meta?.[NOTES])) notes.add(`${name}: ${line}`);
   const raw = () =>
     `{"status":${head?.status ?? 200},"headers":${JSON.stringify(head?.headers ?? {})},"body":${body}}`;
   return { json: `{"value":${isRaw ? raw() : body}}` };

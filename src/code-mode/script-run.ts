@@ -6,6 +6,7 @@ import { SELECT } from '../api-tools/arguments/argument-names.js';
 import { CallError } from '../base/errors.js';
 import type { Limits } from '../config/defaults.js';
 import { PAGES } from '../paging/page-arguments.js';
+import type { Call } from '../registry/call.js';
 import { InputNeeded } from '../registry/call.js';
 import type { ScriptFailure, ScriptOutcome, ScriptRequest } from './sandbox/messages.js';
 import type { SendCommand } from './sandbox/sandboxes.js';
@@ -36,14 +37,14 @@ export class ScriptRun {
   #wake = () => {};
 
   constructor(
-    private readonly scope: ScriptScope,
+    private readonly scope: ScriptScope & { call: Call },
     private readonly limits: Limits,
     private readonly signal: AbortSignal,
   ) {
     signal.addEventListener('abort', () => this.#stop(signal.reason));
   }
 
-  async run(code: string, send: SendCommand): Promise<ScriptOutcome> {
+  async run(code: string, args: string | undefined, send: SendCommand): Promise<ScriptOutcome> {
     const { order, ...start } = this.scope.call.remember('script', () => ({
       now: Date.now(),
       seed: [...getRandomValues(new Int32Array(4))],
@@ -51,7 +52,7 @@ export class ScriptRun {
     }));
     let outcome: ScriptOutcome | undefined;
     try {
-      let step = await send({ kind: 'start', code, ...start });
+      let step = await send({ kind: 'start', code, args, ...start });
       for (let turn = 0; ; turn++) {
         this.log.push(...step.log);
         outcome = step.outcome ?? outcome;

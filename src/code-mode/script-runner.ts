@@ -2,17 +2,22 @@
 
 import { setMaxListeners } from 'node:events';
 import { withDeadline } from '../base/deadline.js';
+import { stringifyExact } from '../base/json/exact-json.js';
+import type { JsonObject } from '../base/json/json.js';
 import { firstThatFit, plural, shorten } from '../base/wording.js';
 import type { Limits } from '../config/defaults.js';
 import { type Call, InputNeeded } from '../registry/call.js';
 import { type CallToolResult, errorResult, textResult } from '../registry/primitives.js';
 import type { Registry } from '../registry/registry.js';
 import { GivenValues } from '../results/given-values.js';
+import type { ScriptFailure } from './sandbox/messages.js';
 import { Sandboxes } from './sandbox/sandboxes.js';
 import { ScriptNotes } from './script-notes.js';
 import { ScriptRun } from './script-run.js';
 
 const LONGEST_ERROR = 4000;
+/** A check may have to wait for a worker to start, on a busy machine. */
+const LEAST_CHECK_MS = 30_000;
 
 const ADVICE: [sign: RegExp, advice: string][] = [
   [
@@ -28,7 +33,15 @@ const ADVICE: [sign: RegExp, advice: string][] = [
   ],
 ];
 
+export interface Script {
+  code: string;
+  isReadOnly: boolean;
+  /** A saved script has them, and one that a model wrote has none. */
+  args?: JsonObject;
+}
+
 export class ScriptRunner {
+  #checks: Promise<unknown> = Promise.resolve();
   readonly #sandboxes: Sandboxes;
 
   constructor(
@@ -38,7 +51,10 @@ export class ScriptRunner {
     this.#sandboxes = new Sandboxes(limits.scriptBytes);
   }
 
-  async run(code: string, isReadOnly: boolean, call: Call): Promise<CallToolResult> {
+  async run({ code, isReadOnly, args }: Script, call: Call): Promise<CallToolResult> {
+    const isAuthors = args !== undefined;
+    const given = new GivenValues();
+    const json = args && given.give(stringifyExact(args));
     const ms = this.limits.scriptMs;
     const message = `The script did not end within ${ms} ms (limits.scriptMs).`;
     const notes = new ScriptNotes();
@@ -47,22 +63,28 @@ export class ScriptRunner {
     try {
       const outcome = await withDeadline({ ms, signal: call.signal, message }, ({ signal }) => {
         const started = new ScriptRun(
-          { call, registry: this.registry, isReadOnly, notes, given: new GivenValues() },
+          { call, registry: this.registry, isReadOnly, isAuthors, notes, given },
           this.limits,
           signal,
         );
         run = started;
         setMaxListeners(0, signal);
         return this.#sandboxes
-          .use(call.context.caller.identity, signal, (send) => started.run(code, send))
+          .use(call.context.caller.identity, call.depth, signal, (send) =>
+            started.run(code, json, send),
+          )
           .finally(() => started.settled());
       });
-      if ('error' in outcome) return errorResult(explain(outcome, code));
-      if (outcome.json === undefined)
+      if ('error' in outcome) return errorResult(explain(outcome, code, !isAuthors));
+      if (outcome.json === undefined && !isAuthors)
         notes.add('The script returned nothing. End it with return and a value.');
       return textResult(outcome.json ?? 'null');
     } catch (error) {
-      if (!(error instanceof InputNeeded) || rounds.asked++ !== call.context.mostRounds)
+      if (
+        isAuthors ||
+        !(error instanceof InputNeeded) ||
+        rounds.asked++ !== call.context.mostRounds
+      )
         throw error;
       return errorResult(
         `The script was stopped: it has asked for approval ${call.context.mostRounds} times, and this client may allow no more. ` +
@@ -73,10 +95,24 @@ export class ScriptRunner {
     }
   }
 
+  /** Checks take turns, so that one worker does for all the scripts of a config. */
+  syntaxErrorIn(code: string): Promise<string | undefined> {
+    const ms = Math.max(this.limits.scriptMs, LEAST_CHECK_MS);
+    const checking = this.#checks.then(() =>
+      withDeadline({ ms, message: `The script did not compile within ${ms} ms.` }, ({ signal }) =>
+        this.#sandboxes.use('', 0, signal, (send) => send({ kind: 'check', code })),
+      ),
+    );
+    this.#checks = checking.catch(() => {});
+    return checking.then(({ outcome }) =>
+      outcome && 'error' in outcome ? explain(outcome, code, true) : undefined,
+    );
+  }
+
   /** Starts a worker and runs an empty script, so that the first real one is as fast as the rest. */
   async warm(): Promise<void> {
     const signal = AbortSignal.timeout(this.limits.scriptMs);
-    await this.#sandboxes.use('', signal, (send) =>
+    await this.#sandboxes.use('', 0, signal, (send) =>
       send({ kind: 'start', code: 'return [1].map((one: number) => one);', now: 0, seed: [] }),
     );
   }
@@ -86,12 +122,17 @@ export class ScriptRunner {
   }
 }
 
-function explain({ error, line }: { error: string; line?: number }, code: string): string {
+/** A caller is not shown the text of a saved script. */
+function explain({ error, line }: ScriptFailure, code: string, showsCode: boolean): string {
   const lines = code.split('\n');
   // A bracket that is left open is noticed after the last line.
   const place = line && Math.min(line, lines.length);
   const advice = ADVICE.find(([sign]) => sign.test(error.slice(0, 200)))?.[1];
-  const where = place && `At line ${place}: ${shorten(lines[place - 1]?.trim() ?? '', 200)}`;
+  const where =
+    place &&
+    (showsCode
+      ? `At line ${place}: ${shorten(lines[place - 1]?.trim() ?? '', 200)}`
+      : `At line ${place} of the tool's script.`);
   return [shorten(error, LONGEST_ERROR), advice, where].filter(Boolean).join('\n');
 }
 

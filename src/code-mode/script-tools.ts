@@ -1,16 +1,15 @@
-// The two tools that run scripts. The sandbox is loaded when a script needs it, or the server is idle.
+// The two tools that run scripts.
 
 import type { ToolAnnotations } from '@modelcontextprotocol/server';
 import type { OperationTool } from '../api-tools/operation-tool.js';
 import { SCRIPT_TOOLS } from '../api-tools/selection/tool-names.js';
 import { SetupError } from '../base/errors.js';
-import type { Limits } from '../config/defaults.js';
 import { routeOf } from '../openapi/operation.js';
 import { PAGES } from '../paging/page-arguments.js';
 import type { RunnableTool, Tool } from '../registry/primitives.js';
 import type { Registry } from '../registry/registry.js';
 import { declareTool, READS, WRITES } from '../search-mode/search-tools.js';
-import type { ScriptRunner } from './script-runner.js';
+import type { Scripts } from './scripts.js';
 
 const CODE = {
   code: {
@@ -36,7 +35,7 @@ export function namesakeOfScriptTool(
 export function scriptTools(
   operations: readonly OperationTool[],
   registry: Registry,
-  limits: Limits,
+  scripts: Scripts,
   key: 'mode' | 'scripts',
 ): Tool[] {
   const namesake = namesakeOfScriptTool(operations);
@@ -44,13 +43,6 @@ export function scriptTools(
     const message = `${routeOf(namesake.operation)} is called ${namesake.name}, as a tool that runs scripts is. Give it another "name".`;
     throw new SetupError({ key: [key], message });
   }
-  let loaded: Promise<ScriptRunner> | undefined;
-  const runner = () => {
-    loaded ??= import('./script-runner.js').then(
-      (module) => new module.ScriptRunner(registry, limits),
-    );
-    return loaded;
-  };
   const scriptTool = (
     name: string,
     annotations: ToolAnnotations,
@@ -58,12 +50,12 @@ export function scriptTools(
   ): RunnableTool => ({
     ...declareTool(name, annotations, CODE, () => description),
     delegates: true,
-    run: async ({ code }, call) => (await runner()).run(String(code), annotations === READS, call),
+    run: async ({ code }, call) =>
+      (await scripts.runner()).run({ code: String(code), isReadOnly: annotations === READS }, call),
   });
   const read: Tool = {
     ...scriptTool(SCRIPT_TOOLS.read, READS, READ_DESCRIPTION),
-    warm: async () => (await runner()).warm(),
-    close: async () => (await loaded)?.close(),
+    warm: async () => (await scripts.runner()).warm(),
   };
   const write: Tool = {
     ...scriptTool(SCRIPT_TOOLS.write, WRITES, WRITE_DESCRIPTION),

@@ -78,9 +78,15 @@ function mendFor({ key, wanted }: Fault, given: unknown, spelling?: Spelling) {
 /** Dropping these would open up what their writer meant to close. */
 function mayBeBlank(key: KeyPath): boolean {
   return (
-    !['access', 'rolesPermitted', 'rolesRequired', 'include', 'readOnly'].includes(
-      String(key.at(-1)),
-    ) && !(key[0] === 'access' && key.at(-1) === 'scopes')
+    ![
+      'access',
+      'rolesPermitted',
+      'rolesRequired',
+      'include',
+      'readOnly',
+      'calls',
+      'internal',
+    ].includes(String(key.at(-1))) && !(key[0] === 'access' && key.at(-1) === 'scopes')
   );
 }
 

@@ -974,9 +974,31 @@ export interface ToolFields {
    */
   annotations?: AnnotationsConfig;
   /**
-   * A caller needs one of these roles. An empty list makes the tool internal: only `context.callTool` reaches it.
+   * A caller needs one of these roles. An empty list makes the tool internal: only handlers and saved scripts reach it.
    */
   rolesPermitted?: string[];
+  /**
+   * Only handlers and saved scripts can call it.
+   */
+  internal?: boolean;
+  /**
+   * In place of `handler`: the body of an async function, which runs in the sandbox with `args` and `api`. `${…}` is not filled in it.
+   */
+  script?: string;
+  /**
+   * A file that holds the script.
+   */
+  scriptFile?: string;
+  /**
+   * All the tools that its script or handler may call. It is then approved once, and is a read if all of them are.
+   */
+  calls?: string[];
+  /**
+   * Listed as it is, for hosts' extensions such as MCP Apps.
+   */
+  _meta?: {
+    [k: string]: unknown;
+  };
   /**
    * Who made the tool. The default is the server's name.
    */
@@ -1013,6 +1035,12 @@ export interface ResourceFields {
    * A caller needs one of these roles. An empty list hides it from every client.
    */
   rolesPermitted?: string[];
+  /**
+   * Listed as it is, for hosts' extensions such as MCP Apps.
+   */
+  _meta?: {
+    [k: string]: unknown;
+  };
   /**
    * The content itself.
    */

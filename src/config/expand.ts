@@ -22,7 +22,7 @@ export interface Expanded {
 
 /** What is filled at each call, is the user's own text, or belongs to code. */
 const LEFT_ALONE =
-  /^(bundle|extraTools\.\d+\.handler\.config|extraPrompts\.\d+\.template|extraResources\.\d+\.text|openapi(\.\d+)?\.spec\..*)$/;
+  /^(bundle|extraTools\.\d+\.(handler\.config|script)|extraPrompts\.\d+\.template|extraResources\.\d+\.text|openapi(\.\d+)?\.spec\..*)$/;
 
 /** Fills `${NAME}` from the environment, in one pass. */
 export function expandVariables(config: unknown): Expanded {

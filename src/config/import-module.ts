@@ -13,6 +13,8 @@ export interface Imported {
   path: string;
 }
 
+const NAMED = /^(.+)#([\w$]+)$/;
+
 /** Imports the user's TypeScript and JavaScript, relative to one folder. */
 export class ModuleLoader {
   #jiti: Promise<Jiti> | undefined;
@@ -23,7 +25,27 @@ export class ModuleLoader {
 
   /** Takes `./file.ts`, `./file.ts#name` or an npm package's name. */
   async import(reference: string, key?: KeyPath): Promise<Imported> {
-    const [, specifier = reference, name = 'default'] = /^(.+)#([\w$]+)$/.exec(reference) ?? [];
+    const [, specifier = reference, name = 'default'] = NAMED.exec(reference) ?? [];
+    const { exports, path } = await this.#load(specifier, key);
+    const value = exports[name];
+    if (value !== undefined) return { value, path };
+    const names = Object.keys(exports).filter((other) => other !== 'default');
+    const others = names.length > 0 ? ` It exports: ${names.join(', ')}.` : '';
+    const message = `${path} has no export "${name}".${didYouMean(name, names)}${others}`;
+    throw new SetupError({ key, message });
+  }
+
+  /** All the exports of a module, or the one that the reference names. */
+  async importAll(reference: string, key?: KeyPath): Promise<{ values: unknown[]; path: string }> {
+    if (NAMED.test(reference)) {
+      const { value, path } = await this.import(reference, key);
+      return { values: [value], path };
+    }
+    const { exports, path } = await this.#load(reference, key);
+    return { values: [...Object.values(exports), exports.default], path };
+  }
+
+  async #load(specifier: string, key?: KeyPath): Promise<{ exports: JsonObject; path: string }> {
     this.#jiti ??= this.#createJiti();
     const jiti = await this.#jiti;
     const url =
@@ -38,12 +60,7 @@ export class ModuleLoader {
         throw new SetupError({ key, message: `Cannot load ${path}: ${withoutStack(error)}` });
       },
     );
-    const value = exports[name];
-    if (value !== undefined) return { value, path };
-    const names = Object.keys(exports).filter((other) => other !== 'default');
-    const others = names.length > 0 ? ` It exports: ${names.join(', ')}.` : '';
-    const message = `${path} has no export "${name}".${didYouMean(name, names)}${others}`;
-    throw new SetupError({ key, message });
+    return { exports, path };
   }
 
   async #createJiti(): Promise<Jiti> {

@@ -17,6 +17,8 @@ export interface ConfigOrigin {
   /** Values that came from variables with a secret's name. */
   secrets: readonly string[];
   emptyVariables?: readonly EmptyVariable[];
+  /** Set by `--read-only`, which is about the whole server, where the key `readOnly` is about one API. */
+  isReadOnly?: boolean;
   /** Adds the file and line of a problem's key. */
   locate(problem: Problem): Problem;
 }
@@ -32,7 +34,11 @@ export interface Override {
 }
 
 /** Changes the config as written, before its variables are filled, and tells what it changed. */
-export type Adjust = (written: unknown) => { value: unknown; overrides: Override[] };
+export type Adjust = (written: unknown) => {
+  value: unknown;
+  overrides: Override[];
+  isReadOnly?: boolean;
+};
 
 /** Reads, expands and checks a config file. With no file, the config is what `adjust` makes. */
 export async function loadConfig(
@@ -43,7 +49,7 @@ export async function loadConfig(
   const directory = path === undefined ? process.cwd() : dirname(path);
   const inEnvFile = path === undefined ? [] : await loadEnvFile(directory, warn);
   const file = path === undefined ? { value: {} } : await readConfigFile(path, warn);
-  const { value, overrides } = adjust(file.value ?? {});
+  const { value, overrides, isReadOnly } = adjust(file.value ?? {});
 
   function locate(problem: Problem): Problem {
     const { key, place } = problem;
@@ -71,6 +77,7 @@ export async function loadConfig(
     directory,
     secrets: [...inEnvFile, ...expanded.secrets],
     emptyVariables: expanded.empty,
+    isReadOnly,
     locate,
   };
 }

@@ -52,7 +52,12 @@ const paging: Rule = ({ paging: value }, holder) => {
   ];
 };
 
-const tool: Rule = (value, key) => [...oneOf('handler')(value, key), ...hints(value, key)];
+const RUNNERS = ['handler', 'script', 'scriptFile'];
+/** A tool with none of them is told of the usual one. */
+const tool: Rule = (value, key) => {
+  const hasRunner = RUNNERS.some((name) => value[name] !== undefined);
+  return [...oneOf(...(hasRunner ? RUNNERS : ['handler']))(value, key), ...hints(value, key)];
+};
 const resource = oneOf('handler', 'text', 'file');
 const prompt = oneOf('handler', 'template');
 

@@ -2,8 +2,11 @@ import { withDeadline } from '../base/deadline.js';
 import { CallError, messageOf } from '../base/errors.js';
 import type { JsonObject } from '../base/json/json.js';
 import { once } from '../base/once.js';
+import { ScriptNotes } from '../code-mode/script-notes.js';
 import type { Call } from '../registry/call.js';
 import { InputNeeded } from '../registry/call.js';
+import { GivenValues } from '../results/given-values.js';
+import type { HandlerApi } from './api-types.js';
 import type { Question } from './ask.js';
 import type { HandlerEnvironment } from './environment.js';
 import { handlerLog, type Owner } from './handler-log.js';
@@ -39,17 +42,30 @@ export async function runHandler<T>(
   const ms = environment.limits.handlerTimeoutMs;
   const message = `The handler timed out after ${ms} ms (limits.handlerTimeoutMs).`;
   const questions = new OpenQuestions();
+  const notes = new ScriptNotes();
   try {
     const result = await withDeadline({ ms, signal: call.signal, message }, ({ signal }) => {
       const ask = questions.watch((key: string, request: Question) =>
         values.ask(call, key, request),
       );
-      const callTool = questions.watch(async (name: string, args: JsonObject = {}) => {
+      const nested: Call['callTool'] = async (...given) => {
         if (questions.exist) throw new InputNeeded();
-        return call.callTool(name, args, signal);
-      });
+        return call.callTool(...given);
+      };
+      const callTool = questions.watch((name: string, args: JsonObject = {}) =>
+        nested(name, args, signal),
+      );
+      const scope = {
+        call: { context: call.context, callTool: nested },
+        registry: environment.registry,
+        isReadOnly: false,
+        isAuthors: true,
+        notes,
+        given: new GivenValues(),
+      };
+      const api = values.apiClient(questions.watch(values.apiCall(scope, signal))) as HandlerApi;
       return work(
-        { ...callContext(environment, owner, call), signal, ask: ask as Ask, callTool },
+        { ...callContext(environment, owner, call), signal, ask: ask as Ask, callTool, api },
         values,
       );
     });
@@ -57,6 +73,8 @@ export async function runHandler<T>(
   } catch (error) {
     // A handler may have caught the signal to wait, and thrown or returned something else.
     if (!questions.exist) throw failureOf(error);
+  } finally {
+    call.notes.push(...notes.lines);
   }
   throw new InputNeeded();
 }

@@ -4,7 +4,6 @@ import { didYouMean } from '../base/wording.js';
 import { checked } from '../config/check.js';
 import { ModuleLoader } from '../config/import-module.js';
 import type { Primitives } from '../registry/primitives.js';
-import type { Registry } from '../registry/registry.js';
 import type { LoadCause, Source, Update } from '../registry/source.js';
 import { HttpClient } from '../upstream/http-client.js';
 import { setupContext } from './context.js';
@@ -15,19 +14,22 @@ import { DeferredImports } from './deferred-imports.js';
 import { type DefinitionPlace, type HandlerEnvironment, within } from './environment.js';
 import { HTTP_HANDLER } from './http-handler.js';
 import type { Registration } from './registration.js';
+import { toolsOfModule } from './tool-modules.js';
 import type { Config, HandlerPackage, ToolConfig, ToolHandler } from './types.js';
 
-type Definitions = Pick<Partial<HandlerPackage>, 'tools' | 'resources' | 'prompts'>;
+type Definitions = Pick<Partial<HandlerPackage>, 'resources' | 'prompts'> & {
+  tools?: Config['extraTools'];
+};
 
 /** The user's own tools, resources and prompts, and the packages that they come in. */
 export class CustomPrimitives implements Source {
   readonly #packages = new Map<string, HandlerPackage>();
   readonly #modules: ModuleLoader;
   readonly #registration: Registration;
+  readonly #toolModules: { reference: string; where: DefinitionPlace }[] = [];
   #isLoaded = false;
 
   constructor(
-    private readonly registry: Registry,
     private readonly environment: HandlerEnvironment,
     private readonly handlers: NonNullable<Config['handlers']> = [],
   ) {
@@ -36,8 +38,13 @@ export class CustomPrimitives implements Source {
       environment,
       imports: new DeferredImports(this.#modules),
       http: new HttpClient(environment.secrets),
+      scriptFiles: [],
       handlerOf: (name, where) => this.#handlerOf(name, where),
     };
+  }
+
+  get files(): string[] {
+    return this.#registration.scriptFiles.flatMap(({ path }) => path ?? []);
   }
 
   /** Registers definitions that are already checked. `placeOf` tells where each one stands. */
@@ -48,15 +55,34 @@ export class CustomPrimitives implements Source {
     const registration = this.#isLoaded
       ? { ...this.#registration, imports: new DeferredImports(this.#modules) }
       : this.#registration;
-    this.registry.add(this, build(definitions, placeOf, registration));
+    this.environment.registry.add(this, build(definitions, placeOf, registration));
+    for (const [index, reference] of (definitions.tools ?? []).entries())
+      if (typeof reference === 'string')
+        this.#toolModules.push({ reference, where: placeOf('tools', index) });
   }
 
   /**
    * Imports the config's packages, and then the deferred modules, at the start only. Each package is
-   * registered as it comes, because the `setup` of the next may use the server.
+   * registered as it comes, because the `setup` of the next may use the server. A later load reads the script files again.
    */
   async load(cause: LoadCause): Promise<Update> {
-    if (cause !== 'start') return {};
+    if (cause !== 'start') {
+      const commits = await allOrProblems(
+        this.#registration.scriptFiles.map((one) => one.reread()),
+      );
+      return {
+        commit() {
+          for (const commit of commits) commit();
+        },
+      };
+    }
+    const exported = await allOrProblems(
+      this.#toolModules.map(({ reference, where }) =>
+        toolsOfModule(reference, where, this.#modules),
+      ),
+    );
+    for (const { definition, where } of exported.flat())
+      this.add({ tools: [definition] }, () => where);
     const found = await allOrProblems(
       this.handlers.map((entry, index) => this.#import(entry, index)),
     );
@@ -86,7 +112,7 @@ export class CustomPrimitives implements Source {
       },
     );
     const checkFree = () => {
-      this.registry.checkFree(primitives);
+      this.environment.registry.checkFree(primitives);
       if (name !== HTTP_HANDLER && !this.#packages.has(name)) return;
       throw new SetupError({
         ...where,
@@ -105,7 +131,7 @@ export class CustomPrimitives implements Source {
     // Before the start, a tool may name a package that is still to come.
     if (!this.#isLoaded) this.#registration.imports.check(() => imports.settle());
     this.#packages.set(name, original);
-    this.registry.add(this, primitives);
+    this.environment.registry.add(this, primitives);
     this.#warnOfInternal(definition, where);
   }
 
@@ -158,7 +184,7 @@ export class CustomPrimitives implements Source {
 
   #warnOfInternal({ name, tools }: HandlerPackage, where: DefinitionPlace): void {
     const unguarded = tools
-      .filter((tool) => tool.rolesPermitted === undefined)
+      .filter((tool) => tool.rolesPermitted === undefined && !tool.internal)
       .map((tool) => tool.name);
     if (!this.environment.hasAccess || unguarded.length === 0) return;
     const message = `These tools of the package '${name}' name no rolesPermitted, so with access on they are internal: ${unguarded.join(', ')}.`;
@@ -191,7 +217,9 @@ function build(
   registration: Registration,
 ): Primitives {
   return {
-    tools: tools.map((tool, index) => customTool(tool, placeOf('tools', index), registration)),
+    tools: tools.flatMap((tool, index) =>
+      typeof tool === 'string' ? [] : customTool(tool, placeOf('tools', index), registration),
+    ),
     resources: resources.map((resource, index) =>
       customResource(resource, placeOf('resources', index), registration),
     ),

@@ -22,7 +22,7 @@ export function customResource(
   const { environment, imports } = registration;
   const mimeType =
     definition.mimeType ?? (text === undefined ? mediaTypeOfFile(file ?? '') : 'text/plain');
-  const listing = { uri, name, title, description, mimeType };
+  const listing = { uri, name, title, description, mimeType, _meta: definition._meta };
   const isTemplate = uri.includes('{');
   const owner = { resource: uri };
   const loadHandler = handlerOf({ ...definition, mimeType }, where, registration);

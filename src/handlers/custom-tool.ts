@@ -11,6 +11,7 @@ import { type DefinitionPlace, within } from './environment.js';
 import { HTTP_HANDLER, httpAnnotations, httpConfigProblems, httpRunner } from './http-handler.js';
 import { parsedArguments, strayFields } from './parsed-arguments.js';
 import type { Registration } from './registration.js';
+import { SavedScript } from './saved-script.js';
 import { withStructure } from './structured-content.js';
 import type { Progress, ToolConfig, ToolHandler } from './types.js';
 
@@ -19,7 +20,8 @@ export function customTool(
   where: DefinitionPlace,
   registration: Registration,
 ): RunnableTool {
-  const { name, title, description, rolesPermitted, handler } = definition;
+  const { name, title, description, handler, calls } = definition;
+  const isScript = (definition.script ?? definition.scriptFile) !== undefined;
   // The config's check has made JSON Schemas of both.
   const inputSchema = { type: 'object', ...asObject(definition.inputSchema) };
   const outputSchema = definition.outputSchema && {
@@ -31,6 +33,11 @@ export function customTool(
   const config = reference?.config ?? {};
   const isHttp = reference?.type === HTTP_HANDLER;
   const problems = isHttp ? httpConfigProblems(config, within(where, 'handler', 'config')) : [];
+  if (isHttp && calls)
+    problems.push({
+      ...within(where, 'calls'),
+      message: 'The http handler calls no tools. Remove it.',
+    });
   if (problems.length > 0) throw new SetupError(problems);
   noteSecrets(config, environment.secrets);
   const [stray] = strayFields(definition.inputSchema);
@@ -42,9 +49,13 @@ export function customTool(
   const annotations = isHttp
     ? { ...httpAnnotations(config), ...definition.annotations }
     : definition.annotations;
+  // The tools that it calls may change with each version of a document.
+  const currentAnnotations = () =>
+    calls ? { ...annotations, ...environment.registry.hintsOf(name) } : annotations;
   const _meta = {
     creator: definition.creator ?? environment.serverName,
     ...ownAnnotations(annotations),
+    ...definition._meta,
   };
   const listing = {
     name,
@@ -55,8 +66,9 @@ export function customTool(
     annotations,
     _meta,
   } as ListedTool;
+  const isRead = () => currentAnnotations()?.readOnlyHint ?? false;
   const prepared = preparedBySchema(name, inputSchema, {
-    numbers: isHttp ? 'exact' : 'double',
+    numbers: isHttp || isScript ? 'exact' : 'double',
     refusesEmpty: !isHttp || String(config.method).toUpperCase() === 'DELETE',
   });
   const outputValidator = outputSchema && once(() => compileValidator(outputSchema));
@@ -73,13 +85,20 @@ export function customTool(
   }
 
   const { run, preview, checkFilters } = isHttp
-    ? httpRunner(config, inputSchema, registration.http, environment, !annotations?.readOnlyHint)
-    : codeRunner(definition, config, where, registration);
+    ? httpRunner(config, inputSchema, registration.http, environment, !isRead())
+    : isScript
+      ? scriptRunner(definition, where, registration)
+      : codeRunner(definition, config, where, registration, isRead);
   return {
     name,
-    annotations: annotations ?? {},
-    rolesPermitted,
-    describe: () => listing,
+    get annotations() {
+      return currentAnnotations() ?? {};
+    },
+    rolesPermitted: definition.internal ? [] : definition.rolesPermitted,
+    calls: calls && { names: calls, declared: annotations ?? {}, where: within(where, 'calls') },
+    asksPerCall: isScript && !calls && !annotations?.destructiveHint,
+    isWithheld: isHttp && environment.isReadOnly && !isRead(),
+    describe: () => (calls ? { ...listing, annotations: currentAnnotations() } : listing),
     ...prepared,
     async prepare(given) {
       checkFilters?.(given);
@@ -95,9 +114,22 @@ export function customTool(
       noteSecrets(config, environment.secrets);
       const result = await run(args, call);
       if (!outputValidator) return result;
-      return withStructure(result, await outputValidator(), !annotations?.readOnlyHint);
+      return withStructure(result, await outputValidator(), !isRead());
     },
   };
+}
+
+type Runner = Pick<RunnableTool, 'run' | 'preview' | 'checkFilters'>;
+
+function scriptRunner(
+  definition: ToolConfig,
+  where: DefinitionPlace,
+  { environment, imports, scriptFiles }: Registration,
+): Runner {
+  const script = new SavedScript(definition, where, environment);
+  imports.check(() => script.code());
+  if (script.path) scriptFiles.push(script);
+  return script;
 }
 
 function codeRunner(
@@ -105,7 +137,8 @@ function codeRunner(
   config: JsonObject,
   where: DefinitionPlace,
   registration: Registration,
-): Pick<RunnableTool, 'run' | 'preview' | 'checkFilters'> {
+  isRead: () => boolean,
+): Runner {
   const load = importHandler(definition.handler, within(where, 'handler'), registration);
   return {
     run: (args, call) =>
@@ -129,7 +162,7 @@ function codeRunner(
           try {
             return toolResultOf(returned, definition.outputSchema !== undefined);
           } catch (error) {
-            if (definition.annotations?.readOnlyHint) throw error;
+            if (isRead()) throw error;
             const done = 'The handler ran to its end, so calling again would repeat its work.';
             throw new Error(`${messageOf(error)}\n${done}`, { cause: error });
           }

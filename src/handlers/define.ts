@@ -6,6 +6,14 @@ export function defineConfig(config: Config): Config {
   return config;
 }
 
+// A module may import another copy of this package than the one that serves it.
+const DEFINED = Symbol.for('openapi-mcp.tool');
+
+/** @internal */
+export function isDefinedTool(value: unknown): boolean {
+  return Object(value)[DEFINED] === true;
+}
+
 /** A tool whose handler's arguments are typed by its `inputSchema`. */
 export function defineTool<const Schema extends InputSchema>(
   tool: ToolDefinition<Schema> & {
@@ -13,5 +21,5 @@ export function defineTool<const Schema extends InputSchema>(
     handler: ToolHandler<NoInfer<ArgumentsOf<Schema>>>;
   },
 ): ToolConfig & { handler: ToolHandler } {
-  return tool as unknown as ToolConfig & { handler: ToolHandler };
+  return { ...tool, [DEFINED]: true } as unknown as ToolConfig & { handler: ToolHandler };
 }

@@ -1,12 +1,18 @@
 import type { KeyPath, Warn } from '../base/errors.js';
 import type { Log } from '../base/log/log.js';
 import type { Secrets } from '../base/secrets/secrets.js';
+import type { Scripts } from '../code-mode/scripts.js';
 import type { Limits } from '../config/defaults.js';
+import type { Registry } from '../registry/registry.js';
 import type { Registrar } from './types.js';
 
 /** What handlers take from the server. */
 export interface HandlerEnvironment {
   server: Registrar;
+  registry: Registry;
+  scripts: Scripts;
+  /** The whole server is to change nothing. */
+  isReadOnly: boolean;
   serverName: string;
   directory: string;
   limits: Limits;

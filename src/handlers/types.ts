@@ -1,4 +1,5 @@
 // What the authors of handlers write against. All of it is public.
+
 import type {
   CallToolResult,
   ClientCapabilities,
@@ -16,6 +17,7 @@ import type {
   Settings,
   ToolFields,
 } from '../config/config.generated.js';
+import type { HandlerApi } from './api-types.js';
 import type {
   Arguments,
   ArgumentsOf,
@@ -33,7 +35,8 @@ type Awaitable<T> = T | Promise<T>;
 export interface Config extends Settings {
   /** Handler packages, or the modules whose default export they are. */
   handlers?: (string | HandlerPackage)[];
-  extraTools?: ToolConfig[];
+  /** Tools, or modules that export tools made by `defineTool`. */
+  extraTools?: (string | ToolConfig)[];
   extraResources?: ResourceConfig[];
   extraPrompts?: PromptConfig[];
 }
@@ -108,6 +111,8 @@ export interface HandlerContext extends SetupContext {
   /** Aborts when the client cancels, or the handler's time is up. */
   signal: AbortSignal;
   clientCapabilities: ClientCapabilities;
+  /** Calls another tool as a script does: `await api.getBook({ id })` gives the parsed answer, or throws. */
+  api: HandlerApi;
   /** Calls another tool as the same caller. Its failure is a result with `isError`. */
   callTool(name: string, args?: Arguments): Promise<CallToolResult>;
   ask: Ask;
@@ -191,7 +196,7 @@ export interface HandlerPackage {
 }
 
 export interface ToolDefinition<Schema extends InputSchema = InputSchema>
-  extends Omit<ToolConfig, 'name' | 'handler' | 'inputSchema'> {
+  extends Omit<ToolConfig, 'name' | 'handler' | 'script' | 'scriptFile' | 'inputSchema'> {
   name?: string;
   inputSchema: Schema & WellSpelt<Schema>;
 }

@@ -33,13 +33,14 @@ export class Pipeline {
   }
 
   #pass(request: McpRequest, start: CallStart, journal: Journal, replay: () => Replay) {
-    const { context, signal, depth, secrets, head } = start;
+    const { context, signal, depth, secrets, head, isApproved } = start;
     const call: Call = {
       context,
       signal,
       depth,
       secrets,
       head,
+      isApproved,
       confirm: this.dependencies.confirm,
       notes: [],
       ask: (key, question, accepts) => replay().ask(key, question, accepts),
@@ -47,18 +48,20 @@ export class Pipeline {
       callTool: (name, args, innerSignal, wanted) => {
         // Progress is the outer tool's to report: two counts would run into each other.
         const inner = { ...call.context, progress: undefined };
+        const outer = step.target?.toolCall?.tool;
         const nested = {
           context: inner,
           signal: innerSignal,
           depth: depth + 1,
           secrets,
           head: wanted,
+          isApproved: call.isApproved && outer?.calls !== undefined,
         };
         return replay().call(
           nestedCallOf(name, args, this.dependencies.registry),
           (given, own) =>
             this.#pass(
-              toolCall(name, given),
+              toolCall(name, given, outer),
               nested,
               journal,
               () => own,
@@ -66,14 +69,18 @@ export class Pipeline {
         );
       },
     };
-    return passSteps(
-      { dependencies: this.dependencies, request, call, journal, target: undefined },
-      0,
-    );
+    const step: StepContext = {
+      dependencies: this.dependencies,
+      request,
+      call,
+      journal,
+      target: undefined,
+    };
+    return passSteps(step, 0);
   }
 }
 
-type CallStart = Pick<Call, 'context' | 'signal' | 'depth' | 'secrets' | 'head'>;
+type CallStart = Pick<Call, 'context' | 'signal' | 'depth' | 'secrets' | 'head' | 'isApproved'>;
 
 async function passSteps(context: StepContext, index: number): Promise<object> {
   const step = STEPS[index] as Step;

@@ -4,7 +4,7 @@ import { APPROVAL_KEY, approvalRequest, isApproval, needsApproval } from '../acc
 import { countCall } from '../access/rate-limit.js';
 import { CallError, messageOf } from '../base/errors.js';
 import { isObject } from '../base/json/json.js';
-import { InputNeeded } from '../registry/call.js';
+import { InputNeeded, NOTES, RESPONSE_HEAD } from '../registry/call.js';
 import { type CallToolResult, errorResult, textResult } from '../registry/primitives.js';
 import { presentResult } from '../results/present.js';
 import { writeLogLine } from './audit.js';
@@ -40,7 +40,11 @@ async function presentToolResult(step: StepContext, next: Next): Promise<object>
   });
   const tool = step.target?.toolCall?.tool;
   if (!tool || outcome instanceof Questions) return outcome;
-  return presentResult(outcome as CallToolResult, tool, step.call, step.dependencies.resultChars);
+  const result = outcome as CallToolResult;
+  // As a block of their own, the notes would become a part of the value that code gets.
+  if (step.call.head && !result.isError && !result._meta?.[RESPONSE_HEAD])
+    return { ...result, _meta: { ...result._meta, [NOTES]: step.call.notes } };
+  return presentResult(result, tool, step.call, step.dependencies.resultChars);
 }
 
 async function authorize(step: StepContext, next: Next): Promise<object> {
@@ -74,7 +78,8 @@ async function stopDryRun({ target, call }: StepContext, next: Next) {
 function approve({ target, call, dependencies }: StepContext, next: Next) {
   if (!target?.toolCall) return next();
   const { tool, args } = target.toolCall;
-  if (tool.delegates || !needsApproval(dependencies.confirm, tool.annotations)) return next();
+  if (call.isApproved || tool.delegates || tool.asksPerCall) return next();
+  if (!needsApproval(dependencies.confirm, tool.annotations)) return next();
   const { elicitation } = call.context.capabilities;
   if (!elicitation || (elicitation.url && !elicitation.form)) {
     const message = `${tool.name} needs the user's approval, and this client cannot ask for it (it has no elicitation). Nothing was sent.`;
@@ -82,6 +87,7 @@ function approve({ target, call, dependencies }: StepContext, next: Next) {
   }
   const params = approvalRequest(tool, args);
   if (isApproval(call.ask(APPROVAL_KEY, { method: 'elicitation/create', params }, isObject))) {
+    call.isApproved = true;
     return next();
   }
   throw new CallError('declined', `The user declined ${tool.name}. Nothing was sent.`);

@@ -12,13 +12,21 @@ import type { McpRequest, Subject } from './step-context.js';
 const DEEPEST_ARGUMENT = 64;
 const MARK = new RegExp(`${escapeRegExp(REDACTED)}|${encodeURIComponent(REDACTED)}`);
 
-/** `tools/call`, from a client or from a handler. */
-export function toolCall(name: string, given: JsonObject): McpRequest<CallToolResult> {
+/** `tools/call`, from a client, or from the code of the tool `outer`. */
+export function toolCall(
+  name: string,
+  given: JsonObject,
+  outer?: Tool,
+): McpRequest<CallToolResult> {
   const subject: Subject = { tool: shorten(name, 100) };
   return {
     subject,
     params: [name, given],
     find(call, { registry }) {
+      if (outer?.calls && !outer.calls.names.includes(name)) {
+        const message = `${outer.name} may not call ${shorten(name, 100)}, which is not among its "calls". Nothing was sent.`;
+        throw new CallError('unknown', message);
+      }
       const current = { tool: findTool(registry, name, call), args: given };
       const prepare = async () => {
         checkDepth(current.args);

@@ -48,6 +48,8 @@ export interface Call {
   /** 0 for the client's own call, and one more for each tool that it is nested in. */
   depth: number;
   confirm: Confirm;
+  /** The user has approved this call, or the one whose `calls` names it. */
+  isApproved?: boolean;
   /** What is added here is hidden until the call ends. */
   secrets: Secrets;
   /** What there is to say beside the result. */
@@ -103,6 +105,9 @@ interface ListKeys {
 
 /** Its key in a result's `_meta`. */
 export const RESPONSE_HEAD = 'response';
+
+/** The key in a result's `_meta` for the notes of a tool that runs code, where code has asked for a head. */
+export const NOTES = 'openapi-mcp/notes';
 
 export interface ResponseHead {
   status: number;

@@ -9,6 +9,7 @@ import type {
   ToolAnnotations,
 } from '@modelcontextprotocol/server';
 import type { Caller, Guarded } from '../access/caller.js';
+import type { KeyPath } from '../base/errors.js';
 import type { JsonObject } from '../base/json/json.js';
 import type { Call } from './call.js';
 
@@ -21,8 +22,19 @@ export interface ToolDeclaration extends Guarded {
   readonly route?: { method: string; path: string };
   /** The values that the config adds to each call. */
   readonly fixed?: JsonObject;
-  /** It acts only through calls to other tools, each of which is checked and approved for itself. */
+  /** It calls whichever tools its arguments name, each of which is checked and approved for itself. */
   readonly delegates?: boolean;
+  /** It acts only through its nested calls, so those are approved in its place. */
+  readonly asksPerCall?: boolean;
+  /** The only tools that it may call. Its own approval covers them. */
+  readonly calls?: {
+    names: readonly string[];
+    /** Its annotations as its author wrote them. */
+    declared: ToolAnnotations;
+    where: { key: KeyPath; place?: string };
+  };
+  /** It keeps its name, and is not served. */
+  readonly isWithheld?: boolean;
   /** Absent: listed for everyone who may use it. An unlisted tool can still be called. */
   isListed?(caller: Caller): boolean;
   describe(caller: Caller): ListedTool;
@@ -89,6 +101,8 @@ export interface Primitives {
   tools?: readonly Tool[];
   resources?: readonly Resource[];
   prompts?: readonly Prompt[];
+  /** Whether the source may have a tool of this name that it does not serve, as under `readOnly`. */
+  withholds?(name: string): boolean;
 }
 
 export function textResult(text: string): CallToolResult {

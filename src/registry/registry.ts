@@ -1,9 +1,14 @@
-import type { ResourceTemplateType, ServerEventBus } from '@modelcontextprotocol/server';
+import type {
+  ResourceTemplateType,
+  ServerEventBus,
+  ToolAnnotations,
+} from '@modelcontextprotocol/server';
 import { type Caller, mayUse } from '../access/caller.js';
 import { type Problem, SetupError } from '../base/errors.js';
 import type { JsonObject } from '../base/json/json.js';
 import { cached } from '../base/once.js';
 import { canonicalUri } from '../base/uri.js';
+import { callProblems, reachOf, strictestHints } from './calls.js';
 import type { ListedTool, Primitives, Prompt, Resource, Tool, Variables } from './primitives.js';
 import type { Source } from './source.js';
 
@@ -15,6 +20,7 @@ type Member<K extends Kind> = NonNullable<Primitives[K]>[number];
 export class Registry {
   readonly #bySource = new Map<Source, Primitives>();
   #byName = indexed([]);
+  #checksCalls = false;
   readonly #adapted = new WeakMap<ListedTool, ListedTool>();
 
   constructor(
@@ -42,7 +48,10 @@ export class Registry {
   /** Puts these in place of all that the source had, and tells clients. On a clash it throws and changes nothing. */
   replace(source: Source, primitives: Primitives): void {
     const old = this.primitivesOf(source);
-    this.#byName = indexed([...new Map(this.#bySource).set(source, primitives).values()]);
+    const all = [...new Map(this.#bySource).set(source, primitives).values()];
+    const byName = indexed(all);
+    this.#checkCalls(byName.tools.values(), () => byName.tools, all);
+    this.#byName = byName;
     this.#bySource.set(source, primitives);
     this.#announce(old, primitives);
   }
@@ -50,6 +59,7 @@ export class Registry {
   /** Adds all of these to the source's own, or none, and tells clients. Its time does not grow with the other sources. */
   add(source: Source, primitives: Primitives): void {
     const added = indexed([primitives], this.#byName);
+    this.#checkCalls(added.tools.values(), () => new Map([...this.#byName.tools, ...added.tools]));
     const old = this.primitivesOf(source);
     const join = <T>(own: readonly T[] = [], more: Map<string, T>, all: Map<string, T>) => {
       for (const [name, one] of more) all.set(name, one);
@@ -61,6 +71,35 @@ export class Registry {
       prompts: join(old.prompts, added.prompts, this.#byName.prompts),
     });
     this.#announce(primitives);
+  }
+
+  /** Checks each tool's `calls`, now that all sources have loaded, and at each change from now on. */
+  checkCalls(): void {
+    this.#checksCalls = true;
+    this.#checkCalls(this.#byName.tools.values(), () => this.#byName.tools);
+  }
+
+  #checkCalls(
+    tools: Iterable<Tool>,
+    among: () => Map<string, Tool>,
+    sources = [...this.#bySource.values()],
+  ): void {
+    if (!this.#checksCalls) return;
+    const isWithheld = (name: string) => sources.some((one) => one.withholds?.(name));
+    const problems = [...tools]
+      .filter(({ calls }) => calls)
+      .flatMap((tool) => callProblems(tool, among(), isWithheld));
+    if (problems.length > 0) throw new SetupError(problems);
+  }
+
+  /** The hints that follow from a tool's `calls`. */
+  hintsOf(name: string): ToolAnnotations {
+    const reached = reachOf(name, this.#byName.tools);
+    return reached ? strictestHints(reached) : {};
+  }
+
+  #isServed(tool: Tool): boolean {
+    return tool.calls ? reachOf(tool.name, this.#byName.tools) !== undefined : !tool.isWithheld;
   }
 
   #announce(...changed: Primitives[]): void {
@@ -82,11 +121,12 @@ export class Registry {
 
   /** Ignores roles. For the pipeline, which checks them itself, and for checks of the config. */
   anyTool(name: string): Tool | undefined {
-    return this.#byName.tools.get(name);
+    const tool = this.#byName.tools.get(name);
+    return tool && this.#isServed(tool) ? tool : undefined;
   }
 
   allTools(): Tool[] {
-    return [...this.#byName.tools.values()];
+    return [...this.#byName.tools.values()].filter((tool) => this.#isServed(tool));
   }
 
   usableTools(caller: Caller): Tool[] {

@@ -19,6 +19,7 @@ import { VERSION } from '../base/version.js';
 import { Cache } from '../cache/cache.js';
 import { type Cluster, joinCluster } from '../cluster/cluster.js';
 import { EventBus } from '../cluster/event-bus.js';
+import { Scripts } from '../code-mode/scripts.js';
 import { secretsOf } from '../config/config-secrets.js';
 import { DEFAULTS, type Limits, limitsOf, withDefaults } from '../config/defaults.js';
 import type { ConfigOrigin } from '../config/load.js';
@@ -70,6 +71,7 @@ export class Assembly {
   readonly caller: Caller;
   readonly #name: string;
   readonly #limits: Limits;
+  readonly #scripts: Scripts;
   readonly served: ServedApis;
   readonly #refreshers: Refresher[];
   readonly #directCalls = new Pending();
@@ -112,6 +114,7 @@ export class Assembly {
     this.cache =
       config.cache === false ? undefined : new Cache((bytes) => this.secrets.occurInBytes(bytes));
     const { secrets, warn, cache } = this;
+    this.#scripts = new Scripts(this.registry, this.#limits);
     this.served = new ServedApis({
       config,
       environment: {
@@ -124,14 +127,17 @@ export class Assembly {
         cache,
       },
       registry: this.registry,
+      scripts: this.#scripts,
       start: { onDownload: launch.onDownload, checksDocument: launch.checksDocument },
       awaitsLogin: () => this.#awaitsLogin,
       onLogin: () => apis.refresh('login'),
     });
     this.custom = new CustomPrimitives(
-      this.registry,
       {
         server,
+        registry: this.registry,
+        scripts: this.#scripts,
+        isReadOnly: launch.isReadOnly ?? false,
         serverName: this.#name,
         directory,
         limits: this.#limits,
@@ -170,13 +176,13 @@ export class Assembly {
   /** Runs once, since a program may call a tool before it starts the server. */
   readonly #loadParts = once(async () => {
     const { config, events, log } = this;
-    await allOrProblems(this.#refreshers.map((one) => one.refresh('start'))).catch(
-      (error: unknown) => {
+    await allOrProblems(this.#refreshers.map((one) => one.refresh('start')))
+      .then(() => this.registry.checkCalls())
+      .catch((error: unknown) => {
         // A version that did not get to serve must not become the last good copy.
         this.cache?.dropUnwritten();
         throw mapProblems(error, this.present);
-      },
-    );
+      });
     const cluster = await joinCluster(config.cluster?.redisUrl, this.#name, events, log);
     this.#cluster = cluster;
     return { cluster, authorizationServer: await this.#openConnector(cluster) };
@@ -303,6 +309,7 @@ export class Assembly {
       await Promise.all([this.#endpoint?.close(graceMs), this.#directCalls.drain(graceMs)]);
       // A package's `close` may still call an API.
       for (const one of this.#refreshers.toReversed()) await one.close();
+      await this.#scripts.close();
       await this.#connector?.close();
       this.cache?.close();
       this.#cluster?.close();

@@ -4,8 +4,8 @@ import { cacheListings } from '../api-tools/loading/cached-listings.js';
 import type { OperationTool } from '../api-tools/operation-tool.js';
 import { SCRIPT_TOOLS } from '../api-tools/selection/tool-names.js';
 import { scriptTools } from '../code-mode/script-tools.js';
+import type { Scripts } from '../code-mode/scripts.js';
 import type { Settings } from '../config/config.generated.js';
-import type { Limits } from '../config/defaults.js';
 import type { Tool } from '../registry/primitives.js';
 import type { Registry } from '../registry/registry.js';
 import { Catalogue } from '../search-mode/catalogue.js';
@@ -21,11 +21,13 @@ export function toolsForMode(
   operations: OperationTool[],
   leftOut: LeftOut,
   registry: Registry,
-  limits: Limits,
+  sandbox: Scripts,
 ): { tools: Tool[]; listsAll: boolean } {
   const isCode = mode === 'code';
   const scripting =
-    isCode || scripts ? scriptTools(operations, registry, limits, isCode ? 'mode' : 'scripts') : [];
+    isCode || scripts
+      ? scriptTools(operations, registry, sandbox, isCode ? 'mode' : 'scripts')
+      : [];
   if (fitsInList(operations, mode)) return { tools: [...scripting, ...operations], listsAll: true };
   const forScripts = (tool: OperationTool, caller: Caller) => ({
     ...(isCode && { callWith: tool.isRead ? SCRIPT_TOOLS.read : SCRIPT_TOOLS.write }),

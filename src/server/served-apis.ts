@@ -9,7 +9,10 @@ import {
   nextVersion,
   type StartOptions,
 } from '../api-tools/loading/versions.js';
+import { takenByReadOnly } from '../api-tools/selection/served-operations.js';
 import { allOrProblems, type KeyPath, type Warn } from '../base/errors.js';
+import { once } from '../base/once.js';
+import type { Scripts } from '../code-mode/scripts.js';
 import { apiEntriesOf } from '../config/api-entries.js';
 import type { Settings } from '../config/config.generated.js';
 import type { Limits } from '../config/defaults.js';
@@ -26,6 +29,7 @@ export interface ServedApisDependencies {
   config: Settings;
   environment: ApiEnvironment & { limits: Limits };
   registry: Registry;
+  scripts: Scripts;
   start: StartOptions;
   /** Whether a document that needs a person's login may wait for it, rather than fail the start. */
   awaitsLogin(): boolean;
@@ -70,7 +74,7 @@ export class ServedApis implements Source {
   }
 
   async load(cause: LoadCause, warn: Warn): Promise<Update> {
-    const { config, environment, registry } = this.dependencies;
+    const { config, environment, registry, scripts } = this.dependencies;
     const found = await allOrProblems(
       apiEntriesOf(config).map(async (entry, index) => {
         this.#connections[index] ??= new ApiConnection(entry, environment);
@@ -89,13 +93,7 @@ export class ServedApis implements Source {
     // With no API there is nothing to search, but a script can still call custom tools.
     const mode = candidates.length > 0 || config.mode === 'code' ? config.mode : 'all';
     const leftOut = new Map(candidates.flatMap(({ version }) => [...version.leftOut]));
-    const served = toolsForMode(
-      { ...config, mode },
-      operations,
-      leftOut,
-      registry,
-      environment.limits,
-    );
+    const served = toolsForMode({ ...config, mode }, operations, leftOut, registry, scripts);
     const logIn = candidates.length < found.length ? [this.#logInTool()] : [];
     const commit = () => {
       this.#versions = new Map(candidates.map(({ connection, version }) => [connection, version]));
@@ -104,7 +102,10 @@ export class ServedApis implements Source {
       if (logIn.length === 0) clearInterval(this.#loginPoll);
       keepCopies();
     };
-    return { primitives: { tools: [...logIn, ...served.tools] }, commit };
+    const writes = once(() => candidates.flatMap(({ version }) => takenByReadOnly(version.api)));
+    // A locked document may have any name.
+    const withholds = (name: string) => logIn.length > 0 || writes().includes(name);
+    return { primitives: { tools: [...logIn, ...served.tools], withholds }, commit };
   }
 
   /** Notices a login for a locked document, whichever process has made it. */

@@ -3,6 +3,7 @@ import { Client, InMemoryTransport } from '@modelcontextprotocol/client';
 import { OpenAPIServer } from '../../src/index.js';
 import { startApi } from './api.js';
 import { later } from './cleanup.js';
+import { configFlags } from './folder.js';
 
 export const NO_ARGUMENTS = { description: 'A tool.', inputSchema: { type: 'object' } };
 
@@ -66,4 +67,12 @@ export async function serveApi(spec, { answer, config, onElicit, host, ...settin
       { onElicit, host },
     )),
   };
+}
+
+/** A config in a folder of its own, with the files that it names. */
+export async function serveFile(config, files = {}) {
+  const [, path] = configFlags({ log: { level: 'silent' }, ...config }, files);
+  const server = await OpenAPIServer.fromConfig(path);
+  later(() => server.close());
+  return connectTo(server);
 }

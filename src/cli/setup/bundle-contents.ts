@@ -52,10 +52,11 @@ export async function contentsOf(
     addModule(entry, ['handlers', index]);
   for (const kind of ['extraTools', 'extraResources', 'extraPrompts'] as const) {
     for (const [index, one] of (config[kind] ?? []).entries()) {
-      const { handler, list, complete, file } = asObject(one);
-      for (const reference of [handler, list, ...Object.values(asObject(complete))])
+      const { handler, list, complete, file, scriptFile } = asObject(one);
+      for (const reference of [one, handler, list, ...Object.values(asObject(complete))])
         addModule(reference, [kind, index]);
       addData(asText(file), [kind, index, 'file']);
+      addData(asText(scriptFile), [kind, index, 'scriptFile']);
     }
   }
   for (const { config: api, key } of apiEntriesOf(config as Settings)) {

@@ -32,7 +32,7 @@ export function variablesOf(written: unknown, code: readonly string[]): Variable
     if (
       key[0] === 'tests' ||
       key[0] === 'bundle' ||
-      /^(template|text)$/.test(String(key[2])) ||
+      /^(template|text|script)$/.test(String(key[2])) ||
       (isObject(value) && key.at(-1) === 'spec')
     )
       return;

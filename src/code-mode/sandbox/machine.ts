@@ -75,13 +75,16 @@ export class Machine {
     const { vm } = this;
     this.#step = { requests: [], log: [] };
     try {
+      if (command.kind === 'check') {
+        this.#compile(command.code);
+        return this.#step;
+      }
       const args =
         command.kind === 'start'
           ? [
-              vm.unwrapResult(
-                vm.evalCode(watchingAsync(compileSource(command.code)), FILE, { type: 'global' }),
-              ),
+              this.#compile(command.code),
               vm.newString(JSON.stringify({ now: command.now, seed: command.seed })),
+              this.#newString(command.args ?? ''),
             ]
           : [vm.newNumber(command.id), this.#newString(command.json), vm.newNumber(command.now)];
       vm.unwrapResult(vm.callMethod(this.#guest, command.kind, args));
@@ -99,6 +102,13 @@ export class Machine {
       };
     }
     return this.#step;
+  }
+
+  #compile(code: string): QuickJSHandle {
+    const { vm } = this;
+    return vm.unwrapResult(
+      vm.evalCode(watchingAsync(compileSource(code)), FILE, { type: 'global' }),
+    );
   }
 
   /** The binding does not check that there is room, and would write the text over the machine's own memory. */

@@ -1,7 +1,10 @@
 // The server and a script's worker take turns: each command is answered by one step.
 
 export type Command =
-  | { kind: 'start'; code: string; now: number; seed: number[] }
+  /** Compiles the code, and does not run it. */
+  | { kind: 'check'; code: string }
+  /** `args` is the JSON of a saved script's arguments. */
+  | { kind: 'start'; code: string; args?: string; now: number; seed: number[] }
   /** `json` is `{ value }`, or `{ error: { message, status, body } }`. */
   | { kind: 'settle'; id: number; json: string; now: number };
 

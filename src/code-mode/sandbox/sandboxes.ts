@@ -4,6 +4,7 @@ import { once as nextEvent } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { Gate } from '../../base/gate.js';
 import { IdlePool } from '../../base/idle-pool.js';
+import { cached } from '../../base/once.js';
 import { packageFile } from '../../base/package-files.js';
 import { type Command, RESET, type ScriptStep } from './messages.js';
 
@@ -15,13 +16,20 @@ export class Sandboxes {
     end: (worker) => void worker.terminate(),
     mostIdle: 2,
   });
-  readonly #gate = new Gate({ inAll: 8, perCaller: 4 });
+  /** By the depth of the call: with one gate, scripts that hold all its places could wait for the scripts that they call. */
+  readonly #gates = new Map<number, Gate>();
 
   constructor(private readonly bytes: number) {}
 
   /** Runs work on a machine that no other script has used. Stopping a script in mid-step ends its worker. */
-  use<T>(caller: string, signal: AbortSignal, work: (send: SendCommand) => Promise<T>): Promise<T> {
-    return this.#gate.run(caller, signal, () => this.#use(signal, work));
+  use<T>(
+    caller: string,
+    depth: number,
+    signal: AbortSignal,
+    work: (send: SendCommand) => Promise<T>,
+  ): Promise<T> {
+    const gate = cached(this.#gates, depth, () => new Gate({ inAll: 8, perCaller: 4 }));
+    return gate.run(caller, signal, () => this.#use(signal, work));
   }
 
   async #use<T>(signal: AbortSignal, work: (send: SendCommand) => Promise<T>): Promise<T> {

@@ -104,8 +104,9 @@ export function setUpGuest(parts: Parts, bridge: Bridge) {
       ? bridge.finish(kind, `${error.name}: ${error.message}`, String(error.stack))
       : bridge.finish(kind, show(error), '');
   return {
-    start(main: () => Promise<unknown>, json: string) {
+    start(main: () => Promise<unknown>, json: string, args: string) {
       Object.assign(clockAndSeed, JSON.parse(json));
+      if (args) Object.assign(globalThis, { args: JSON.parse(args) });
       main()
         .then((value) => bridge.finish('value', parts.toJson(value) ?? '', ''))
         .catch((error) => fail('error', error));

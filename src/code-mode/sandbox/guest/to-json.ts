@@ -43,6 +43,8 @@ export function toJson(whole: unknown, isSent = false): string | undefined {
   }
 
   return JSON.stringify(whole, function (this: Record<string, unknown>, key, value: unknown) {
+    // A handler's Buffer has a `toJSON`, which has made a list of numbers of it.
+    if (isSent && this[key] instanceof Uint8Array) return composite(key, this[key]);
     if (value === null)
       return this[key] instanceof Date ? unserializable(key, 'Invalid Date') : null;
     if (value === undefined && isSent && key !== '')
