@@ -28,6 +28,7 @@ export type {
   User,
 } from './handlers/types.js';
 export {
+  type FetchHandler,
   OpenAPIServer as DynamicMcpServer,
   OpenAPIServer,
   type RequestListener,

@@ -45,7 +45,6 @@ export const APART: Record<string, string[]> = {
   'client.cjs': ['@modelcontextprotocol/client', '@modelcontextprotocol/client/stdio'],
   'acorn.cjs': ['acorn', 'acorn-walk'],
   'xml.cjs': ['saxes'],
-  'sse.cjs': ['@modelcontextprotocol/server-legacy/sse'],
   ...Object.fromEntries(
     [
       'cosmiconfig',

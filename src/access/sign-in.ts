@@ -20,15 +20,16 @@ export function createSignIn(
 ): SignIn {
   if (!access) return async () => TRUSTED_USER;
   const identify = createIdentifier(access, http, own);
-  const { rolesRequired } = access;
-  return async (authorization, address) => {
-    const caller = await identify(authorization, address);
-    if (mayUse(caller, { rolesPermitted: rolesRequired })) return caller;
-    throw new CallerSignInError(
-      'role',
-      `${caller.id} has none of the roles that this server requires.`,
-    );
-  };
+  return async (authorization, address) =>
+    withRequiredRole(await identify(authorization, address), access);
+}
+
+export function withRequiredRole(caller: Caller, access: AccessOptions | undefined): Caller {
+  if (mayUse(caller, { rolesPermitted: access?.rolesRequired })) return caller;
+  throw new CallerSignInError(
+    'role',
+    `${caller.id} has none of the roles that this server requires.`,
+  );
 }
 
 function createIdentifier(

@@ -20,7 +20,7 @@ export interface Consent {
 
 const LONGEST_HINT = 200;
 
-export const PAGE_HEADERS = {
+const PAGE_HEADERS = {
   'content-type': 'text/html; charset=utf-8',
   // With `form-action`, Chromium would block the redirect that follows the form.
   'content-security-policy': `default-src 'none'; style-src 'sha256-${hash('sha256', STYLE, 'base64')}'; base-uri 'none'; frame-ancestors 'none'`,
@@ -29,6 +29,10 @@ export const PAGE_HEADERS = {
   // With `no-referrer`, the form would come with `Origin: null`.
   'referrer-policy': 'same-origin',
 };
+
+export function pageResponse(text: string, status: number): Response {
+  return new Response(text, { status, headers: PAGE_HEADERS });
+}
 
 class Markup {
   constructor(readonly text: string) {}

@@ -1,6 +1,5 @@
 // The connector's HTTP routes. They are open to anyone, so each has a bound on its body and its rate.
 
-import type { IncomingMessage, ServerResponse } from 'node:http';
 import { CallError, messageOf } from '../base/errors.js';
 import { asObject, isObject, own, tryParse } from '../base/json/json.js';
 import type { Log } from '../base/log/log.js';
@@ -9,12 +8,12 @@ import type { Cluster } from '../cluster/cluster.js';
 import type { Quota } from '../cluster/quota.js';
 import { randomText } from '../oauth/authorization-url.js';
 import { addressOf } from '../transport/http/address.js';
-import { readBytes } from '../transport/http/body.js';
-import { sendJson } from '../transport/http/refusal.js';
+import { readBody } from '../transport/http/body.js';
+import type { ConnInfo, Route } from '../transport/http/route.js';
 import { AUTH_METHODS, authenticate, type Client, register } from './clients.js';
 import { SignInFault, tooMany } from './faults.js';
 import type { Logins } from './logins.js';
-import { consentPage, faultPage, PAGE_HEADERS } from './pages.js';
+import { consentPage, faultPage, pageResponse } from './pages.js';
 import { StorageDown } from './records.js';
 import type { Seal } from './seals.js';
 import {
@@ -37,17 +36,24 @@ export interface RouteDependencies {
   log: Log;
 }
 
-interface Route {
+/** A request, with a way to read its body. */
+interface Incoming {
+  request: Request;
+  /** Text, or what a framework has parsed. */
+  body(): Promise<unknown>;
+}
+
+interface Action {
   quota: Quota;
   /** A browser is answered with a page, and a host with JSON. */
   isPage?: true;
-  serve(request: IncomingMessage, response: ServerResponse, visit: Visit): Promise<void>;
+  serve(incoming: Incoming, visit: Visit): Promise<Response>;
 }
 
 const LARGEST_BODY = 64 * 1024;
 const METADATA = /\/\.well-known\/oauth-authorization-server(\/|$)/;
 
-export function routesOf(parts: RouteDependencies) {
+export function routesOf(parts: RouteDependencies): Route {
   const { site, clients, logins, signIn, log } = parts;
   const { host, protocol } = new URL(site.publicUrl);
   // The prefix keeps a neighbouring site from setting it. A Strict cookie would not come back from a provider.
@@ -62,52 +68,53 @@ export function routesOf(parts: RouteDependencies) {
     perMinute('exchanges', 1200),
   ];
 
-  const forBrowser = (
-    stepOf: (request: IncomingMessage, visit: Visit) => Promise<Step>,
-  ): Route => ({
+  const forBrowser = (stepOf: (incoming: Incoming, visit: Visit) => Promise<Step>): Action => ({
     quota: visits,
     isPage: true,
-    async serve(request, response, visit) {
-      const step = await stepOf(request, visit);
-      response.setHeader(
+    async serve(incoming, visit) {
+      const step = await stepOf(incoming, visit);
+      const response =
+        'redirect' in step
+          ? new Response(null, {
+              status: 303,
+              headers: { location: step.redirect, 'referrer-policy': 'no-referrer' },
+            })
+          : pageResponse(
+              consentPage(host, parts.name, step.consent),
+              step.consent.problem ? 400 : 200,
+            );
+      response.headers.set(
         'set-cookie',
         `${cookie}=${visit.browser}; Path=/; Max-Age=3600; HttpOnly; SameSite=Lax${secure}`,
       );
-      if ('redirect' in step)
-        response
-          .writeHead(303, { location: step.redirect, 'referrer-policy': 'no-referrer' })
-          .end();
-      else
-        response
-          .writeHead(step.consent.problem ? 400 : 200, PAGE_HEADERS)
-          .end(consentPage(host, parts.name, step.consent));
+      return response;
     },
   });
   const forClient = (
     answerOf: (client: Client, form: URLSearchParams) => Promise<object>,
-  ): Route => ({
+  ): Action => ({
     quota: exchanges,
-    async serve(request, response) {
-      const form = await formOf(request);
-      sendJson(
-        response,
-        200,
-        await answerOf(await authenticate(form, request.headers.authorization, clients), form),
-      );
+    async serve(incoming) {
+      const form = await formOf(incoming);
+      const authorization = incoming.request.headers.get('authorization') ?? undefined;
+      return Response.json(await answerOf(await authenticate(form, authorization, clients), form));
     },
   });
 
-  const routes: Record<string, Route> = {
+  const actions: Record<string, Action> = {
     'POST register': {
       quota: registrations,
-      serve: async (request, response) =>
-        sendJson(response, 201, await register(asObject(await bodyOf(request, tryParse)), clients)),
+      async serve({ body }) {
+        const given = await body();
+        const asked = asObject(typeof given === 'string' ? tryParse(given) : given);
+        return Response.json(await register(asked, clients), { status: 201 });
+      },
     },
-    'GET authorize': forBrowser((request, visit) => signIn.authorize(queryOf(request), visit)),
-    'POST authorize': forBrowser(async (request, visit) =>
-      signIn.consent(await formOf(request), visit),
+    'GET authorize': forBrowser((incoming, visit) => signIn.authorize(queryOf(incoming), visit)),
+    'POST authorize': forBrowser(async (incoming, visit) =>
+      signIn.consent(await formOf(incoming), visit),
     ),
-    'GET callback': forBrowser((request, visit) => signIn.callback(queryOf(request), visit)),
+    'GET callback': forBrowser((incoming, visit) => signIn.callback(queryOf(incoming), visit)),
     'POST revoke': forClient((client, form) => logins.revoke(client, form)),
     'POST token': forClient((client, form) => {
       checkResource(form, site.publicUrl);
@@ -120,21 +127,28 @@ export function routesOf(parts: RouteDependencies) {
     }),
   };
 
-  async function serve(route: Route, request: IncomingMessage, response: ServerResponse) {
+  async function serve(action: Action, request: Request, info: ConnInfo): Promise<Response> {
     const browser =
       new RegExp(`(?:^|; *)${cookie}=([\\w-]{43})(?:;|$)`).exec(
-        request.headers.cookie ?? '',
+        request.headers.get('cookie') ?? '',
       )?.[1] ?? randomText();
     const visit: Visit = {
       browser,
-      address: addressOf(request, parts.trustProxy),
+      address: addressOf(request, info, parts.trustProxy),
       secrets: new Secrets(parts.secrets),
     };
-    response.setHeader('cache-control', 'no-store');
+    const body = () =>
+      readBody(request, info, LARGEST_BODY).catch(() => {
+        throw new SignInFault(
+          'invalid_request',
+          'The request is too large, or has broken off.',
+          413,
+        );
+      });
     try {
-      const waitMs = await route.quota(visit.address);
+      const waitMs = await action.quota(visit.address);
       if (waitMs) throw tooMany(waitMs);
-      await route.serve(request, response, visit);
+      return await action.serve({ request, body }, visit);
     } catch (error) {
       const { status, code, message } = faultOf(error);
       const reason = visit.secrets.redact(message);
@@ -144,25 +158,24 @@ export function routesOf(parts: RouteDependencies) {
         { address: visit.address, outcome: code, status, reason, error: cause },
         'refused',
       );
+      const response = action.isPage
+        ? pageResponse(faultPage(host, reason, visit.wayBack), status)
+        : Response.json({ error: code, error_description: reason }, { status });
       if (status === 429 || status === 503)
-        response.setHeader('retry-after', status === 429 ? '60' : '5');
-      if (status === 401 && request.headers.authorization)
-        response.setHeader('www-authenticate', 'Basic realm="clients"');
-      if (route.isPage)
-        response.writeHead(status, PAGE_HEADERS).end(faultPage(host, reason, visit.wayBack));
-      else sendJson(response, status, { error: code, error_description: reason });
+        response.headers.set('retry-after', status === 429 ? '60' : '5');
+      if (status === 401 && request.headers.get('authorization'))
+        response.headers.set('www-authenticate', 'Basic realm="clients"');
+      return response;
     }
   }
 
-  /** By the path's end, since a proxy or a framework may have cut its start. */
-  return (
-    path: string,
-    request: IncomingMessage,
-    response: ServerResponse,
-  ): Promise<void> | undefined => {
-    if (METADATA.test(path)) return Promise.resolve(sendJson(response, 200, metadataOf(site)));
-    const route = own(routes, `${request.method} ${/\/oauth\/(\w+)$/.exec(path)?.[1]}`);
-    return route && serve(route, request, response);
+  // An action is found by the path's end, since a proxy or a framework may have cut its start.
+  return async (request, info) => {
+    if (METADATA.test(info.path)) return Response.json(metadataOf(site));
+    const action = own(actions, `${request.method} ${/\/oauth\/(\w+)$/.exec(info.path)?.[1]}`);
+    const response = action && (await serve(action, request, info));
+    response?.headers.set('cache-control', 'no-store');
+    return response;
   };
 }
 
@@ -192,27 +205,11 @@ function faultOf(error: unknown): SignInFault {
     : new SignInFault('server_error', "Something went wrong. The server's log says what.", 500);
 }
 
-function queryOf({ url = '' }: IncomingMessage): URLSearchParams {
-  return new URLSearchParams(url.replace(/^[^?]*/, ''));
+function queryOf({ request }: Incoming): URLSearchParams {
+  return new URL(request.url).searchParams;
 }
 
-async function formOf(request: IncomingMessage): Promise<URLSearchParams> {
-  return new URLSearchParams((await bodyOf(request, String)) as string | Record<string, string>);
-}
-
-/** In the user's own server, a framework such as Express may have read it. */
-async function bodyOf(
-  request: IncomingMessage,
-  parse: (text: string) => unknown,
-): Promise<unknown> {
-  const body: unknown = request.readableEnded
-    ? (Reflect.get(request, 'body') ?? '')
-    : await readBytes(request, LARGEST_BODY).catch(() => {
-        throw new SignInFault(
-          'invalid_request',
-          'The request is too large, or has broken off.',
-          413,
-        );
-      });
-  return isObject(body) && !Buffer.isBuffer(body) ? body : parse(String(body));
+async function formOf({ body }: Incoming): Promise<URLSearchParams> {
+  const given = await body();
+  return new URLSearchParams(isObject(given) ? (given as Record<string, string>) : String(given));
 }

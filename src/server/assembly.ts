@@ -31,7 +31,7 @@ import { RequestStates } from '../pipeline/request-states.js';
 import { Registry } from '../registry/registry.js';
 import { forGemini } from '../schema/gemini.js';
 import { checkExposure } from '../transport/exposure.js';
-import type { HttpOptions } from '../transport/http/router.js';
+import type { HttpOptions } from '../transport/http/route.js';
 import type { Peer } from '../transport/request-context.js';
 import type { Endpoint, Service } from '../transport/service.js';
 import { StdioTransport } from '../transport/stdio.js';
@@ -82,7 +82,7 @@ export class Assembly {
   #connector: Connector | undefined;
   #stdout: Pick<Stdout, 'release'> | undefined;
   #endpoint: Endpoint | undefined;
-  #starting: Promise<void> | undefined;
+  #starting: Promise<Endpoint> | undefined;
   #closing: Promise<void> | undefined;
   #firstWarmUp: Promise<void> | undefined;
   #markClosed = () => {};
@@ -265,38 +265,40 @@ export class Assembly {
     return this.#connector?.callbackUrl;
   }
 
-  start(transport?: Transport): Promise<void> {
-    return this.#start(() => this.#open(transport));
+  async start(transport?: Transport): Promise<void> {
+    await this.#start(() => this.#open(transport));
   }
 
-  readonly httpHandler = once(async () => {
-    await this.#start(async () => {
-      const [service, { Router }] = await Promise.all([
+  /** In place of `start`, for the user's own HTTP server. */
+  readonly serveInApp = once(() =>
+    this.#start(async () => {
+      const [service, { serveInApp }] = await Promise.all([
         this.load(DEFAULTS.callsPerMinuteOverHttp),
-        afterReadsBegin(() => import('../transport/http/router.js')),
+        afterReadsBegin(() => import('../transport/http/app.js')),
       ]);
-      return new Router(service, this.#httpOptions);
-    });
-    return this.#endpoint?.handle;
-  });
+      return serveInApp(service, this.#httpOptions);
+    }),
+  );
 
   get #httpOptions(): HttpOptions {
     const transport = withDefaults(DEFAULTS.transport, this.config.transport);
     return { transport, access: this.config.access, limits: this.#limits };
   }
 
-  async #start(open: () => Promise<Endpoint>): Promise<void> {
+  async #start<Opened extends Endpoint>(open: () => Promise<Opened>): Promise<Opened> {
     if (this.#starting || this.#closing) {
       throw new Error('The server has been started or closed. Make a new one.');
     }
-    this.#starting = open().then((endpoint) => {
+    const starting = open().then((endpoint) => {
       this.#endpoint = endpoint;
       for (const one of this.#refreshers) one.keepFresh(this.launch.watch ?? false);
       this.served.watchLogins();
       setTimeout(() => this.#warmUpOnce(), UNLISTED_MS).unref();
+      return endpoint;
     });
+    this.#starting = starting;
     try {
-      await this.#starting;
+      return await starting;
     } catch (error) {
       await this.close();
       throw mapProblems(error, this.launch.locate);

@@ -33,6 +33,23 @@ export interface ServerTransport {
 /** Takes Node's `IncomingMessage` and `ServerResponse`, or a framework's. */
 export type RequestListener = (request: object, response: object) => void;
 
+export interface HttpHandlerOptions<AppRequest> {
+  /** Gives the caller whom the app has signed in. A request with none is left to `access`, or refused. */
+  user?(request: AppRequest): User | null | undefined | Promise<User | null | undefined>;
+}
+
+export type FetchHandler = (
+  request: Request,
+  options?: {
+    /** The caller whom the app has signed in. A request with none is left to `access`, or refused. */
+    user?: User | null;
+    /** The client's IP address, for the log and for the limits on callers who have not signed in. */
+    address?: string;
+    /** The body's text, where a middleware has read it. */
+    body?: string;
+  },
+) => Promise<Response>;
+
 /** Any part of a config. */
 export type ConfigOverrides<Value = Config> = Value extends readonly unknown[] | CallableFunction
   ? Value
@@ -137,8 +154,25 @@ export class OpenAPIServer implements Registrar {
   }
 
   /** In place of `start`: loads the APIs and modules, and gives a listener for your own HTTP server. */
-  httpHandler(): Promise<RequestListener> {
-    return this.assembly.httpHandler() as Promise<RequestListener>;
+  async httpHandler<AppRequest extends object>({
+    user,
+  }: HttpHandlerOptions<AppRequest> = {}): Promise<RequestListener> {
+    const app = await this.assembly.serveInApp();
+    return app.listener(user && ((request) => user(request as AppRequest))) as RequestListener;
+  }
+
+  /**
+   * As `httpHandler`, for a framework that has a web `Request`. With neither `user` nor `access`, a
+   * request is refused.
+   *
+   * @example
+   * const handle = await mcp.fetchHandler();
+   * app.all('/mcp', (c) => handle(c.req.raw, { user: c.get('user') }));
+   */
+  async fetchHandler(): Promise<FetchHandler> {
+    const app = await this.assembly.serveInApp();
+    return (request, { user, address, body } = {}) =>
+      app.fetch(request, { findUser: () => user, address, body });
   }
 
   /** Lets running calls finish, for up to 30 seconds, and closes the transport and the packages. */

@@ -1,4 +1,3 @@
-import type { ServerResponse } from 'node:http';
 import {
   type AuthInfo,
   CLIENT_CAPABILITIES_META_KEY,
@@ -12,6 +11,7 @@ import { asObject } from '../base/json/json.js';
 import { type Trace, traceOf } from '../base/log/trace.js';
 import type { RequestContext } from '../registry/call.js';
 import type { Host } from './hosts.js';
+import type { Outlet } from './http/route.js';
 
 /** Who is at the other end of a connection. */
 export interface Peer {
@@ -19,12 +19,12 @@ export interface Peer {
   sessionId?: string;
   /** Set where the client is known to run on this machine. */
   local?: 'stdio' | 'memory';
-  /** The response that carries what the server sends unasked. */
-  stream?: ServerResponse;
+  /** The answer that carries what the server sends unasked. */
+  stream?: Outlet;
 }
 
-/** How a request's caller and response ride through the SDK. */
-export function authInfoFor(caller: Caller, stream: ServerResponse): AuthInfo {
+/** How a request's caller and outlet ride through the SDK. */
+export function authInfoFor(caller: Caller, stream: Outlet): AuthInfo {
   return { token: '', clientId: caller.id, scopes: [], extra: { peer: { caller, stream } } };
 }
 

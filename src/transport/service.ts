@@ -1,9 +1,9 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { OwnTokens } from '../access/sign-in.js';
 import type { Log } from '../base/log/log.js';
 import type { EventBus } from '../cluster/event-bus.js';
 import type { Pipeline } from '../pipeline/pipeline.js';
 import type { Registry } from '../registry/registry.js';
+import type { Route } from './http/route.js';
 
 /** What every connection serves. */
 export interface Service {
@@ -23,12 +23,7 @@ export interface Service {
 
 export interface AuthorizationServer {
   issuer: string;
-  /** Undefined where the path is none of its routes. */
-  serve(
-    path: string,
-    request: IncomingMessage,
-    response: ServerResponse,
-  ): Promise<void> | undefined;
+  serve: Route;
   callerFor: OwnTokens;
 }
 
@@ -36,8 +31,6 @@ export interface AuthorizationServer {
 export interface Endpoint {
   /** Set for HTTP. */
   url?: string;
-  /** Set where the user's own HTTP server listens. */
-  handle?: (request: IncomingMessage, response: ServerResponse) => void;
   /** Stops taking requests, gives running calls `graceMs` to finish, and hangs up. */
   close(graceMs: number): Promise<void>;
 }

@@ -1,7 +1,7 @@
-import type { IncomingMessage } from 'node:http';
 import type { Caller } from '../../access/caller.js';
+import { appCaller } from '../../access/caller.js';
 import { CallerSignInError } from '../../access/caller-sign-in-error.js';
-import { createSignIn, type SignIn } from '../../access/sign-in.js';
+import { createSignIn, type SignIn, withRequiredRole } from '../../access/sign-in.js';
 import { Secrets } from '../../base/secrets/secrets.js';
 import type { Settings } from '../../config/config.generated.js';
 import { ProviderHttp } from '../../oauth/context.js';
@@ -9,6 +9,7 @@ import { HttpClient } from '../../upstream/http-client.js';
 import type { AuthorizationServer } from '../service.js';
 import { addressOf } from './address.js';
 import { Refusal } from './refusal.js';
+import type { ConnInfo } from './route.js';
 
 const METADATA_PATH = '/.well-known/oauth-protected-resource';
 const PROVIDER_TIMEOUT_MS = 5000;
@@ -21,7 +22,7 @@ export class Authentication {
   readonly #scopes: string[];
 
   constructor(
-    access: Settings['access'],
+    private readonly access: Settings['access'],
     private readonly endpoint: { path: string; publicUrl?: string; trustProxy?: boolean | number },
     own?: AuthorizationServer,
   ) {
@@ -31,10 +32,12 @@ export class Authentication {
     this.#scopes = [...new Set(providers.flatMap(({ scopes = [] }) => scopes))];
   }
 
-  async admit(request: IncomingMessage): Promise<Caller> {
+  async admit(request: Request, info: ConnInfo): Promise<Caller> {
     try {
-      const address = addressOf(request, this.endpoint.trustProxy);
-      return await this.#signIn(request.headers.authorization, address);
+      const user = await info.findUser?.();
+      if (user) return withRequiredRole(appCaller(user), this.access);
+      const address = addressOf(request, info, this.endpoint.trustProxy);
+      return await this.#signIn(request.headers.get('authorization') ?? undefined, address);
     } catch (error) {
       if (!(error instanceof CallerSignInError)) throw error;
       const { reason, message, cause } = error;
@@ -42,23 +45,25 @@ export class Authentication {
         throw new Refusal(503, 'unavailable', message, { headers: { 'retry-after': '5' }, cause });
       }
       if (reason === 'role') throw new Refusal(403, 'forbidden', message);
-      const headers = { 'www-authenticate': this.#challenge(error, request) };
+      const headers = { 'www-authenticate': this.#challenge(error, this.#resource(request, info)) };
       if (reason === 'scope') throw new Refusal(403, 'forbidden', message, { headers });
       throw new Refusal(401, 'unauthorized', message, { headers });
     }
   }
 
-  /** The metadata, where `path` asks for it. MCP allows none that names no authorization server. */
-  metadataAt(path: string, request: IncomingMessage): object | undefined {
+  /** The metadata, where the path asks for it. MCP allows none that names no authorization server. */
+  metadataAt(request: Request, info: ConnInfo): object | undefined {
+    const { path } = info;
     if (this.#issuers.length === 0 || !path.startsWith(METADATA_PATH)) return undefined;
+    const resource = this.#resource(request, info);
     const paths = [
       METADATA_PATH,
       METADATA_PATH + this.endpoint.path,
-      this.#metadataUrl(request).pathname,
+      metadataUrlOf(resource).pathname,
     ];
     if (!paths.includes(path)) return undefined;
     return {
-      resource: this.#resource(request),
+      resource,
       authorization_servers: this.#issuers,
       scopes_supported: this.#scopes.length > 0 ? this.#scopes : undefined,
       bearer_methods_supported: ['header'],
@@ -70,7 +75,7 @@ export class Authentication {
   }
 
   /** By RFC 6750, which wants no `error` for a request that has no token. */
-  #challenge({ reason, message, details }: CallerSignInError, request: IncomingMessage): string {
+  #challenge({ reason, message, details }: CallerSignInError, resource: string): string {
     const fields = {
       ...(reason !== 'missing' && {
         error: reason === 'scope' ? 'insufficient_scope' : 'invalid_token',
@@ -78,7 +83,7 @@ export class Authentication {
       }),
       scope: (details.scopes ?? this.#scopes).join(' '),
       ...(this.#issuers.length > 0
-        ? { resource_metadata: this.#metadataUrl(request).href }
+        ? { resource_metadata: metadataUrlOf(resource).href }
         : { realm: 'openapi-mcp' }),
     };
     const given = Object.entries(fields).filter(([, value]) => value);
@@ -86,14 +91,10 @@ export class Authentication {
   }
 
   /** As it is written, since clients and providers compare it letter by letter. */
-  #resource({ headers }: IncomingMessage): string {
+  #resource({ headers }: Request, { host }: ConnInfo): string {
     const { publicUrl, path, trustProxy } = this.endpoint;
-    const scheme = trustProxy && headers['x-forwarded-proto'] === 'https' ? 'https' : 'http';
-    return publicUrl || `${scheme}://${headers.host}${path}`;
-  }
-
-  #metadataUrl(request: IncomingMessage): URL {
-    return metadataUrlOf(this.#resource(request));
+    const scheme = trustProxy && headers.get('x-forwarded-proto') === 'https' ? 'https' : 'http';
+    return publicUrl || `${scheme}://${host}${path}`;
   }
 }
 

@@ -1,23 +1,24 @@
-import type { IncomingMessage } from 'node:http';
 import { INVALID_REQUEST, isJsonContentType, PARSE_ERROR } from '@modelcontextprotocol/server';
 import { asObject, nestsDeeperThan } from '../../base/json/json.js';
 import { formatBytes } from '../../base/wording.js';
 import { parseMessage } from '../parse-message.js';
 import { Refusal } from './refusal.js';
+import type { ConnInfo } from './route.js';
 
 // Well above the limit on arguments, so that a model gets that one's error, which it can read.
 const DEEPEST_MESSAGE = 512;
 
 /** The JSON of a POST. What is too large is refused as soon as that shows. */
-export async function readJsonBody(request: IncomingMessage, maxBytes: number): Promise<unknown> {
-  if (!isJsonContentType(request.headers['content-type'] ?? null)) {
+export async function readJsonBody(
+  request: Request,
+  info: ConnInfo,
+  maxBytes: number,
+): Promise<unknown> {
+  if (!isJsonContentType(request.headers.get('content-type'))) {
     throw new Refusal(415, 'invalid', 'The Content-Type must be application/json.');
   }
-  if (request.readableEnded && Number(request.headers['content-length']) > maxBytes)
-    throw tooLarge(maxBytes);
-  const body = request.readableEnded
-    ? parsedEarlier(request)
-    : parseMessage((await readBytes(request, maxBytes)).toString());
+  const given = await readBody(request, info, maxBytes);
+  const body = typeof given === 'string' ? parseMessage(given) : given;
   if (body === undefined) {
     throw new Refusal(400, 'invalid', 'Parse error: the body is not JSON.', { code: PARSE_ERROR });
   }
@@ -26,30 +27,40 @@ export async function readJsonBody(request: IncomingMessage, maxBytes: number): 
   throw new Refusal(400, 'invalid', message, { code: INVALID_REQUEST, id: asObject(body).id });
 }
 
-/** In the user's own server, a framework such as Express may have read the body. */
-function parsedEarlier(request: IncomingMessage): unknown {
-  const body: unknown = Reflect.get(request, 'body');
-  return typeof body === 'string' || Buffer.isBuffer(body) ? parseMessage(body.toString()) : body;
+/** The body's text, or the value that a framework such as Express has parsed from it. */
+export async function readBody(
+  request: Request,
+  { earlierBody }: ConnInfo,
+  maxBytes: number,
+): Promise<unknown> {
+  if (Number(request.headers.get('content-length')) > maxBytes) throw tooLarge(maxBytes);
+  if (earlierBody === undefined) return readText(request, maxBytes);
+  if (typeof earlierBody !== 'string' && !Buffer.isBuffer(earlierBody)) return earlierBody;
+  if (Buffer.byteLength(earlierBody) > maxBytes) throw tooLarge(maxBytes);
+  return earlierBody.toString();
 }
 
-/** The rest of a refused body is read and dropped: hanging up would lose the refusal on its way. */
-export function readBytes(request: IncomingMessage, maxBytes: number): Promise<Buffer> {
-  return new Promise((resolve, reject) => {
-    const refuse = () => {
-      request.removeAllListeners('data').resume();
-      reject(tooLarge(maxBytes));
-    };
-    if (Number(request.headers['content-length']) > maxBytes) return refuse();
-    const chunks: Buffer[] = [];
-    let size = 0;
-    request.on('data', (chunk: Buffer) => {
-      size += chunk.length;
-      if (size > maxBytes) refuse();
-      else chunks.push(chunk);
+async function readText(request: Request, maxBytes: number): Promise<string> {
+  if (request.bodyUsed) {
+    throw new Refusal(
+      500,
+      'error',
+      'The app has read the body. Pass its text to the handler as "body".',
+    );
+  }
+  const reader = request.body?.getReader();
+  const chunks: Uint8Array[] = [];
+  for (let size = 0; reader; ) {
+    const { done, value } = await reader.read().catch(() => {
+      throw new Refusal(400, 'cancelled', 'The request broke off.');
     });
-    request.on('end', () => resolve(Buffer.concat(chunks)));
-    request.on('error', () => reject(new Refusal(400, 'cancelled', 'The request broke off.')));
-  });
+    if (done) break;
+    size += value.length;
+    // Cancelling the stream would hang up in some frameworks, and lose the refusal on its way.
+    if (size > maxBytes) throw tooLarge(maxBytes);
+    chunks.push(value);
+  }
+  return Buffer.concat(chunks).toString();
 }
 
 function tooLarge(maxBytes: number): Refusal {

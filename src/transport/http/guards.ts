@@ -1,9 +1,10 @@
 // Host and Origin checks, which keep a web page from reaching the server through the user's browser.
-import type { IncomingMessage, ServerResponse } from 'node:http';
+
 import { isIP } from 'node:net';
 import { isLoopback } from '../../base/uri.js';
 import { shorten } from '../../base/wording.js';
 import { Refusal } from './refusal.js';
+import type { ConnInfo } from './route.js';
 
 export interface GuardOptions {
   host: string;
@@ -14,7 +15,7 @@ export interface GuardOptions {
 
 const PREFLIGHT_SECONDS = '600';
 
-/** Throws for a foreign Host or Origin, and gives an allowed origin its CORS headers. */
+/** Throws for a foreign Host or Origin, and returns the CORS headers of an allowed origin. */
 export function createGuard({
   host,
   publicUrl,
@@ -31,51 +32,44 @@ export function createGuard({
     hosts.has(name) ||
     (!isLoopback(host) && isIP(name.replace(/^\[|\]$/g, '')) > 0);
 
-  return (request: IncomingMessage, response: ServerResponse): void => {
-    const { host: given = '', origin } = request.headers;
+  return (request: Request, { host: given }: ConnInfo): Record<string, string> | undefined => {
+    const origin = request.headers.get('origin');
     if (given === '' || !isOwnHost(hostnameOf(given))) {
       const message = `The Host "${shorten(given, 100)}" is not allowed. Add it to transport.allowedHosts.`;
       throw new Refusal(403, 'foreign-host', message);
     }
-    if (origin === undefined) return;
-    if (origins.has(origin.toLowerCase())) {
-      allowCors(request, response, origin);
-      return;
-    }
+    if (origin === null) return undefined;
+    if (origins.has(origin.toLowerCase())) return corsHeaders(request, origin);
     const originHost = /^https?:\/\/(.+)$/.exec(origin)?.[1] ?? '';
     const isOwnPage = originHost === given || origin === publicAddress?.origin;
-    if (isOwnPage || (isLoopback(host) && isLoopback(hostnameOf(originHost)))) return;
+    if (isOwnPage || (isLoopback(host) && isLoopback(hostnameOf(originHost)))) return undefined;
     const message = `The Origin "${shorten(origin, 100)}" is not allowed. Add it to transport.allowedOrigins.`;
     throw new Refusal(403, 'foreign-origin', message);
   };
 }
 
 /** The user's own server may listen anywhere, and with no `access` every caller would be trusted. */
-export function refuseBeyondLoopback({ socket: { localAddress } }: IncomingMessage): void {
-  if (localAddress === undefined || isLoopback(localAddress.replace(/^::ffff:/, ''))) return;
-  throw new Refusal(
-    403,
-    'forbidden',
-    'This server has no sign-in, so it answers on loopback only. Set "access".',
-  );
+export function refuseBeyondLoopback(info: ConnInfo): void {
+  if (info.isLoopback) return;
+  const message = info.findUser
+    ? 'Nobody is signed in. The app must give a "user", or the config must set "access".'
+    : 'This server has no sign-in, so it answers on loopback only. Set "access".';
+  throw new Refusal(403, 'forbidden', message);
 }
 
 function hostnameOf(host: string): string {
   return isIP(host) ? host : host.toLowerCase().replace(/:\d+$/, '');
 }
 
-function allowCors(request: IncomingMessage, response: ServerResponse, origin: string): void {
-  response.setHeader('access-control-allow-origin', origin);
-  response.setHeader(
-    'access-control-expose-headers',
-    'mcp-session-id, mcp-protocol-version, www-authenticate',
-  );
-  response.setHeader('vary', 'origin');
-  if (request.method !== 'OPTIONS') return;
-  response.setHeader('access-control-allow-methods', 'GET, POST, DELETE');
-  response.setHeader(
-    'access-control-allow-headers',
-    request.headers['access-control-request-headers'] ?? '',
-  );
-  response.setHeader('access-control-max-age', PREFLIGHT_SECONDS);
+function corsHeaders({ method, headers }: Request, origin: string): Record<string, string> {
+  return {
+    'access-control-allow-origin': origin,
+    'access-control-expose-headers': 'mcp-session-id, mcp-protocol-version, www-authenticate',
+    vary: 'origin',
+    ...(method === 'OPTIONS' && {
+      'access-control-allow-methods': 'GET, POST, DELETE',
+      'access-control-allow-headers': headers.get('access-control-request-headers') ?? '',
+      'access-control-max-age': PREFLIGHT_SECONDS,
+    }),
+  };
 }

@@ -1,12 +1,11 @@
 // Bytes during a slow call, so that proxies and hosts do not take the connection for dead.
-import type { ServerResponse } from 'node:http';
 import type { McpHttpHandler } from '@modelcontextprotocol/server';
 
 export const KEEP_ALIVE_MS = 10_000;
 
-const COMMENT = ': keepalive\n\n';
+export const KEEP_ALIVE = ': keepalive\n\n';
 const EVENT_STREAM = 'text/event-stream';
-const HEADERS = {
+export const EVENT_HEADERS = {
   'content-type': EVENT_STREAM,
   'cache-control': 'no-cache, no-transform',
   'x-accel-buffering': 'no',
@@ -19,18 +18,12 @@ export function streamingWhenSlow(serve: Fetch): Fetch {
   return async (request, options) => {
     const answer = serve(request, options);
     if (!request.headers.get('accept')?.includes(EVENT_STREAM)) return answer;
-    return (await unlessSlow(answer)) ?? new Response(streamOf(answer), { headers: HEADERS });
+    return (await unlessSlow(answer)) ?? new Response(streamOf(answer), { headers: EVENT_HEADERS });
   };
 }
 
-/** For a stream that the SDK leaves silent. */
-export function keepAlive(stream: ServerResponse): void {
-  if (stream.closed) return;
-  const timer = setInterval(
-    () => stream.writableEnded || stream.write(COMMENT),
-    KEEP_ALIVE_MS,
-  ).unref();
-  stream.once('close', () => clearInterval(timer));
+export function isEventStream({ headers }: Response): boolean {
+  return headers.get('content-type')?.startsWith(EVENT_STREAM) ?? false;
 }
 
 function unlessSlow(answer: Promise<Response>): Promise<Response | undefined> {
@@ -42,8 +35,8 @@ function unlessSlow(answer: Promise<Response>): Promise<Response | undefined> {
 
 async function* streamOf(answer: Promise<Response>): AsyncGenerator<Uint8Array> {
   let response: Response | undefined;
-  for (; !response; response = await unlessSlow(answer)) yield Buffer.from(COMMENT);
+  for (; !response; response = await unlessSlow(answer)) yield Buffer.from(KEEP_ALIVE);
   if (!response.body) return;
-  if (response.headers.get('content-type')?.startsWith(EVENT_STREAM)) yield* response.body;
+  if (isEventStream(response)) yield* response.body;
   else yield Buffer.from(`event: message\ndata: ${await response.text()}\n\n`);
 }

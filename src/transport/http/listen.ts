@@ -3,7 +3,9 @@ import { createServer, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { codeOf, messageOf, SetupError } from '../../base/errors.js';
 import type { Endpoint, Service } from '../service.js';
-import { type HttpOptions, Router } from './router.js';
+import { nodeListener } from './node.js';
+import type { HttpOptions } from './route.js';
+import { Router } from './router.js';
 
 // Longer than load balancers keep a connection, so that it is never this side that hangs up first.
 const KEEP_ALIVE_MS = 65_000;
@@ -13,8 +15,11 @@ const SWEEP_MS = 20;
 export async function listen(service: Service, options: HttpOptions): Promise<Endpoint> {
   const { host, port, path } = options.transport;
   const router = new Router(service, options);
-  const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS }, router.handle);
-  server.on('connection', router.turns.noteConnection);
+  const server = createServer(
+    { keepAliveTimeout: KEEP_ALIVE_MS },
+    nodeListener(router.answer, path),
+  );
+  server.on('connection', router.mcp.turns.noteConnection);
   await bind(server, host, port);
   const name = { '0.0.0.0': '127.0.0.1', '::': '::1' }[host] ?? host;
   const authority = `${name.includes(':') ? `[${name}]` : name}:${(server.address() as AddressInfo).port}`;

@@ -1,9 +1,10 @@
-import type { ServerResponse } from 'node:http';
-
 const SERVER_ERROR = -32000;
 
 /** The end of an HTTP request that does not reach MCP. `outcome` is the word for its log line. */
 export class Refusal extends Error {
+  /** For the log line. */
+  caller = 'unknown';
+
   constructor(
     readonly status: number,
     readonly outcome: string,
@@ -18,25 +19,16 @@ export class Refusal extends Error {
     super(message);
   }
 
-  send(response: ServerResponse): void {
+  toResponse(): Response {
     const { headers, code = SERVER_ERROR, id } = this.details;
     const echoed = typeof id === 'string' || typeof id === 'number' ? id : null;
-    sendJson(
-      response,
-      this.status,
-      { jsonrpc: '2.0', id: echoed, error: { code, message: this.message } },
-      headers,
-    );
+    const body = { jsonrpc: '2.0', id: echoed, error: { code, message: this.message } };
+    return Response.json(body, { status: this.status, headers });
   }
 }
 
-export function sendJson(
-  response: ServerResponse,
-  status: number,
-  body: unknown,
-  headers?: Record<string, string>,
-) {
-  response
-    .writeHead(status, { 'content-type': 'application/json', ...headers })
-    .end(JSON.stringify(body));
+/** Of any other error, the client learns nothing. */
+export function asRefusal(error: unknown): Refusal {
+  if (error instanceof Refusal) return error;
+  return new Refusal(500, 'error', 'Internal server error.', { cause: error });
 }

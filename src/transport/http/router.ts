@@ -1,194 +1,85 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { Caller } from '../../access/caller.js';
 import { messageOf } from '../../base/errors.js';
-import { asObject } from '../../base/json/json.js';
 import { traceOf } from '../../base/log/trace.js';
-import { Pending } from '../../base/pending.js';
-import type { Settings } from '../../config/config.generated.js';
-import type { DEFAULTS, Limits } from '../../config/defaults.js';
-import { LISTEN } from '../notices.js';
-import { authInfoFor } from '../request-context.js';
-import type { Endpoint, Service } from '../service.js';
+import { once } from '../../base/once.js';
+import type { Service } from '../service.js';
 import { addressOf } from './address.js';
-import { Authentication } from './authentication.js';
-import { Backlog } from './backlog.js';
-import { readJsonBody } from './body.js';
 import { createGuard, refuseBeyondLoopback } from './guards.js';
-import { Refusal, sendJson } from './refusal.js';
-import { Sessions } from './sessions.js';
-import { type Admitted, Streamable } from './streamable.js';
-import { Turns } from './turns.js';
+import { McpRoute } from './mcp-route.js';
+import { asRefusal, Refusal } from './refusal.js';
+import type { Answer, ConnInfo, HttpOptions, Route } from './route.js';
+import { Shutdown } from './shutdown.js';
 
-export interface HttpOptions {
-  transport: typeof DEFAULTS.transport & Settings['transport'];
-  access: Settings['access'];
-  limits: Limits;
-}
-
-const HEALTH_PATH = '/health';
-const READY_PATH = '/ready';
-const SSE_PATH = '/sse';
-const MESSAGES_PATH = '/messages';
-
-/** Takes each request through the guards and sign-in to its transport. */
-export class Router implements Endpoint {
-  readonly #accepted = new Pending();
-  readonly #backlog = new Backlog();
-  readonly turns = new Turns();
-  #isDraining = false;
+/** Takes each request through the guards, and then to the first route that answers it. */
+export class Router {
+  readonly mcp: McpRoute;
+  readonly #shutdown = new Shutdown();
   readonly #guard: ReturnType<typeof createGuard>;
-  readonly #authentication: Authentication;
-  readonly #sessions: Sessions;
-  readonly #streamable: Streamable;
+  readonly #routes: Route[];
 
   constructor(
     private readonly service: Service,
     private readonly options: HttpOptions,
   ) {
-    const { transport, access, limits } = options;
-    this.#guard = createGuard(transport);
-    this.#authentication = new Authentication(access, transport, service.authorizationServer);
-    this.#sessions = new Sessions(service, limits);
-    this.#streamable = new Streamable(
-      service,
-      transport.stateless ? undefined : this.#sessions,
-      limits,
-    );
+    this.#guard = createGuard(options.transport);
+    this.mcp = new McpRoute(service, options, this.#shutdown);
+    this.#routes = [service.authorizationServer?.serve ?? [], this.mcp.serve].flat();
   }
 
-  readonly handle = (request: IncomingMessage, response: ServerResponse): void => {
-    const isLate = this.#isDraining;
-    if (isLate) response.setHeader('connection', 'close');
-    let markEndless = () => {};
-    const answered = new Promise<void>((resolve) => {
-      markEndless = resolve;
-      response.once('close', resolve);
-    });
-    if (!isLate) void this.#accepted.add(answered);
-    void this.#serve(request, response, isLate, markEndless);
+  readonly answer: Answer = async (request, info) => {
+    this.#shutdown.accept(info.outlet);
+    info.findUser &&= once(info.findUser);
+    let cors: Record<string, string> | undefined;
+    let response = this.#probe(info.path);
+    try {
+      if (!response) cors = this.#guard(request, info);
+      response ??= await this.#route(request, info);
+    } catch (error) {
+      const refusal = asRefusal(error);
+      this.#log(refusal, request, info);
+      response = refusal.toResponse();
+    }
+    for (const [name, value] of Object.entries(cors ?? {})) response.headers.set(name, value);
+    if (this.#shutdown.isLate(info.outlet)) response.headers.set('connection', 'close');
+    return response;
   };
 
   /** Refuses new work, and waits for every request that was accepted, but for no stream of notices. */
   async close(graceMs: number): Promise<void> {
     const end = Date.now() + graceMs;
-    this.#isDraining = true;
-    await this.#accepted.drain(graceMs);
+    await this.#shutdown.begin(graceMs);
     await this.service.pipeline.running.drain(end - Date.now());
-    this.#backlog.close();
-    await Promise.all([
-      this.#sessions.close(),
-      this.#streamable.close(),
-      this.#authentication.close(),
-    ]);
+    await this.mcp.close();
   }
 
-  async #serve(
-    request: IncomingMessage,
-    response: ServerResponse,
-    isLate: boolean,
-    markEndless: () => void,
-  ) {
-    let caller: Caller | undefined;
-    try {
-      const path = this.#pathOf(request);
-      if (this.#answerOpenly(path, request, response)) return;
-      const signingIn = this.service.authorizationServer?.serve(path, request, response);
-      if (signingIn) return await signingIn;
-      const serve = this.#routeFor(request.method, path);
-      caller = await this.#authentication.admit(request);
-      const isPost = request.method === 'POST';
-      const body = isPost
-        ? await readJsonBody(request, this.options.limits.requestBytes)
-        : undefined;
-      const { method, id } = asObject(body);
-      // What a client answers or cancels belongs to a call that is running.
-      if (
-        isLate &&
-        (request.method === 'GET' || Array.isArray(body) || (method && id !== undefined))
-      ) {
-        throw new Refusal(503, 'unavailable', 'The server is shutting down. Try again.', {
-          headers: { 'retry-after': '1' },
-          id,
-        });
-      }
-      if (request.method === 'GET' || method === LISTEN) markEndless();
-      this.#backlog.watch(caller, response);
-      await this.turns.wait(caller.identity);
-      await serve({
-        request: Object.assign(request, { auth: authInfoFor(caller, response) }),
-        response,
-        caller,
-        body,
-      });
-    } catch (error) {
-      const refusal =
-        error instanceof Refusal
-          ? error
-          : new Refusal(500, 'error', 'Internal server error.', { cause: error });
-      this.#log(refusal, request, caller);
-      if (response.headersSent) response.destroy();
-      else refusal.send(response);
-    }
+  /** A load balancer's probe passes no guard, since it comes with a Host of its own choice. */
+  #probe(path: string): Response | undefined {
+    if (path === '/health') return Response.json({ status: 'ok' });
+    if (path !== '/ready' || path === this.options.transport.path) return undefined;
+    return this.#shutdown.hasBegun
+      ? Response.json({ status: 'draining' }, { status: 503 })
+      : Response.json({ status: 'ready' });
   }
 
-  /** Express cuts the path at which a listener is mounted out of `url`. Either may be the endpoint's. */
-  #pathOf(request: IncomingMessage): string {
-    const [path = '', whole] = [request.url, Reflect.get(request, 'originalUrl')].map(
-      (url: string | undefined) => url?.split('?', 1)[0],
-    );
-    return whole === this.options.transport.path || whole?.startsWith('/.well-known/')
-      ? whole
-      : path;
+  async #route(request: Request, info: ConnInfo): Promise<Response> {
+    if (request.method === 'OPTIONS') return new Response(null, { status: 204 });
+    if (!this.options.access && !(await info.findUser?.())) refuseBeyondLoopback(info);
+    for (const route of this.#routes) {
+      const response = await route(request, info);
+      if (response) return response;
+    }
+    const message = `Nothing is served here. The MCP endpoint is ${this.options.transport.path}.`;
+    throw new Refusal(404, 'unknown', message);
   }
 
-  /** What needs no sign-in. A load balancer's probe also comes with a Host of its own choice. */
-  #answerOpenly(path: string, request: IncomingMessage, response: ServerResponse): boolean {
-    if (path === HEALTH_PATH) {
-      sendJson(response, 200, { status: 'ok' });
-      return true;
-    }
-    if (path === READY_PATH && path !== this.options.transport.path) {
-      sendJson(response, this.#isDraining ? 503 : 200, {
-        status: this.#isDraining ? 'draining' : 'ready',
-      });
-      return true;
-    }
-    this.#guard(request, response);
-    if (!this.options.access) refuseBeyondLoopback(request);
-    const metadata = this.#authentication.metadataAt(path, request);
-    if (request.method === 'OPTIONS') response.writeHead(204).end();
-    else if (metadata) sendJson(response, 200, metadata);
-    return response.headersSent;
-  }
-
-  #routeFor(method: string | undefined, path: string): (admitted: Admitted) => Promise<void> {
-    const { path: own, sse, publicUrl } = this.options.transport;
-    if (path.replace(/\/$/, '') === own.replace(/\/$/, '')) {
-      return (admitted) => this.#streamable.serve(admitted);
-    }
-    if (!sse || ![`GET ${SSE_PATH}`, `POST ${MESSAGES_PATH}`].includes(`${method} ${path}`)) {
-      throw new Refusal(404, 'unknown', `Nothing is served here. The MCP endpoint is ${own}.`);
-    }
-    // A proxy that serves the endpoint under a prefix serves this path under it too.
-    const publicPath = publicUrl ? new URL(publicUrl).pathname : own;
-    const prefix = publicPath.endsWith(own) ? publicPath.slice(0, -own.length) : '';
-    return async (admitted) =>
-      (await import('./sse.js')).serveSse(this.#sessions, admitted, prefix + MESSAGES_PATH);
-  }
-
-  #log(
-    { status, outcome, message, details }: Refusal,
-    request: IncomingMessage,
-    caller?: Caller,
-  ): void {
+  #log({ status, outcome, message, details, caller }: Refusal, request: Request, info: ConnInfo) {
     const line = {
-      caller: caller?.id ?? 'unknown',
-      address: addressOf(request, this.options.transport.trustProxy),
+      caller,
+      address: addressOf(request, info, this.options.transport.trustProxy),
       outcome,
       status,
       reason: message,
       error: details.cause === undefined ? undefined : messageOf(details.cause),
-      traceId: traceOf(request.headers.traceparent).id,
+      traceId: traceOf(request.headers.get('traceparent')).id,
     };
     this.service.log[line.error ? 'error' : 'warn'](line, 'refused');
   }

@@ -1,4 +1,3 @@
-import type { ServerResponse } from 'node:http';
 import type { Transport } from '@modelcontextprotocol/server';
 import type { Caller } from '../../access/caller.js';
 import type { Limits } from '../../config/defaults.js';
@@ -6,6 +5,8 @@ import { McpConnection } from '../mcp-connection.js';
 import type { Service } from '../service.js';
 import { noSlotLeft, type SessionSlot, slotToTake } from './fair-share.js';
 import { Refusal } from './refusal.js';
+import type { Admitted } from './route.js';
+import { whenClosed } from './route.js';
 
 interface Session {
   connection: McpConnection;
@@ -30,10 +31,10 @@ export class Sessions {
 
   /** `create` is not called if there is no room. */
   async open<T extends Transport>(
-    caller: Caller,
-    response: ServerResponse,
+    admitted: Admitted,
     create: () => [id: string, transport: T],
   ): Promise<T> {
+    const { caller } = admitted;
     this.#makeRoom(caller);
     const [id, transport] = create();
     const connection = new McpConnection(this.service, { caller, sessionId: id });
@@ -46,7 +47,7 @@ export class Sessions {
       this.#sessions.delete(id);
     };
     connection.relayNotices();
-    this.#hold(id, session, response);
+    this.#hold(id, session, admitted);
     await connection.connect(transport);
     return transport;
   }
@@ -54,10 +55,10 @@ export class Sessions {
   /** Another caller's session answers like one that does not exist. */
   resume<T extends Transport>(
     id: string,
-    caller: Caller,
-    response: ServerResponse,
+    admitted: Admitted,
     kind: new (...args: never[]) => T,
   ): T {
+    const { caller } = admitted;
     const session = this.#sessions.get(id);
     const transport = session?.transport;
     if (
@@ -70,7 +71,7 @@ export class Sessions {
     }
     // A newer token may have other roles.
     session.connection.peer.caller = caller;
-    this.#hold(id, session, response);
+    this.#hold(id, session, admitted);
     return transport;
   }
 
@@ -80,20 +81,18 @@ export class Sessions {
     );
   }
 
-  #hold(id: string, session: Session, response: ServerResponse): void {
+  #hold(id: string, session: Session, { request, outlet }: Admitted): void {
     this.#sessions.delete(id);
     this.#sessions.set(id, session);
     const { peer } = session.connection;
-    const isPost = response.req.method === 'POST';
+    const isPost = request.method === 'POST';
     session.openRequests++;
     if (isPost) session.openPosts++;
-    if (response.req.method === 'GET' && (peer.stream?.closed ?? true)) peer.stream = response;
-    const release = () => {
+    if (request.method === 'GET' && (peer.stream?.closed ?? true)) peer.stream = outlet;
+    whenClosed(outlet, () => {
       if (isPost) session.openPosts--;
       if (--session.openRequests === 0 && this.#sessions.has(id)) session.expiry.refresh();
-    };
-    if (response.closed) release();
-    else response.once('close', release);
+    });
   }
 
   #makeRoom({ identity }: Caller): void {
