@@ -19,7 +19,7 @@ extraTools:
       required: [title]
       properties:
         title: { type: string, description: The title or a part of it. }
-    annotations: { readOnlyHint: true }
+    calls: [listBooks, listReviews]
     handler: ./examples/bookshop/handlers.ts#bookReport
 
 extraResources:
