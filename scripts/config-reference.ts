@@ -7,7 +7,9 @@ const SECTIONS: Record<string, string> = {
   login: 'Login',
   filter: 'Filter',
   operationSettings: 'Operation settings',
+  argument: 'Argument',
   annotations: 'Annotations',
+  operationTool: 'Operation tool',
   tool: 'Tool',
   packageReference: 'Package reference',
   resource: 'Resource',
@@ -63,6 +65,8 @@ function typeOf(schema: JsonObject): string {
   const title = SECTIONS[name];
   if (title) return `[${title}](#${title.toLowerCase().replaceAll(' ', '-')})`;
   if (schema.$ref) return OTHER_DEFINITIONS[name] ?? name;
+  if ('const' in schema) return `\`${schema.const}\``;
+  if (schema.if) return [schema.else, schema.then].map((one) => typeOf(asObject(one))).join(' or ');
   if (schema.enum)
     return asArray(schema.enum)
       .map((choice) => `\`${choice}\``)
@@ -74,7 +78,7 @@ function typeOf(schema: JsonObject): string {
   if (Array.isArray(schema.type))
     return schema.type.map((type) => typeOf({ ...schema, type })).join(' or ');
   if (schema.type === 'array') return `list of ${typeOf(asObject(schema.items))}`;
-  if (schema.type !== 'object') return String(schema.type);
+  if (schema.type !== 'object') return String(schema.type ?? 'any');
   const values = asObject(schema.additionalProperties);
   return (values.type ?? values.$ref ?? values.anyOf) ? `map of ${typeOf(values)}` : 'map';
 }

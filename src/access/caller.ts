@@ -39,9 +39,12 @@ export function appCaller(user: unknown): Caller {
 export interface Guarded {
   /** Absent: every caller. Empty: no client, as it is internal. */
   rolesPermitted?: readonly string[];
+  /** A caller needs one of these too. */
+  alsoPermitted?: readonly string[];
 }
 
-export function mayUse(caller: Caller, { rolesPermitted }: Guarded): boolean {
+export function mayUse(caller: Caller, { rolesPermitted, alsoPermitted }: Guarded): boolean {
+  if (alsoPermitted && !mayUse(caller, { rolesPermitted: alsoPermitted })) return false;
   if (rolesPermitted === undefined) return true;
   if (caller.isTrusted) return rolesPermitted.length > 0;
   return rolesPermitted.some((role) => caller.roles.includes(role));

@@ -1,5 +1,8 @@
 import type { ToolAnnotations } from '@modelcontextprotocol/server';
+import type { Problem } from '../base/errors.js';
+import { SetupError } from '../base/errors.js';
 import type { JsonObject } from '../base/json/json.js';
+import { isEmpty } from '../base/json/json.js';
 import { cached } from '../base/once.js';
 import { oneLine, shorten } from '../base/wording.js';
 import type { Credential } from '../credentials/credential.js';
@@ -11,10 +14,13 @@ import type { CallToolResult, ListedTool, RunnableTool } from '../registry/primi
 import type { Destination } from '../request/http-request.js';
 import type { ReservedName } from '../request/reserved-names.js';
 import { withPortablePatterns } from '../schema/portable.js';
-import { renderSchema } from '../schema/render.js';
+import { renderSchema, SCHEMA_BYTES } from '../schema/render.js';
 import type { Shape } from '../schema/shape.js';
 import { allowingNulls, compileValidator, type Validator } from '../schema/validate.js';
 import type { Api } from './api.js';
+import { mistakesIn } from './arguments/curation/enforce.js';
+import type { Shaping } from './arguments/curation/read-shaping.js';
+import { hasValue, restricts } from './arguments/curation/rules.js';
 import { prepareArguments } from './arguments/operation-arguments.js';
 import { reservedNamesOf } from './arguments/reserved-names.js';
 import { type Signature, signatureOf } from './arguments/signature.js';
@@ -23,7 +29,6 @@ import { previewOperation, runOperation } from './call/operation-call.js';
 import type { RouteGuard } from './selection/route-guard.js';
 import { isRead, type ToolSpec } from './selection/tool-specs.js';
 
-export const SCHEMA_BYTES = 16_000;
 // Some model APIs refuse a longer description.
 const LONGEST_DESCRIPTION = 1024;
 const LONGEST_TITLE = 120;
@@ -53,12 +58,14 @@ export class OperationTool implements RunnableTool {
   #validators: Map<Shape, Promise<Validator>> | undefined;
   #response: DeclaredResponse | undefined;
   #annotations: ToolAnnotations | undefined;
+  #mistakes: Promise<Problem[]> | undefined;
   #credentials: Credential[] | undefined;
 
   readonly name: string;
   readonly fullName: ToolSpec['fullName'];
   readonly operation: Operation;
   readonly settings: ToolSpec['settings'];
+  readonly shaping: readonly Shaping[];
   /** The one answer for filters, approval, replay and retries. */
   readonly isRead: boolean;
 
@@ -70,6 +77,7 @@ export class OperationTool implements RunnableTool {
     this.fullName = spec.fullName;
     this.operation = spec.operation;
     this.settings = spec.settings;
+    this.shaping = spec.shaping ?? [];
     this.isRead = isRead(spec);
   }
 
@@ -78,16 +86,25 @@ export class OperationTool implements RunnableTool {
   }
 
   get fixed(): JsonObject {
-    const { fixed, body } = this.signature;
-    const given = fixed.filter(({ value }) => value !== null);
-    return {
-      ...Object.fromEntries(given.map(({ name, value }) => [name, value])),
-      ...body?.fixedFields,
-    };
+    const rules = this.signature.curation?.rules.all.filter(hasValue) ?? [];
+    return Object.fromEntries(
+      rules.map(({ path, fixedName, hidden }) => [
+        fixedName ? path.at(-1) : path.join('.'),
+        hidden?.caller ? `the caller's ${hidden.caller}` : hidden?.value,
+      ]),
+    );
+  }
+
+  /** Whether the config limits its arguments. */
+  get isRestricted(): boolean {
+    if (this.shaping.length === 0) return !isEmpty(this.settings?.fixed ?? {});
+    return this.signature.curation?.rules.all.some(restricts) ?? false;
   }
 
   get rolesPermitted(): readonly string[] | undefined {
-    return this.settings?.rolesPermitted ?? this.api.config.rolesPermitted;
+    const { settings, api } = this;
+    const isInternal = settings?.internal ?? (api.config.internal && !settings?.rolesPermitted);
+    return isInternal ? [] : (settings?.rolesPermitted ?? api.config.rolesPermitted);
   }
 
   get annotations(): ToolAnnotations {
@@ -150,13 +167,29 @@ export class OperationTool implements RunnableTool {
   }
 
   /** Nulls are dealt with before validation, and inside the body any field may be cleared. */
-  compile(shape = this.signature.shape): Promise<Validator> {
+  async compile(shape = this.signature.shape): Promise<Validator> {
+    if (this.signature.curation) await this.checkShaping();
     this.#validators ??= new Map();
     return cached(this.#validators, shape, () => {
       const { schema } =
         shape === this.signature.shape ? this.#render() : renderSchema(shape, SCHEMA_BYTES);
       return compileValidator(allowingNulls(schema), { skipsSlowPatterns: true });
     });
+  }
+
+  shapingMistakes(): Promise<Problem[]> {
+    const { curation, isValidated } = this.signature;
+    this.#mistakes ??= curation ? mistakesIn(curation, isValidated) : Promise.resolve([]);
+    return this.#mistakes;
+  }
+
+  /** A very large document's operations are checked only here, at their first use. */
+  async checkShaping(): Promise<void> {
+    const mistakes = await this.shapingMistakes();
+    if (mistakes.length > 0)
+      throw new SetupError(
+        mistakes.map((one) => ({ ...one, message: `In ${this.name}: ${one.message}` })),
+      );
   }
 
   prepare(given: JsonObject): Promise<JsonObject> {
@@ -196,7 +229,9 @@ export class OperationTool implements RunnableTool {
         ? schema
         : withPortablePatterns(schema)) as ListedTool['inputSchema'],
       annotations,
-      _meta: this.settings && ownAnnotations(annotations),
+      _meta: this.settings?._meta
+        ? { ...this.settings._meta, ...ownAnnotations(annotations) }
+        : this.settings && ownAnnotations(annotations),
     };
     this.listing = { tool, length: length + description.length + FRAME_LENGTH, hintLength };
     return this.listing;

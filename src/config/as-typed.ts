@@ -22,7 +22,7 @@ export interface QuotingMistake {
 const API = String.raw`openapi(\.\d+)?`;
 const HANDLER_CONFIG = String.raw`extraTools\.\d+\.handler\.config`;
 const FIXED = new RegExp(
-  String.raw`^${API}\.(operations\..*\.fixed|credentials\..*\.login\.args)\.`,
+  String.raw`^${API}\.(operations\..*\.fixed|credentials\..*\.login\.args)\.|^(${API}(\.operations\..*)?|extraTools\.\d+)\.arguments\..*\.(value|default|enum)(\.|$)`,
   's',
 );
 const HTTP_TEXT = new RegExp(String.raw`^${HANDLER_CONFIG}\.(headers|queryParams)\.`);

@@ -440,9 +440,19 @@ export interface ApiConfig {
    */
   readOnly?: boolean;
   /**
+   * Clients get none of these operations. Only your own tools can call them.
+   */
+  internal?: boolean;
+  /**
    * A caller needs one of these roles for any of this API's tools. An empty list makes them internal.
    */
   rolesPermitted?: string[];
+  /**
+   * Shapes each operation that has such an argument. A key is an argument's name, and dots lead into an object.
+   */
+  arguments?: {
+    [k: string]: false | ArgumentConfig;
+  };
   /**
    * Settings for single operations, keyed by operationId or as `GET /books`.
    */
@@ -701,6 +711,94 @@ export interface FilterConfig {
   };
 }
 /**
+ * How one argument is shown and sent. `false` in its place hides the argument, which is then never sent.
+ *
+ * This interface was referenced by `Settings`'s JSON-Schema
+ * via the `definition` "argument".
+ */
+export interface ArgumentConfig {
+  /**
+   * The name that the model sees. A nested field with a name moves to the top level.
+   */
+  name?: string;
+  /**
+   * Moves each field of this object to the top level.
+   */
+  flatten?: boolean;
+  /**
+   * Replaces the document's.
+   */
+  description?: string;
+  /**
+   * Replace the document's.
+   */
+  examples?: unknown[];
+  /**
+   * Is listed, and is sent when the argument is absent.
+   */
+  default?: {
+    [k: string]: unknown;
+  };
+  /**
+   * The model must give the argument.
+   */
+  required?: true;
+  /**
+   * The only values that are taken.
+   *
+   * @minItems 1
+   */
+  enum?: unknown[];
+  /**
+   * The least number.
+   */
+  minimum?: number;
+  /**
+   * The greatest number.
+   */
+  maximum?: number;
+  /**
+   * The fewest characters.
+   */
+  minLength?: number;
+  /**
+   * The most characters.
+   */
+  maxLength?: number;
+  /**
+   * A regular expression that the text must match.
+   */
+  pattern?: string;
+  /**
+   * The fewest items.
+   */
+  minItems?: number;
+  /**
+   * The most items.
+   */
+  maxItems?: number;
+  /**
+   * Hides the argument, and always sends this.
+   */
+  value?: {
+    [k: string]: unknown;
+  };
+  /**
+   * Hides the argument, and fills it by this JMESPath on the caller's `{ id, roles, claims }`. A caller who has no such value is refused.
+   */
+  caller?: string;
+  /**
+   * Adds a parameter that the document lacks.
+   */
+  in?: 'header' | 'query';
+  /**
+   * Replaces the document's schema.
+   */
+  type?:
+    | ('string' | 'number' | 'integer' | 'boolean' | 'array' | 'object' | 'null')
+    | ('string' | 'number' | 'integer' | 'boolean' | 'array' | 'object' | 'null')[];
+}
+/**
  * Settings for one operation.
  *
  * This interface was referenced by `Settings`'s JSON-Schema
@@ -727,6 +825,26 @@ export interface OperationSettingsConfig {
    * Replaces the API's `queryStyle`.
    */
   queryStyle?: 'document' | 'brackets' | 'json' | 'commas' | 'repeat';
+  /**
+   * Shapes the arguments. An entry replaces the API's for the same argument.
+   */
+  arguments?: {
+    [k: string]: false | ArgumentConfig;
+  };
+  /**
+   * `false` hides each optional argument and body field that `arguments` does not name.
+   */
+  otherArguments?: boolean;
+  /**
+   * Only your own tools can call it. `false` opens one operation of an internal API.
+   */
+  internal?: boolean;
+  /**
+   * Listed as it is, for hosts' extensions such as MCP Apps.
+   */
+  _meta?: {
+    [k: string]: unknown;
+  };
   /**
    * List the tool in search mode too.
    */
@@ -948,6 +1066,62 @@ export interface TestConfig {
      * An expression that must be truthy for the result, read as JSON.
      */
     jmespath?: string;
+  };
+}
+/**
+ * A tool that is one call of an operation. It starts from the operation's own settings, and cannot get around them.
+ *
+ * This interface was referenced by `Settings`'s JSON-Schema
+ * via the `definition` "operationTool".
+ */
+export interface OperationToolConfig {
+  /**
+   * The tool's name.
+   */
+  name: string;
+  /**
+   * An operationId, a tool's name, or `GET /books`. It may be internal, but not excluded.
+   */
+  operation: string;
+  /**
+   * A name for people.
+   */
+  title?: string;
+  /**
+   * Replaces the operation's.
+   */
+  description?: string;
+  /**
+   * Shapes the arguments that the operation's own tool lists.
+   */
+  arguments?: {
+    [k: string]: false | ArgumentConfig;
+  };
+  /**
+   * `false` hides each optional argument and body field that `arguments` does not name.
+   */
+  otherArguments?: boolean;
+  /**
+   * JMESPath for the answer, applied after the operation's own.
+   */
+  select?: string;
+  /**
+   * Add to the operation's. They cannot make a write look safer.
+   */
+  annotations?: AnnotationsConfig;
+  /**
+   * A caller needs one of these roles, and one of the operation's too.
+   */
+  rolesPermitted?: string[];
+  /**
+   * Only handlers and saved scripts can call it.
+   */
+  internal?: boolean;
+  /**
+   * Listed as it is, for hosts' extensions such as MCP Apps.
+   */
+  _meta?: {
+    [k: string]: unknown;
   };
 }
 /**

@@ -55,6 +55,7 @@ const paging: Rule = ({ paging: value }, holder) => {
 const RUNNERS = ['handler', 'script', 'scriptFile'];
 /** A tool with none of them is told of the usual one. */
 const tool: Rule = (value, key) => {
+  if (value.operation) return hints(value, key);
   const hasRunner = RUNNERS.some((name) => value[name] !== undefined);
   return [...oneOf(...(hasRunner ? RUNNERS : ['handler']))(value, key), ...hints(value, key)];
 };

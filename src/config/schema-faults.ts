@@ -35,6 +35,8 @@ const PATTERN_WORDS: [start: string, words: string][] = [
     'a SHA-256 fingerprint of 64 hex digits, as "openssl x509 -fingerprint -sha256" prints it',
   ],
   ['^[!#', 'one scope, with no space or quote'],
+  ['^(?!__', 'a name of up to 64 letters, digits, "_", "." and "-"'],
+  ['^[\\w-]', "a header's name"],
   ['^/', 'a path that starts with "/"'],
   ['^[A-Za-z][', 'a URI with a scheme, such as docs://guide'],
   ['^[A-Za-z0-9!', "a header's name"],
@@ -47,7 +49,7 @@ export function schemaFaults(subject: Subject, value: unknown): Fault[] {
   const validate = { config, tool, resource, prompt, handlerPackage }[subject];
   if (validate(value)) return [];
   const errors = (validate.errors ?? []).filter(
-    ({ keyword }) => !/^(anyOf|propertyNames)$/.test(keyword),
+    ({ keyword }) => !/^(anyOf|if|propertyNames)$/.test(keyword),
   );
   const root = subject === 'config' ? schema : schema.$defs[subject];
   const faults = errors.flatMap((error) => {

@@ -1,7 +1,7 @@
 // What the APIs need of each person, and the operation that says whose a credential is. Both follow a reload.
 
 import type { Api } from '../api-tools/api.js';
-import { requestOf } from '../api-tools/call/operation-request.js';
+import { operationArguments, requestOf } from '../api-tools/call/operation-request.js';
 import { sendOperation } from '../api-tools/call/operation-sender.js';
 import { OperationTool } from '../api-tools/operation-tool.js';
 import { operationFinder } from '../api-tools/selection/settings.js';
@@ -63,7 +63,10 @@ export async function whoAmI(
     );
   if (!tool.isRead)
     throw fault(`${name} is a write. Name a read, or mark it as one under "reads".`);
-  const args = await tool.prepare({}).catch(asSetupError(KEY));
+  const args = await tool
+    .prepare({})
+    .then((given) => operationArguments(tool, given))
+    .catch(asSetupError(KEY));
   return {
     uses,
     async ask(person, secrets) {

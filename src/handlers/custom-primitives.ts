@@ -18,7 +18,7 @@ import { toolsOfModule } from './tool-modules.js';
 import type { Config, HandlerPackage, ToolConfig, ToolHandler } from './types.js';
 
 type Definitions = Pick<Partial<HandlerPackage>, 'resources' | 'prompts'> & {
-  tools?: Config['extraTools'];
+  tools?: (string | ToolConfig)[];
 };
 
 /** The user's own tools, resources and prompts, and the packages that they come in. */

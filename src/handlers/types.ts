@@ -12,6 +12,7 @@ import type {
   Resource,
 } from '@modelcontextprotocol/server';
 import type {
+  OperationToolConfig,
   PromptFields,
   ResourceFields,
   Settings,
@@ -36,7 +37,7 @@ export interface Config extends Settings {
   /** Handler packages, or the modules whose default export they are. */
   handlers?: (string | HandlerPackage)[];
   /** Tools, or modules that export tools made by `defineTool`. */
-  extraTools?: (string | ToolConfig)[];
+  extraTools?: (string | ToolConfig | OperationToolConfig)[];
   extraResources?: ResourceConfig[];
   extraPrompts?: PromptConfig[];
 }

@@ -15,6 +15,7 @@ import type { Paging } from './declared.js';
 import type { Pinned } from './links.js';
 import { mergePages } from './merge.js';
 import { isPosition, PAGES, type PageArgument } from './page-arguments.js';
+import type { ListFacts } from './page-set.js';
 import { PageSet } from './page-set.js';
 import { readPage } from './read-page.js';
 import { hideCursors, redactedReport } from './redacted-pages.js';
@@ -34,6 +35,7 @@ export interface PagedCall {
   limits: { pages: number; maxBytes: number };
   pageArguments(): readonly PageArgument[];
   pinned(): Pinned;
+  curation?: ListFacts['curation'];
   requestWith(args: JsonObject): Promise<HttpRequest>;
   /** Sends within what is left of the call's time. */
   send(request: HttpRequest, maxBytes: number): Promise<HttpResponse>;
@@ -71,7 +73,12 @@ export async function followPages(first: HttpResponse, paged: PagedCall): Promis
   const hasStatedItems = paging?.isConfigured
     ? stated?.hasItems === true
     : page.stated?.items !== undefined;
-  const set = new PageSet(page, { route: paged.route, all, hasStatedItems });
+  const set = new PageSet(page, {
+    route: paged.route,
+    all,
+    hasStatedItems,
+    curation: paged.curation,
+  });
   let room = limits.maxBytes - unredacted(first).body.length;
   let takenOut = first.redacted?.values ?? '';
   const walk: Walk = {

@@ -1,5 +1,6 @@
 // The pages of one call, as they come.
 
+import type { JsonObject } from '../base/json/json.js';
 import { asObject, isObject } from '../base/json/json.js';
 import { valueAt } from '../base/json/pointer.js';
 import { once } from '../base/once.js';
@@ -28,6 +29,8 @@ export interface ListFacts {
   /** The operation's path, whose last word may say what it lists. */
   route: string;
   all: readonly PageArgument[];
+  /** Set where the tool's arguments are not the operation's. */
+  curation?: { toTool(args: JsonObject): JsonObject; isHidden(path: readonly string[]): boolean };
   /** The items are each page's `stated.items`, and are not guessed. */
   hasStatedItems: boolean;
 }

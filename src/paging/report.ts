@@ -61,7 +61,7 @@ function notesOn(set: PageSet, assessment: Assessment, { isAsked, advice }: Repo
     const afterCut = `${counts} The API has no further page, but the cut result may lack some of these.`;
     return { note: claim, afterCut };
   }
-  const how = [!reason && advice, resumption(set.last.args, offered(set, assessment))];
+  const how = [!reason && advice, resumption(set, set.last.args, offered(set, assessment))];
   return {
     note: [claim, ...(strategies.length > 0 ? how : [])].filter(Boolean).join(' '),
     afterCut: `${claim} Going on from the next page would skip what was cut: first ask again for less.`,
@@ -97,17 +97,23 @@ function claimOf(
   return `${start} ${set.proven ? 'The API gives no further page.' : NO_STRATEGY}`;
 }
 
-function resumption(args: JsonObject, strategy: PagingStrategy | undefined): string | undefined {
-  if (!strategy?.changes) return undefined;
+function resumption(
+  { facts: { curation } }: PageSet,
+  args: JsonObject,
+  strategy: PagingStrategy | undefined,
+): string | undefined {
+  if (!strategy?.changes || strategy.changes.some(([{ path }]) => curation?.isHidden(path)))
+    return undefined;
+  const written = (changes: JsonObject) => stringifyExact(curation?.toTool(changes) ?? changes);
   const after = argumentsAfter(args, strategy);
   // An argument that is an object is given whole, so that its other fields are not lost.
-  const whole = stringifyExact(
+  const whole = written(
     Object.fromEntries(strategy.changes.map(([{ path }]) => [path[0], after[path[0] ?? '']])),
   );
   return whole.length <= LONGEST_ARGUMENTS ||
     strategy.changes.every(([{ path }]) => path.length === 1)
     ? `To go on from here, add ${whole}.`
-    : `To go on from here, keep the other fields and set ${stringifyExact(argumentsAfter({}, strategy))}.`;
+    : `To go on from here, keep the other fields and set ${written(argumentsAfter({}, strategy))}.`;
 }
 
 /** The answer up to the last place, within `most` items, from which a next call can go on exactly. */
@@ -121,7 +127,7 @@ function shortened(
   const [page, next] = [pages[after - 1], pages[after]];
   const byOffset = offsetStrategy(set, assessment, most);
   const count = byOffset ? most : (page?.count ?? 0);
-  const how = resumption(page?.args ?? set.first.args, byOffset ?? next?.strategy);
+  const how = resumption(set, page?.args ?? set.first.args, byOffset ?? next?.strategy);
   if (count === 0 || !how) return undefined;
   const lost = plural(set.items.length - count, 'further item');
   return {

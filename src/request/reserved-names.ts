@@ -7,6 +7,8 @@ import { foldCase } from './path-segments.js';
 export interface ReservedName {
   in: string;
   name: string;
+  /** The one argument that may spell it. */
+  owner?: string;
 }
 
 /** The decoded names in the text of a query or a Cookie header. Some servers split a query at `;` too. */
@@ -32,8 +34,10 @@ export function refuseReserved(
 ): void {
   const clash = spelt.find((key) =>
     reserved.some(
-      ({ name }) =>
-        overlaps(key, name) && (key !== declared || stepsOf(key).length === stepsOf(name).length),
+      ({ name, owner }) =>
+        owner !== argument &&
+        overlaps(key, name) &&
+        (key !== declared || stepsOf(key).length === stepsOf(name).length),
     ),
   );
   if (clash === undefined) return;

@@ -46,6 +46,9 @@ const REFERENCE_BYTES = 32;
 const FREE_FORM_EXAMPLE = 1000;
 const LONGEST_MEANINGS = 1500;
 
+/** The budget of one tool's schema. */
+export const SCHEMA_BYTES = 16_000;
+
 /** Writes a shape as JSON Schema of about `budget` bytes at most, shallow parts first. */
 export function renderSchema(root: Shape, budget: number): Rendering {
   for (const attempt of ATTEMPTS) {
@@ -138,7 +141,7 @@ class Renderer {
         schema.description = [schema.description, meanings].filter(Boolean).join('\n');
       const example = exampleOf(shape, level <= 1 ? FREE_FORM_EXAMPLE : undefined);
       if (example !== undefined && fits(JSON.stringify(example).length + 14))
-        schema.examples = [example];
+        schema.examples ??= [example];
     }
   }
 

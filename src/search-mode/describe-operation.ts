@@ -1,10 +1,10 @@
-import { type OperationTool, SCHEMA_BYTES } from '../api-tools/operation-tool.js';
+import type { OperationTool } from '../api-tools/operation-tool.js';
 import { callingToolFor } from '../api-tools/selection/tool-names.js';
 import { CallError } from '../base/errors.js';
 import { pointerSteps } from '../base/json/pointer.js';
 import { didYouMean, shorten } from '../base/wording.js';
 import { outlineOf } from '../schema/outline.js';
-import { renderSchema } from '../schema/render.js';
+import { renderSchema, SCHEMA_BYTES } from '../schema/render.js';
 import { type Shape, withAlternatives } from '../schema/shape.js';
 
 const FIRST_LOOK_BYTES = 7000;

@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import type { Transport } from '@modelcontextprotocol/server';
 import { appCaller, type Caller, localCaller } from '../access/caller.js';
+import { isOperationTool } from '../api-tools/derived-tool.js';
 import {
   allOrProblems,
   formatProblem,
@@ -152,10 +153,15 @@ export class Assembly {
     const refreshing = { registry: this.registry, warn, onChange: () => this.#afterChange() };
     const apis: Refresher = new Refresher(this.served, refreshing);
     this.#refreshers = [apis, new Refresher(this.custom, refreshing)];
-    const { extraTools: tools, extraResources: resources, extraPrompts: prompts } = config;
+    // The APIs are the source of the tools with `operation`.
+    const own = (config.extraTools ?? []).flatMap((tool, index) =>
+      isOperationTool(tool) ? [] : { tool, index },
+    );
+    const tools = own.map(({ tool }) => tool);
+    const { extraResources: resources, extraPrompts: prompts } = config;
     const keys = { tools: 'extraTools', resources: 'extraResources', prompts: 'extraPrompts' };
     this.custom.add({ tools, resources, prompts }, (kind, index) => ({
-      key: [keys[kind], index],
+      key: [keys[kind], (kind === 'tools' && own[index]?.index) || index],
     }));
   }
 

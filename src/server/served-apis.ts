@@ -1,6 +1,7 @@
 // The config's APIs. They are one source, because `mode` and search are decided over all their operations.
 
 import type { Api } from '../api-tools/api.js';
+import { derivedTools, isOperationTool } from '../api-tools/derived-tool.js';
 import { type ApiTools, joinTools } from '../api-tools/loading/api-tools.js';
 import { ApiConnection, type ApiEnvironment } from '../api-tools/loading/connection.js';
 import {
@@ -26,7 +27,7 @@ import { toolsForMode } from './mode.js';
 const LOGIN_POLL_MS = 250;
 
 export interface ServedApisDependencies {
-  config: Settings;
+  config: Settings & { extraTools?: readonly unknown[] };
   environment: ApiEnvironment & { limits: Limits };
   registry: Registry;
   scripts: Scripts;
@@ -94,6 +95,9 @@ export class ServedApis implements Source {
     const mode = candidates.length > 0 || config.mode === 'code' ? config.mode : 'all';
     const leftOut = new Map(candidates.flatMap(({ version }) => [...version.leftOut]));
     const served = toolsForMode({ ...config, mode }, operations, leftOut, registry, scripts);
+    const entries = config.extraTools ?? [];
+    const versions = candidates.map(({ version }) => version);
+    const derived = await derivedTools(entries, versions, candidates.length === found.length);
     const logIn = candidates.length < found.length ? [this.#logInTool()] : [];
     const commit = () => {
       this.#versions = new Map(candidates.map(({ connection, version }) => [connection, version]));
@@ -104,8 +108,11 @@ export class ServedApis implements Source {
     };
     const writes = once(() => candidates.flatMap(({ version }) => takenByReadOnly(version.api)));
     // A locked document may have any name.
-    const withholds = (name: string) => logIn.length > 0 || writes().includes(name);
-    return { primitives: { tools: [...logIn, ...served.tools], withholds }, commit };
+    const withholds = (name: string) =>
+      logIn.length > 0 ||
+      writes().includes(name) ||
+      entries.some((one) => isOperationTool(one) && one.name === name);
+    return { primitives: { tools: [...logIn, ...served.tools, ...derived], withholds }, commit };
   }
 
   /** Notices a login for a locked document, whichever process has made it. */

@@ -4,7 +4,7 @@ export const BODY = 'body';
 export const SELECT = '_select';
 
 const LONGEST_NAME = 64;
-const LEGAL_NAME = /^[\w.-]{1,64}$/;
+export const LEGAL_NAME = /^[\w.-]{1,64}$/;
 const PRECEDENCE: readonly Location[] = ['path', 'query', 'querystring', 'header', 'cookie'];
 
 /** The name under which a model gives each parameter. */

@@ -2,25 +2,27 @@
 
 import { isDeepStrictEqual } from 'node:util';
 import { bodyAs, distinctTypes } from '../../openapi/body-types.js';
-import type { RequestBody } from '../../openapi/operation.js';
 import { outlineOf } from '../../schema/outline.js';
 import { allowsType, alsoSaying, type Shape } from '../../schema/shape.js';
 import type { Api } from '../api.js';
 import type { Body } from './body-argument.js';
+import { bodyOf } from './body-argument.js';
+import { fieldOf } from './body-shape.js';
+import { declaredFields } from './curation/curated-shape.js';
 
 const OUTLINE_LENGTH = 400;
 
-/** By media type, the default first. A type in which the config's fixed fields have no place is not offered. */
+/** By media type, the default first. `ruled` are the fields that the config has rules for: a type with no place for them is not offered. */
 export function bodyChoices(
   body: Body,
   api: Api,
-  read: (media: RequestBody) => Body,
+  ruled: readonly string[],
 ): Map<string, Body> | undefined {
+  const hasPlace = ({ hasFields, shape }: Body, name: string) =>
+    hasFields && (fieldOf(shape, name) ?? declaredFields(shape).size === 0);
   const choices = distinctTypes(body.declared, api.document.references)
-    .map((type) => [type, read(bodyAs(type, body.declared))] as const)
-    .filter(([, { fixedFields = {} }]) =>
-      Object.keys(body.fixedFields ?? {}).every((name) => Object.hasOwn(fixedFields, name)),
-    );
+    .map((type) => [type, bodyOf(bodyAs(type, body.declared), api, ruled.length > 0)] as const)
+    .filter(([, one]) => ruled.every((name) => hasPlace(one, name)));
   return choices.length > 1 ? new Map(choices) : undefined;
 }
 

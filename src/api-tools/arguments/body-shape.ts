@@ -190,21 +190,6 @@ export function fieldOf(body: Shape, name: string): Shape | undefined {
   return withAlternatives(body).flatMap((member) => member.parts().properties?.get(name) ?? [])[0];
 }
 
-/** The body without the fields that the config fixes, in each of its alternatives. */
-export function withoutFields(body: Shape, names: readonly string[]): Shape {
-  const parts = once(() => {
-    const { properties, required, anyOf, ...others } = body.parts();
-    const needed = required?.filter((name) => !names.includes(name));
-    return {
-      ...others,
-      properties: properties && new Map([...properties].filter(([name]) => !names.includes(name))),
-      required: needed?.length ? needed : undefined,
-      anyOf: anyOf?.map((alternative) => withoutFields(alternative, names)),
-    };
-  });
-  return { ...body, keywords: { ...body.keywords }, parts };
-}
-
 /** Whether `{}` is a whole body. */
 export function mayBeEmpty(body: Shape): boolean {
   const { required, anyOf } = body.parts();

@@ -10,12 +10,14 @@ import type { Validator } from '../../schema/validate.js';
 import type { CallableOperation } from '../call/operation-request.js';
 import { BODY } from './argument-names.js';
 import { fieldOf } from './body-shape.js';
+import { checkBounds } from './curation/enforce.js';
 import type { Signature } from './signature.js';
 import { signatureFor } from './signature.js';
 
 interface CheckedOperation extends CallableOperation {
-  name: string;
   compile(shape: Shape): Promise<Validator>;
+  /** Throws where the config's shaping of this tool has a mistake. */
+  checkShaping(): Promise<void>;
   checkFilters(given: JsonObject): void;
 }
 
@@ -24,7 +26,8 @@ export async function prepareArguments(
   given: JsonObject,
 ): Promise<JsonObject> {
   const signature = signatureFor(tool.signature, given);
-  const { shape, own, isValidated } = signature;
+  const { shape, own, isValidated, curation } = signature;
+  if (curation) await tool.checkShaping();
   const apart = own.filter(({ name, read }) => read && name in given);
   const others =
     apart.length > 0
@@ -35,13 +38,19 @@ export async function prepareArguments(
   if (tool.operation.lacksParameter) refuseLostFixed(tool);
   refuseUnknown(tool, others);
   tool.checkFilters(others);
-  const args = repairArguments(others, shape, {
+  let args = repairArguments(others, shape, {
     numbers: 'exact',
     bodyName: BODY,
     keepsTypes: !isValidated,
     refusesEmpty: tool.operation.method === 'DELETE',
   });
   if (isValidated) validate(tool, signature, args, await tool.compile(shape));
+  if (curation) {
+    const mapped = curation.toOperation(args);
+    await checkBounds(tool.name, curation, mapped);
+    // With its defaults, as it is shown for approval.
+    args = curation.toTool(mapped);
+  }
   for (const { name, read } of apart) {
     const value = await read?.(given[name]);
     if (value !== undefined) args[name] = value;
@@ -62,6 +71,9 @@ function validate(
   if (faults.length === 0) return;
   const isUploadByPath =
     !api.uploadDir && faults.some((fault) => fault.includes('.path is not accepted'));
+  // A bound from the config holds in any case.
+  if (signature.curation?.rules.all.some(({ bounds }) => bounds?.length) && !isUploadByPath)
+    throw invalidArguments(name, faults);
   const advice = isUploadByPath
     ? `A file can be given by its path only where the server's config has uploadDir.`
     : `Where the API's document is wrong about this, validateArguments: false in the server's config lets it through.`;
@@ -72,7 +84,10 @@ function validate(
 function refuseLostFixed({ settings, signature, operation, api }: CheckedOperation): void {
   const body = api.schemas.bodies.read(operation.body?.schema);
   const lost = Object.keys(settings?.fixed ?? {}).find(
-    (name) => !signature.fixed.some(({ fixedName }) => fixedName === name) && !fieldOf(body, name),
+    (name) =>
+      !signature.curation?.rules.all.some(
+        ({ fixedName, path }) => fixedName === name && path.length === 1,
+      ) && !fieldOf(body, name),
   );
   if (lost === undefined) return;
   throw new CallError(
@@ -87,10 +102,10 @@ function refuseUnknown(tool: CheckedOperation, given: JsonObject): void {
   const unknown = Object.keys(given).find((name) => !properties?.has(name));
   if (unknown === undefined) return;
   const accepted = [...(properties?.keys() ?? [])];
-  const isBodyField = tool.signature.body?.shape.parts().properties?.has(unknown);
+  const isBodyField = properties?.get(BODY)?.parts().properties?.has(unknown);
   const advice = isBodyField
     ? ' It belongs inside "body".'
-    : unknown === BODY
+    : unknown === BODY && !tool.signature.body
       ? ` The document declares none. To send one, set the operation's contentType in the server's config.`
       : didYouMean(unknown, accepted);
   throw new InvalidArgumentsError(

@@ -19,7 +19,7 @@ import { acceptStage, selectStage, streamStage, xmlStage } from './answer-stages
 import { fileFieldsStage } from './file-fields.js';
 import { jobStage } from './job-polling.js';
 import type { CallableOperation } from './operation-request.js';
-import { requestFor } from './operation-request.js';
+import { operationArguments, requestFor } from './operation-request.js';
 import { senderFor } from './operation-sender.js';
 import { pagesStage } from './pages-stage.js';
 import { adviceStage } from './refusal-advice.js';
@@ -38,9 +38,10 @@ const STAGES: readonly Stage[] = [
 
 export async function runOperation(
   tool: CallableOperation,
-  args: JsonObject,
+  given: JsonObject,
   call: Call,
 ): Promise<CallToolResult> {
+  const args = await operationArguments(tool, given, call.context.caller);
   const { api, settings, signature } = tool;
   const { request, credentials, forwarded } = await requestFor(tool, args, call);
   const selections = [settings?.select, args[SELECT]].filter(Boolean).map(String);
@@ -87,7 +88,8 @@ async function passStages(
   return { response, notes: [] };
 }
 
-export async function previewOperation(tool: CallableOperation, args: JsonObject, call: Call) {
+export async function previewOperation(tool: CallableOperation, given: JsonObject, call: Call) {
+  const args = await operationArguments(tool, given, call.context.caller);
   const { request, credentials } = await requestFor(tool, args, call);
   tool.checkRoute(request, call);
   const { csrf } = tool.api;

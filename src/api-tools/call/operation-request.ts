@@ -1,3 +1,4 @@
+import type { Caller } from '../../access/caller.js';
 import { CallError } from '../../base/errors.js';
 import type { JsonObject } from '../../base/json/json.js';
 import { namesSecret } from '../../base/secrets/secret-signs.js';
@@ -14,12 +15,14 @@ import type { Api } from '../api.js';
 import { withFilesEncoded } from '../arguments/base64-fields.js';
 import type { Body } from '../arguments/body-argument.js';
 import { mayHoldFile } from '../arguments/body-shape.js';
+import { callerValues, checkBounds } from '../arguments/curation/enforce.js';
 import { ACCEPT_ARGUMENT } from '../arguments/own-arguments.js';
 import { bindArguments, ownValue, type Signature, signatureFor } from '../arguments/signature.js';
 import type { OperationSettings } from '../selection/settings.js';
 
 /** What a call needs to know of an operation's tool. */
 export interface CallableOperation {
+  name: string;
   api: Api;
   operation: Operation;
   settings: OperationSettings | undefined;
@@ -42,6 +45,17 @@ export interface PreparedRequest {
   forwarded: Record<string, string>;
 }
 
+/** The operation's own arguments for a tool's, with the values that the config and the caller add. */
+export async function operationArguments(
+  { signature }: CallableOperation,
+  args: JsonObject,
+  caller?: Caller,
+): Promise<JsonObject> {
+  const { curation } = signatureFor(signature, args);
+  return curation ? curation.toOperation(args, await callerValues(curation, caller)) : args;
+}
+
+/** It takes the operation's own arguments, of the first page or of a later one. */
 export async function requestFor(
   tool: CallableOperation,
   args: JsonObject,
@@ -52,7 +66,14 @@ export async function requestFor(
   const credentials = tool.credentials.filter(
     ({ slot }) => slot?.in !== 'header' || !Object.hasOwn(forwarded, slot.name.toLowerCase()),
   );
-  const request = await requestOf(tool, args, call.context.trace.headers);
+  const { curation } = tool.signature;
+  if (curation) await checkBounds(tool.name, curation, args);
+  const request = await requestOf(tool, args, call.context.trace.headers).catch(
+    (error: unknown) => {
+      if (curation && error instanceof CallError) error.message = curation.reword(error.message);
+      throw error;
+    },
+  );
   Object.assign(request.headers, forwarded);
   return { request, credentials, forwarded };
 }

@@ -1,9 +1,11 @@
 import { followPages } from '../../paging/follow-pages.js';
 import type { Pinned } from '../../paging/links.js';
+import { isPosition } from '../../paging/page-arguments.js';
 import { withNotes } from '../../results/reply.js';
 import { contentOf } from '../../upstream/content.js';
 import type { HttpResponse } from '../../upstream/http-response.js';
 import { isSuccess, outcomeOf } from '../../upstream/outcome.js';
+import { restricts } from '../arguments/curation/rules.js';
 import { PAGES_ARGUMENT } from '../arguments/own-arguments.js';
 import { asJson } from './answer-stages.js';
 import type { CallableOperation } from './operation-request.js';
@@ -37,6 +39,7 @@ export const pagesStage: Stage = {
         offersPages: takesPages && Boolean(signature.paging ?? (!tool.listed || call.depth > 0)),
         limits: tool.api.limits,
         pageArguments: signature.pageArguments,
+        curation: signature.curation,
         pinned: () => pinnedOf(tool),
         requestWith: async (changed) => (await requestFor(tool, changed, call)).request,
         send: (one, maxBytes) =>
@@ -61,9 +64,19 @@ function obstacleToPaging(response: HttpResponse): string | undefined {
   return kind === 'stream' || kind === 'bytes' ? 'it is no list in JSON or XML' : undefined;
 }
 
-function pinnedOf({ reserved, signature: { fixed } }: CallableOperation): Pinned {
+/** A link may set a hidden page number or cursor, and nothing else that the config restricts. */
+function pinnedOf({
+  reserved,
+  signature: { open, curation, pageArguments },
+}: CallableOperation): Pinned {
+  const ruleOf = (name: string) => curation?.rules.at([name]);
+  const isFree = (name = '') =>
+    !ruleOf(name)?.bounds?.length &&
+    pageArguments().some((one) => isPosition(one) && String(one.path) === name);
   return {
-    names: reserved.flatMap((one) => (one.in === 'cookie' ? [] : one.name)),
-    hasPath: fixed.some(({ parameter }) => parameter.in === 'path'),
+    names: reserved.flatMap((one) => (one.in === 'cookie' || isFree(one.owner) ? [] : one.name)),
+    hasPath: open.some(
+      ({ parameter, name }) => parameter.in === 'path' && restricts(ruleOf(name) ?? { path: [] }),
+    ),
   };
 }

@@ -69,7 +69,8 @@ export const adviceStage: Stage = {
     };
     for (const rule of RULES) {
       const advice = rule(refusal);
-      if (advice) return withNotes(reply, advice);
+      if (advice)
+        return withNotes(reply, operation.tool.signature.curation?.reword(advice) ?? advice);
     }
     return reply;
   },

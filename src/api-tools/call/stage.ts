@@ -20,6 +20,7 @@ export interface AnswerRules {
 /** One call of one operation, on its way through the stages. */
 export interface OperationCall extends PreparedRequest {
   tool: CallableOperation;
+  /** The operation's own, after any shaping has been undone. */
   args: JsonObject;
   call: Call;
   /** The config's `select`, then the call's. */

@@ -18,6 +18,7 @@ import type { Signature } from '../arguments/signature.js';
 import { prepareAnswerRules } from '../call/answer-rules.js';
 import type { OperationTool } from '../operation-tool.js';
 import { operationTools } from '../selection/served-operations.js';
+import { checkApiArguments } from './api-arguments.js';
 import type { ApiConnection, DocumentFacts } from './connection.js';
 import { csrfOf, findLoginOperations } from './login-operation.js';
 
@@ -72,6 +73,7 @@ async function toolsOf(wanted: OperationTool[], api: Api, warn: Warn): Promise<O
   await allOrProblems(
     tools.filter((tool) => tool.settings).map((tool) => checkSettings(tool, warn)),
   );
+  await checkApiArguments(tools, api, warn);
   return tools;
 }
 
@@ -111,11 +113,9 @@ async function checkSettings(tool: OperationTool, warn: Warn): Promise<void> {
       ? new SetupError({ key: keyOf('fixed'), message: error.message })
       : error;
   }
-  const { shape, body } = signature;
-  const used = [
-    ...signature.fixed.map(({ fixedName }) => fixedName),
-    ...Object.keys(body?.fixedFields ?? {}),
-  ];
+  await tool.checkShaping();
+  const { shape, body, curation } = signature;
+  const used = curation?.rules.all.map(({ fixedName }) => fixedName) ?? [];
   for (const name of Object.keys(fixed).filter((one) => !used.includes(one))) {
     const known = [shape, body?.shape].flatMap((one) => [
       ...(one?.parts().properties?.keys() ?? []),

@@ -1,11 +1,13 @@
 // The config's restrictions that apply to a route in one version of a document, and would not in the next.
 
 import type { Problem } from '../../base/errors.js';
+import { stringifyExact } from '../../base/json/exact-json.js';
 import { isEmpty, textOf } from '../../base/json/json.js';
 import { cached } from '../../base/once.js';
 import { type Operation, routeOf } from '../../openapi/operation.js';
 import { readVariable, VARIABLE } from '../../openapi/path-template.js';
 import type { Api } from '../api.js';
+import { declaredFields } from '../arguments/curation/curated-shape.js';
 import { redactRuleOf } from '../call/answer-rules.js';
 import type { OperationTool } from '../operation-tool.js';
 import { operationTools } from '../selection/served-operations.js';
@@ -13,7 +15,12 @@ import { operationFinder, type SettingsEntry } from '../selection/settings.js';
 
 /** Whether the config has anything that a new version could lose. */
 export function hasRestrictions({ config }: Api): boolean {
-  return !isEmpty({ ...config.exclude, ...config.reads, ...config.operations });
+  return !isEmpty({
+    ...config.exclude,
+    ...config.reads,
+    ...config.arguments,
+    ...config.operations,
+  });
 }
 
 /** Both versions have to be under the same config, so that only the document makes the difference. */
@@ -65,8 +72,16 @@ function looseRoute({ method, path }: Operation): string {
 }
 
 function lossesOf(before: OperationTool, after: OperationTool, intent: SettingsEntry[]) {
-  if (!before.settings && !after.settings && before.isRead === after.isRead) return [];
-  const losses = lostFixed(before, after).map((name) => `the fixed value of "${name}"`);
+  if (
+    !before.settings &&
+    !after.settings &&
+    before.shaping.length === 0 &&
+    before.isRead === after.isRead
+  )
+    return [];
+  const losses = lostLimits(before, after);
+  if (before.settings?.otherArguments === false && after.settings?.otherArguments !== false)
+    losses.push('its otherArguments');
   for (const name of ['headers', 'query', 'contentType', 'errorWhen'] as const)
     if (before.settings?.[name] && !after.settings?.[name]) losses.push(`its ${name}`);
   if (redactRuleOf(before).some((entry) => !redactRuleOf(after).includes(entry)))
@@ -88,8 +103,8 @@ function riskOf({ annotations: { readOnlyHint, destructiveHint } }: OperationToo
   return destructiveHint === false ? 1 : 2;
 }
 
-/** Each place that had a fixed value needs a place that has it now, under the same name or a new one. */
-function lostFixed(before: OperationTool, after: OperationTool): string[] {
+/** Each argument that was fixed, hidden or narrowed needs one that is so now, under the same name or a new one. */
+function lostLimits(before: OperationTool, after: OperationTool): string[] {
   const [earlier, unmatched] = [fixedPlaces(before), new Set(fixedPlaces(after))];
   const take = (place: FixedPlace, isAlike: (other: FixedPlace) => boolean) =>
     [...unmatched].some(
@@ -104,25 +119,33 @@ function lostFixed(before: OperationTool, after: OperationTool): string[] {
   return earlier
     .filter((place) => !take(place, ({ name }) => name === place.name))
     .filter((place) => !take(place, isNewName))
-    .map(({ name }) => name);
+    .map(({ name, isFixed }) => `the ${isFixed ? 'fixed value of' : 'rule for'} "${name}"`);
 }
 
 interface FixedPlace {
   name: string;
   value: string;
+  isFixed: boolean;
   isInBody?: boolean;
   isFreeForm?: boolean;
 }
 
 function fixedPlaces(tool: OperationTool): FixedPlace[] {
-  const values = tool.settings?.fixed ?? {};
-  if (isEmpty(values)) return [];
-  const { fixed, body } = tool.signature;
-  const placeOf = (name: string) => ({ name, value: textOf(values[name]) });
-  const { properties, anyOf } = body?.shape.parts() ?? {};
-  const inBody = { isInBody: true, isFreeForm: !properties && !anyOf };
-  return [
-    ...fixed.map(({ fixedName }) => placeOf(fixedName)),
-    ...Object.keys(body?.fixedFields ?? {}).map((name) => ({ ...placeOf(name), ...inBody })),
-  ];
+  if (!tool.isRestricted) return [];
+  const { curation, body } = tool.signature;
+  const isFreeForm = body && declaredFields(body.shape).size === 0;
+  return (curation?.rules.all ?? []).flatMap(({ path, key, fixedName, hidden, bounds }) => {
+    if (!(key ?? fixedName) || !(hidden ?? bounds?.length)) return [];
+    const value = fixedName
+      ? textOf(tool.settings?.fixed?.[fixedName])
+      : stringifyExact([hidden, bounds]);
+    const isInBody = path.length > 1;
+    return {
+      name: fixedName ?? path.join('.'),
+      value,
+      isFixed: Boolean(fixedName),
+      isInBody,
+      isFreeForm: isInBody && isFreeForm,
+    };
+  });
 }

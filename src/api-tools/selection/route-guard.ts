@@ -5,7 +5,6 @@ import type { ToolAnnotations } from '@modelcontextprotocol/server';
 import { needsApproval } from '../../access/approval.js';
 import { type Guarded, mayUse } from '../../access/caller.js';
 import { CallError } from '../../base/errors.js';
-import { isEmpty } from '../../base/json/json.js';
 import { cached, once } from '../../base/once.js';
 import { shorten } from '../../base/wording.js';
 import type { Operation } from '../../openapi/operation.js';
@@ -21,7 +20,9 @@ export interface GuardedOperation extends Guarded {
   operation: Operation;
   api: Pick<Api, 'baseUrlOf'>;
   annotations: ToolAnnotations;
-  settings?: { fixed?: object };
+  /** The config limits its arguments. */
+  isRestricted: boolean;
+  shaping: readonly unknown[];
 }
 
 /** Rails takes `.json` for a format, Tomcat drops what follows `;`, and a proxy may pass on a decoded `?`. */
@@ -78,7 +79,10 @@ export class RouteGuard {
   readonly #isRestricted = once(() =>
     this.all.some(
       (tool) =>
-        tool.rolesPermitted || !isEmpty(tool.settings?.fixed ?? {}) || !this.#served().has(tool),
+        tool.rolesPermitted ||
+        tool.shaping.length > 0 ||
+        tool.isRestricted ||
+        !this.#served().has(tool),
     ),
   );
 
@@ -88,7 +92,7 @@ export class RouteGuard {
       return 'may be taken for that of another operation, which is not open to this call.';
     const isUnapproved =
       needsApproval(confirm, other.annotations) && !needsApproval(confirm, own.annotations);
-    return isUnapproved || !isEmpty(other.settings?.fixed ?? {})
+    return isUnapproved || other.isRestricted
       ? `may be taken for that of ${other.name}. If you mean that operation, call it.`
       : undefined;
   }

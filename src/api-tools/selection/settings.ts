@@ -36,6 +36,9 @@ const RESTRICTIONS: Record<string, Choice> = {
   rolesPermitted: (earlier, later) =>
     asArray(later).filter((role) => asArray(earlier).includes(role)),
   validateArguments: () => true,
+  internal: () => true,
+  otherArguments: () => false,
+  arguments: laterOne,
   fixed: laterOne,
   select: laterOne,
   errorWhen: laterOne,
@@ -64,7 +67,7 @@ function merged(entries: readonly SettingsEntry[], api: Api, warn: Warn): Operat
         const before = own(asObject(earlier), name);
         if (before === undefined || isDeepStrictEqual(before, value)) return [name, value];
         if (!parent && name === 'redact') return [name, [...asArray(before), ...asArray(value)]];
-        if (!parent && /^(annotations|fixed|headers|query)$/.test(name))
+        if (!parent && /^(annotations|arguments|fixed|headers|query)$/.test(name))
           return [name, merge(asObject(before), value, [...key, name], name)];
         const choose = own(
           RESTRICTIONS,

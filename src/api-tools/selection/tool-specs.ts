@@ -2,6 +2,8 @@ import type { Warn } from '../../base/errors.js';
 import { cachedJson } from '../../cache/cache.js';
 import { isSafeMethod, type Operation } from '../../openapi/operation.js';
 import type { Api } from '../api.js';
+import { entriesOf } from '../arguments/curation/curation-of.js';
+import type { Shaping } from '../arguments/curation/read-shaping.js';
 import { matchesOf } from './filters.js';
 import { type OperationSettings, settingsByOperation } from './settings.js';
 import { nameOperations } from './tool-names.js';
@@ -15,6 +17,8 @@ export interface ToolSpec {
   settings?: OperationSettings;
   /** The config's `reads` matches the tool. */
   isMarkedRead?: boolean;
+  /** The layers of `arguments`, the operation's first. */
+  shaping?: readonly Shaping[];
 }
 
 /** One entry for each tool of an API. Filters come afterwards, so that changing one renames nothing. */
@@ -36,12 +40,23 @@ export function toolSpecs(api: Api, warn: Warn): ToolSpec[] {
     );
   const fullNames = namesAs('full');
   const names = config.names === 'short' ? namesAs('short') : fullNames;
+  const ofApi = entriesOf(config, key, true);
+  const layersOf = (own?: OperationSettings): Shaping[] => {
+    const entries = own
+      ? [...ofApi, ...own.entries.flatMap((entry) => entriesOf(entry, entry.key))]
+      : ofApi;
+    return entries.length > 0 || own?.otherArguments === false
+      ? [{ entries, otherArguments: own?.otherArguments }]
+      : [];
+  };
+  const usual = layersOf();
   const specs = operations.map(
     (operation, index): ToolSpec => ({
       name: names[index] ?? '',
       fullName: fullNames[index],
       operation,
       settings: settings.get(operation),
+      shaping: settings.has(operation) ? layersOf(settings.get(operation)) : usual,
     }),
   );
   for (const spec of matchesOf(specs, config.reads, [...key, 'reads'], warn) ?? [])

@@ -2,11 +2,11 @@ import { isDeepStrictEqual } from 'node:util';
 import { BODY } from '../../api-tools/arguments/argument-names.js';
 import { UNDECLARED_BODY } from '../../api-tools/arguments/body-argument.js';
 import { UPLOAD_FIELD, WITHOUT_FILE } from '../../api-tools/arguments/body-shape.js';
-import { SCHEMA_BYTES } from '../../api-tools/operation-tool.js';
 import { asArray, type JsonObject } from '../../base/json/json.js';
 import { cached } from '../../base/once.js';
 import { shorten } from '../../base/wording.js';
 import { shapeOf } from '../../schema/reader.js';
+import { SCHEMA_BYTES } from '../../schema/render.js';
 import { ANYTHING, type Shape } from '../../schema/shape.js';
 import { SUBTYPE_FIELD } from '../../schema/subtype-fields.js';
 
