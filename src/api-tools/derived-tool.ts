@@ -3,13 +3,15 @@
 import { needsApproval } from '../access/approval.js';
 import type { KeyPath } from '../base/errors.js';
 import { allOrProblems, asSetupError, SetupError } from '../base/errors.js';
-import { isObject } from '../base/json/json.js';
+import { asObject, isObject } from '../base/json/json.js';
+import { once } from '../base/once.js';
 import { didYouMean } from '../base/wording.js';
 import type { OperationToolConfig } from '../config/config.generated.js';
 import type { Call } from '../registry/call.js';
 import type { ListedTool } from '../registry/primitives.js';
 import type { Destination } from '../request/http-request.js';
 import { selectorFor } from '../results/select.js';
+import { SELECT } from './arguments/argument-names.js';
 import { entriesOf } from './arguments/curation/curation-of.js';
 import type { ApiTools } from './loading/api-tools.js';
 import { OperationTool } from './operation-tool.js';
@@ -52,10 +54,18 @@ export class DerivedTool extends OperationTool {
     return roles?.length ? roles : undefined;
   }
 
+  /** The author has chosen each word, so the server's own parts are brief: no hint that MCP ignores or assumes. */
+  readonly #listed = once((): ListedTool => {
+    const tool = structuredClone(super.describe());
+    const { annotations = {}, inputSchema } = tool;
+    if (annotations.readOnlyHint) delete annotations.destructiveHint;
+    if (annotations.readOnlyHint || !annotations.idempotentHint) delete annotations.idempotentHint;
+    asObject(inputSchema.properties?.[SELECT]).description = 'JMESPath on the answer.';
+    return { ...tool, title: this.config.title };
+  });
+
   override describe(): ListedTool {
-    const tool = super.describe();
-    if (this.config.title) tool.title = this.config.title;
-    return tool;
+    return this.#listed();
   }
 
   override checkRoute(request: Destination, call: Call): void {

@@ -20,7 +20,7 @@ import type { Curation } from './curation/curation.js';
 import { addedParameters, curationOf } from './curation/curation-of.js';
 import type { Shaping } from './curation/read-shaping.js';
 import type { ArgumentRule } from './curation/rules.js';
-import { hasValue, startsWith } from './curation/rules.js';
+import { hasValue, restricts, startsWith } from './curation/rules.js';
 import type { OwnArgument } from './own-arguments.js';
 import { addOwnArguments, CONTENT_TYPE_ARGUMENT } from './own-arguments.js';
 import type { OpenParameter } from './parameters.js';
@@ -75,7 +75,9 @@ export function signatureOf(tool: {
   const ruled = curated?.rules.inside([BODY]).map(({ path }) => path[1] ?? '') ?? [];
   const body = media && ruled.length > 0 ? bodyOf(media, api, true) : plain;
   const choices =
-    body && !curated?.rules.at([BODY])?.hidden ? bodyChoices(body, api, ruled) : undefined;
+    body && !restricts(curated?.rules.at([BODY]) ?? { path: [] })
+      ? bodyChoices(body, api, ruled)
+      : undefined;
   const open = curated
     ? parameters.map((one) => underRule(one, curated.rules.at([one.name])))
     : parameters;
@@ -172,6 +174,8 @@ export function bindArguments({ open, body }: Signature, args: JsonObject) {
     const value = own(args, name) ?? fallback;
     if (value !== undefined) given.push({ parameter, name, value, isFixed });
   }
+  // Some servers take the last of two values.
+  given.sort((a, b) => Number(a.isFixed ?? false) - Number(b.isFixed ?? false));
   return { given, body: body && bodyValue(body, args[BODY]) };
 }
 
