@@ -118,6 +118,17 @@ function program(exitWith: (code: number) => void): Command {
     .action(async (flags) => exitWith(await (await import('./test.js')).test(flags)));
 
   command(
+    'types',
+    "Write the declarations that give a handler's context.api its types.",
+    configOptions(),
+    'types',
+    'types --out src/api.d.ts --check',
+  )
+    .option('--out <file>', 'the file to write (default: openapi-mcp-api.d.ts beside the config)')
+    .option('--check', 'write nothing, and fail if the file is out of date')
+    .action(async (flags) => exitWith(await (await import('./types.js')).types(flags)));
+
+  command(
     'init',
     'Write a config for an OpenAPI document.',
     apiOptions(),

@@ -56,8 +56,9 @@ export async function withServer<T>(
   flags: Flags,
   work: (loaded: Loaded) => Promise<T> | T,
   options: Pick<LaunchOptions, 'checksDocument' | 'awaitsLogin'> = {},
+  adjust = overridesFor(flags),
 ): Promise<T> {
-  const loaded = await readConfig(await configPathOf(flags), overridesFor(flags));
+  const loaded = await readConfig(await configPathOf(flags), adjust);
   const { config } = loaded;
   // A call's log line would only repeat its result, unless it goes to a file.
   const log =

@@ -10,6 +10,8 @@ type ArgumentList<Arguments> =
 
 /** Calls one tool, and gives its parsed answer. A failure throws an Error with `status` and `body`. */
 export interface ApiFunction<Arguments, Answer> {
+  /** These two make another answer than the document describes. */
+  (args: Arguments & ({ _select: string } | { _accept: string })): Promise<unknown>;
   (...args: ArgumentList<Arguments>): Promise<Answer>;
   /** Gives the whole response, and throws for no status. After a failure, `body` is the API's error. */
   raw(

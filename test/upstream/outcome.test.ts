@@ -15,7 +15,9 @@ const NOT_HTTP = 'ftp://127.0.0.1/away';
 const lines = (...values) => values.map((value) => `${JSON.stringify(value)}\n`).join('');
 const BROKEN = lines({ step: 1 }, { error: 'no room' });
 
-/** Each row has the outcome of a read, and of a write. */
+const ERROR_WHEN = 'ok == `false` || fault';
+
+/** Each row has the outcome of a read, and of a write, and may have settings for the API. */
 const ANSWERS = [
   ...[200, 201, 204, 206, 304].map((status) => [`${status}`, { status }, 'done', 'done']),
   ['202', { status: 202 }, 'accepted', 'accepted'],
@@ -90,6 +92,24 @@ const ANSWERS = [
     'failed',
   ],
   ['one object with an error field', { body: { error: 'none so far' } }, 'done', 'done'],
+  ...[
+    ['is true', { body: { ok: false } }, 'failed'],
+    ['is false', { body: { ok: true } }, 'done'],
+    ['finds nothing', { body: [] }, 'done'],
+    ['meets no JSON', typed('text/plain', 'false'), 'done'],
+    ['is true of a 202', { status: 202, body: { ok: false } }, 'failed'],
+    ['is true of a 404', { status: 404, body: { ok: false } }, 'refused'],
+    ['is true of XML', typed('text/xml', '<a><fault>7</fault></a>'), 'failed'],
+    ['is true of an event', typed('application/x-ndjson', lines({ ok: false }, {})), 'failed'],
+    ['is true of a large answer', { body: { ok: false, rest: 'x'.repeat(300_000) } }, 'failed'],
+    ['is true of a redacted field', { body: { ok: false } }, 'failed', { redact: ['ok'] }],
+  ].map(([title, answer, outcome, more]) => [
+    `an errorWhen that ${title}`,
+    answer,
+    outcome,
+    outcome,
+    { errorWhen: ERROR_WHEN, ...more },
+  ]),
 ];
 
 const WRITE_WORDS = {
@@ -100,7 +120,7 @@ const WRITE_WORDS = {
   refused: undefined,
 };
 
-async function serveAnswer(answer) {
+async function serveAnswer(answer, settings = {}) {
   const api = await startApi(answer);
   const http = (name, method) => ({
     name,
@@ -118,6 +138,7 @@ async function serveAnswer(answer) {
       spec: SPEC,
       baseUrl: api.url,
       retries: 0,
+      ...settings,
       reads: { operations: ['search'] },
       operations: { purge: { annotations: { readOnlyHint: false } } },
     },
@@ -131,15 +152,15 @@ async function serveAnswer(answer) {
 }
 
 describe('each way to call agrees on the outcome', () => {
-  test.each(ANSWERS)('of %s', async (_, answer, ofRead, ofWrite) => {
-    const { call } = await serveAnswer(() => answer);
+  test.each(ANSWERS)('of %s', async (_, answer, ofRead, ofWrite, settings = undefined) => {
+    const { call } = await serveAnswer(() => answer, settings);
     const outcomes = {
       get: ofRead,
       search: ofRead,
-      httpGet: ofRead,
       post: ofWrite,
       purge: ofWrite,
-      httpPost: ofWrite,
+      // An http tool is no part of the API.
+      ...(!settings && { httpGet: ofRead, httpPost: ofWrite }),
     };
     for (const [tool, outcome] of Object.entries(outcomes)) {
       const isError = outcome !== 'done' && outcome !== 'accepted';
@@ -248,3 +269,21 @@ test.each([
     expect([content[0].text, content[1]?.text]).toEqual(['2', note]);
   },
 );
+
+test('a walk stops at a page of which errorWhen is true', async () => {
+  const { call } = await serveAnswer(
+    ({ url }) => ({ body: { ok: url === '/thing', items: [{ id: url }], next: '/thing?page=2' } }),
+    { errorWhen: ERROR_WHEN },
+  );
+  const { json, all } = await call('get', { _pages: 5 });
+  expect(json.items).toHaveLength(1);
+  expect(all).toContain('page 2 reports an error');
+});
+
+test('an errorWhen that cannot be applied says so', async () => {
+  const { call } = await serveAnswer(undefined, { errorWhen: 'length(errors) > `0`' });
+  expect(await call('get')).toMatchObject({
+    isError: false,
+    all: expect.stringContaining('errorWhen cannot be applied'),
+  });
+});

@@ -12,6 +12,7 @@ import type { Read } from './first-test.js';
 import { isSecretHeader, type Pair, splitSecretQuery, urlPieces } from './given-secrets.js';
 import { starterCredential } from './starter-credentials.js';
 import { suggestedReads } from './suggested-reads.js';
+import { suggestedRedact } from './suggested-redact.js';
 import type { Aim } from './try-config.js';
 import { block, indented, scalar } from './yaml-lines.js';
 
@@ -93,6 +94,7 @@ export function starterConfig(input: StarterInput): Starter {
   const signInOrigins: string[] = [];
   const hasMarks = api.operations.some((operation) => operation.extension('x-mcp') === false);
   const reads = suggestedReads(toolSpecs(api, () => {}));
+  const secretFields = suggestedRedact(api);
   const steps = new Set<string>();
   // A second variable for what the command line has given would ask for it again.
   const filled = [
@@ -135,6 +137,11 @@ export function starterConfig(input: StarterInput): Starter {
       ...(reads.length > 0
         ? [
             `# reads: { methods: [post], operations: ${JSON.stringify(reads)} }  # if these POSTs only read: they then take _pages, and need no approval`,
+          ]
+        : []),
+      ...(secretFields.length > 0
+        ? [
+            `# redact: ${JSON.stringify(secretFields)}  # fields of answers that the document marks as secret: a model then never sees them`,
           ]
         : []),
       ...(hasMarks

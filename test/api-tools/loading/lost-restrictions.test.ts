@@ -22,6 +22,8 @@ test.each([
   ['rolesPermitted', about(ADMINS, 'DELETE /users/{id}'), {}, { path: '/users/{userId}' }],
   ['rolesPermitted', about(ADMINS), { path: '/users/:id' }, { ...RENAMED, path: '/Users/{id}/' }],
   ['rolesPermitted', { rolesPermitted: ['admin', 'staff'], ...about(ADMINS) }, {}, RENAMED],
+  ['redact', about({ redact: ['pin'] }), {}, RENAMED],
+  ['errorWhen', about({ errorWhen: 'error' }), {}, RENAMED],
   ['exclusion', { exclude: { operations: ['purge'] } }, {}, RENAMED],
   ['exclusion', { exclude: { tags: ['admin'] } }, { tags: ['admin'] }, {}],
   ['exclusion', { exclude: { paths: ['/users/{id}'] } }, {}, { path: '/users/{userId}' }],
