@@ -16,9 +16,10 @@ import { entriesOf } from './arguments/curation/curation-of.js';
 import type { ApiTools } from './loading/api-tools.js';
 import { OperationTool } from './operation-tool.js';
 import { keysOf } from './selection/filters.js';
-import { operationTools } from './selection/served-operations.js';
+import { takenByReadOnly } from './selection/served-operations.js';
 import type { OperationSettings } from './selection/settings.js';
 import { operationFinder } from './selection/settings.js';
+import type { ToolSpec } from './selection/tool-specs.js';
 
 export class DerivedTool extends OperationTool {
   constructor(
@@ -119,13 +120,11 @@ function baseOf(
   const served = versions.flatMap(({ tools }) => tools);
   const named = served.find(({ name }) => name === written);
   if (named) return named;
-  const matches = versions.flatMap(({ api }) => {
-    // A write that `readOnly` has taken away is no longer served under the name that the config gave it.
-    const renamed = Object.entries(api.config.operations ?? {}).find(
-      ([, { name }]) => name === written,
-    )?.[0];
-    return operationFinder(api)(renamed ?? written).map((operation) => ({ api, operation }));
-  });
+  if (versions.some(({ api }) => takenByReadOnly(api).some(({ name }) => name === written)))
+    return undefined;
+  const matches = versions.flatMap(({ api }) =>
+    operationFinder(api)(written).map((operation) => ({ api, operation })),
+  );
   const [match, other] = matches;
   const fault = (message: string) => new SetupError({ key, message });
   if (other) throw fault(`"${written}" matches several operations. Give its tool's name.`);
@@ -135,12 +134,11 @@ function baseOf(
     throw fault(`"${written}" matches no operation.${didYouMean(written, known)}`);
   }
   const { api, operation } = match;
-  const isIt = (tool: OperationTool) => tool.operation === operation;
+  const isIt = (tool: ToolSpec) => tool.operation === operation;
   const base = served.find(isIt);
   if (base) return base;
   if (operation.fault) throw fault(`"${written}" cannot be served. ${operation.fault}`);
-  const writable = { ...api, config: { ...api.config, readOnly: false } };
-  if (api.config.readOnly && operationTools(writable, () => {}).some(isIt)) return undefined;
+  if (takenByReadOnly(api).some(isIt)) return undefined;
   throw fault(
     `"${written}" is left out by include or exclude. To keep it from clients alone, make it internal.`,
   );

@@ -110,7 +110,7 @@ export class ServedApis implements Source {
     // A locked document may have any name.
     const withholds = (name: string) =>
       logIn.length > 0 ||
-      writes().includes(name) ||
+      writes().some((one) => one.name === name) ||
       entries.some((one) => isOperationTool(one) && one.name === name);
     return { primitives: { tools: [...logIn, ...served.tools, ...derived], withholds }, commit };
   }

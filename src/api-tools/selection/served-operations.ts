@@ -3,6 +3,7 @@ import type { Api } from '../api.js';
 import { OperationTool } from '../operation-tool.js';
 import { applyFilters } from './filters.js';
 import { RouteGuard } from './route-guard.js';
+import type { ToolSpec } from './tool-specs.js';
 import { isRead, toolSpecs } from './tool-specs.js';
 
 /** The operations that the filters leave, whether or not they have a server. */
@@ -14,11 +15,11 @@ export function operationTools(api: Api, warn: Warn): OperationTool[] {
   return kept.filter(({ operation }) => !api.loginOperations.has(operation));
 }
 
-/** The names of the tools that would be served but for `readOnly`. */
-export function takenByReadOnly(api: Api): string[] {
+/** The tools that would be served but for `readOnly`. */
+export function takenByReadOnly(api: Api): ToolSpec[] {
   if (!api.config.readOnly) return [];
   const quiet = () => {};
   const writes = toolSpecs(api, quiet).filter((spec) => !isRead(spec));
   const asReads = writes.map((spec) => ({ ...spec, isRead: true }));
-  return applyFilters(asReads, api, quiet).map(({ name }) => name);
+  return applyFilters(asReads, api, quiet);
 }
