@@ -124,7 +124,7 @@ export class ScriptRunner {
 
 /** A caller is not shown the text of a saved script. */
 function explain({ error, line }: ScriptFailure, code: string, showsCode: boolean): string {
-  const lines = code.split('\n');
+  const lines = code.trimEnd().split('\n');
   // A bracket that is left open is noticed after the last line.
   const place = line && Math.min(line, lines.length);
   const advice = ADVICE.find(([sign]) => sign.test(error.slice(0, 200)))?.[1];
