@@ -11,7 +11,7 @@ export const SLOW = [
 
 export default defineConfig({
   test: {
-    include: ['test/**/*.test.ts'],
+    include: ['test/**/*.test.ts', 'examples/**/*.test.ts'],
     exclude: ['test/servers/**', 'test/hosts/**', 'test/windows/**', ...SLOW],
     testTimeout: 30_000,
     hookTimeout: 30_000,

@@ -1,4 +1,5 @@
 // The API that openapi.yaml describes. It keeps its data in memory.
+import { randomInt } from 'node:crypto';
 import { createServer, type IncomingMessage, type Server } from 'node:http';
 import { json } from 'node:stream/consumers';
 
@@ -7,6 +8,8 @@ type Route = (input: {
   id: number;
   query: URLSearchParams;
   body: Record<string, unknown>;
+  /** From the header X-Customer, which the document does not mention. */
+  customer: unknown;
 }) => Answer;
 
 const SHOP_KEY = 'bookshop-demo-key';
@@ -33,7 +36,12 @@ async function answer(routes: Record<string, Route>, request: IncomingMessage): 
     return failure(401, 'Orders need the shop key.');
   }
   const body = request.method === 'POST' ? ((await json(request)) as Record<string, unknown>) : {};
-  return route({ id: Number(/\d+/.exec(pathname)?.[0]), query, body });
+  return route({
+    id: Number(/\d+/.exec(pathname)?.[0]),
+    query,
+    body,
+    customer: request.headers['x-customer'],
+  });
 }
 
 function createRoutes(): Record<string, Route> {
@@ -70,10 +78,12 @@ function createRoutes(): Record<string, Route> {
         if (typeof stars !== 'number' || typeof text !== 'string') {
           return failure(400, 'A review has stars and text.');
         }
+        // As many real APIs do, the shop refuses with status 200.
+        if (/https?:/.test(text)) return [200, { ok: false, message: 'A review holds no links.' }];
         reviews.push({ bookId: id, stars, text });
         return [201, reviews.at(-1)];
       }),
-    'POST /orders': ({ body: { bookId, quantity } }) =>
+    'POST /orders': ({ body: { bookId, quantity }, customer }) =>
       withBook(bookId, (book) => {
         if (typeof quantity !== 'number' || quantity < 1) {
           return failure(400, 'Order one copy or more.');
@@ -81,7 +91,12 @@ function createRoutes(): Record<string, Route> {
         if (quantity > book.stock) return failure(409, `Only ${book.stock} in stock.`);
         book.stock -= quantity;
         orders.set(++lastOrder, { book, quantity });
-        return [201, { id: lastOrder, bookId, quantity }, { location: `/orders/${lastOrder}` }];
+        const pickup = customer ? { customer, pickupCode: String(randomInt(1e5, 1e6)) } : {};
+        return [
+          201,
+          { id: lastOrder, bookId, quantity, ...pickup },
+          { location: `/orders/${lastOrder}` },
+        ];
       }),
     'DELETE /orders/{id}': ({ id }) => {
       const order = orders.get(id);

@@ -56,6 +56,16 @@ describe('the bookshop', () => {
   });
 });
 
+test('the curated example passes its own tests, with types that are up to date', async () => {
+  const shop = createBookshop();
+  await once(shop.listen(0, '127.0.0.1'), 'listening');
+  later(() => shop.close().closeAllConnections());
+  const options = { env: { BOOKSHOP_URL: `http://127.0.0.1:${shop.address().port}` } };
+  const flags = config('examples/curated/mcp.config.yaml');
+  expect((await run(['test', '--strict', ...flags], options)).code).toBe(0);
+  expect((await run(['types', '--check', ...flags])).code).toBe(0);
+});
+
 test.each(['mcp.config.yaml', 'package.config.yaml'])(
   'the weather example in %s calls OpenWeather',
   async (file) => {
