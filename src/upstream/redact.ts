@@ -149,15 +149,19 @@ function redactEvents(text: string, redact: (part: string) => string | undefined
   let [all, isChanged] = ['', false];
   for (const { raw, data } of [...events, { raw: rest, data: rest }]) {
     const redacted = redact(data);
-    if (redacted === undefined)
+    const others = isServerSent
+      ? raw.split(/[\r\n]+/).filter((line) => line && !line.startsWith('data:'))
+      : [];
+    // A server that fails midway may write bare JSON among its events.
+    const stray = others.map((line) => line.replace(/^(event|id|retry)?:/, '')).join('\n');
+    if (redacted === undefined || redact(stray) !== stray)
       return all ? `${all}\n${isServerSent ? 'data: ' : ''}${REDACTED}\n` : undefined;
     isChanged ||= redacted !== data;
     if (redacted === data) all += raw;
-    else if (!isServerSent) all += raw.replace(data, () => redacted);
-    else {
-      const others = raw.split(/[\r\n]+/).filter((line) => line && !line.startsWith('data:'));
+    else if (isServerSent)
       all += `${[...others, redacted.replace(/^/gm, 'data: ')].join('\n')}\n\n`;
-    }
+    // White space and the record separator of json-seq stand around the data.
+    else all += raw.slice(0, raw.search(/[!-\uffff]/)) + redacted + raw.slice(raw.trimEnd().length);
   }
   return isChanged ? all : text;
 }

@@ -53,10 +53,12 @@ const CONFIG = {
     spec: SPEC,
     baseUrl: `\${TYPES_TEST_URL}`,
     headers: { 'X-Key': `\${TYPES_TEST_KEY}` },
+    credentials: { own: { perUser: true }, signed: { clientId: 'a', privateKey: 'missing.pem' } },
     redact: ['pin', 'owner.age'],
     operations: { deleteBook: { rolesPermitted: [] }, titles: { select: 'title' } },
   },
   extraTools: [
+    { name: 'shaped', operation: 'getBook', arguments: { id: { name: 'number' } } },
     {
       name: 'count-words',
       description: 'Counts.',
@@ -79,6 +81,7 @@ is<'new' | 'it\\'s "old"'>()(book.state, true);
 is<'[redacted]'>()(book.pin, true);
 is<number | '[redacted]'>()(book.owner.age, true);
 is<string | undefined>()(book['see-also']?.[0]?.title, true);
+is<string>()((await api.shaped({ number: 1 })).title, true);
 is<null>()(await api.deleteBook({ id: 1 }), true);
 is<unknown>()(await api.titles(), true);
 is<unknown>()(await api.getBook({ id: 1, _select: 'id' }), true);
@@ -107,7 +110,7 @@ test('the types, written with no secret set, compile and catch mistakes', async 
   });
   expect(await run(['types'], { cwd })).toMatchObject({
     code: 0,
-    stdout: 'Wrote openapi-mcp-api.d.ts, for 7 tools.\n',
+    stdout: 'Wrote openapi-mcp-api.d.ts, for 8 tools.\n',
   });
   const tsc = join(ROOT, 'node_modules/typescript/bin/tsc');
   expect(spawnSync(process.execPath, [tsc], { cwd, encoding: 'utf8' })).toMatchObject({

@@ -73,6 +73,11 @@ test.each([
     typed('text/event-stream', `event: a\ndata: {"password":\ndata: "${HIDDEN}"}\n\n`),
     'event: a',
   ],
+  [
+    'JSON among events',
+    typed('text/event-stream', `data: 1\n\n{"password":"${HIDDEN}"}`),
+    'data: 1',
+  ],
   ['a header', { headers: { 'x-app-secret': HIDDEN } }, 'x-app-secret: [redacted]'],
   ['a Location', { headers: { location: `/a?password=${HIDDEN}&b=1` } }, '&b=1'],
   ['a large answer', { body: { password: HIDDEN, rest: 'x'.repeat(300_000) } }, '[redacted]'],

@@ -23,6 +23,7 @@ export interface GuardedOperation extends Guarded {
   /** The config limits its arguments. */
   isRestricted: boolean;
   shaping: readonly unknown[];
+  settings?: { redact?: readonly string[] };
 }
 
 /** Rails takes `.json` for a format, Tomcat drops what follows `;`, and a proxy may pass on a decoded `?`. */
@@ -82,6 +83,7 @@ export class RouteGuard {
         tool.rolesPermitted ||
         tool.shaping.length > 0 ||
         tool.isRestricted ||
+        tool.settings?.redact ||
         !this.#served().has(tool),
     ),
   );
@@ -92,7 +94,8 @@ export class RouteGuard {
       return 'may be taken for that of another operation, which is not open to this call.';
     const isUnapproved =
       needsApproval(confirm, other.annotations) && !needsApproval(confirm, own.annotations);
-    return isUnapproved || other.isRestricted
+    const redactsMore = other.settings?.redact?.some((one) => !own.settings?.redact?.includes(one));
+    return isUnapproved || redactsMore || other.isRestricted
       ? `may be taken for that of ${other.name}. If you mean that operation, call it.`
       : undefined;
   }

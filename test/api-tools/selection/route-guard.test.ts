@@ -47,6 +47,7 @@ async function callWith(settings, tool, args) {
 
 test.each([
   ['a role', forAdmins('exportNotes'), 'getNote', { id: 'export' }],
+  ['a redact', { operations: { exportNotes: { redact: ['pin'] } } }, 'getNote', { id: 'export' }],
   ['a role, in another case', forAdmins('exportNotes'), 'getNote', { id: 'EXPORT' }],
   ['a role, encoded twice', forAdmins('exportNotes'), 'getNote', { id: '%65xport' }],
   ['a role, with a format', forAdmins('exportNotes'), 'getNote', { id: 'export.json' }],
