@@ -28,6 +28,8 @@ export interface Api extends ApiEntry {
   cache?: Cache;
   credentials: ApiCredentials;
   http: HttpClient;
+  /** A mock or a recording answers its calls. */
+  isOffline: boolean;
   secrets: Secrets;
   /** The configured headers that have a value, by lower-case name. */
   headers: Readonly<Record<string, string>>;
@@ -86,6 +88,7 @@ export async function loadApi(
     cache,
     credentials,
     http,
+    isOffline: environment.interceptors?.some(({ isOffline }) => isOffline) ?? false,
     secrets,
     headers,
     query: connection.query,

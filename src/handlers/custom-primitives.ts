@@ -6,6 +6,8 @@ import { ModuleLoader } from '../config/import-module.js';
 import type { Primitives } from '../registry/primitives.js';
 import type { LoadCause, Source, Update } from '../registry/source.js';
 import { HttpClient } from '../upstream/http-client.js';
+import { Network } from '../upstream/network.js';
+import { intercepted } from '../upstream/wire.js';
 import { setupContext } from './context.js';
 import { customPrompt } from './custom-prompt.js';
 import { customResource } from './custom-resource.js';
@@ -37,7 +39,10 @@ export class CustomPrimitives implements Source {
     this.#registration = {
       environment,
       imports: new DeferredImports(this.#modules),
-      http: new HttpClient(environment.secrets),
+      http: new HttpClient(
+        environment.secrets,
+        intercepted(new Network(), environment.interceptors),
+      ),
       scriptFiles: [],
       handlerOf: (name, where) => this.#handlerOf(name, where),
     };

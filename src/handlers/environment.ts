@@ -4,6 +4,7 @@ import type { Secrets } from '../base/secrets/secrets.js';
 import type { Scripts } from '../code-mode/scripts.js';
 import type { Limits } from '../config/defaults.js';
 import type { Registry } from '../registry/registry.js';
+import type { Interceptor } from '../upstream/wire.js';
 import type { Registrar } from './types.js';
 
 /** What handlers take from the server. */
@@ -17,6 +18,7 @@ export interface HandlerEnvironment {
   directory: string;
   limits: Limits;
   secrets: Secrets;
+  interceptors?: readonly Interceptor[];
   log: Log;
   logsToClient: boolean;
   hasAccess: boolean;

@@ -82,6 +82,8 @@ export function httpRunner(
       const response = await http.request(requestFor(args, call), {
         ...options,
         signal: call.signal,
+        purpose: { kind: 'handler' },
+        secrets: call.secrets,
       });
       return resultOf({ response, notes: [] }, call);
     },

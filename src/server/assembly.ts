@@ -36,6 +36,7 @@ import type { HttpOptions } from '../transport/http/route.js';
 import type { Peer } from '../transport/request-context.js';
 import type { Endpoint, Service } from '../transport/service.js';
 import { StdioTransport } from '../transport/stdio.js';
+import type { Interceptor } from '../upstream/wire.js';
 import { callDirectly } from './direct-call.js';
 import { Refresher } from './refresher.js';
 import { ServedApis } from './served-apis.js';
@@ -52,6 +53,7 @@ export interface LaunchOptions extends ConfigOrigin {
   awaitsLogin?: boolean;
   /** Reloads when a document on disk changes. */
   watch?: boolean;
+  interceptors?: readonly Interceptor[];
 }
 
 /** The warm-up starts after the first tool list, or after this long if no client asks for one. */
@@ -122,6 +124,7 @@ export class Assembly {
         directory,
         configPath: launch.path,
         emptyVariables: launch.emptyVariables,
+        interceptors: launch.interceptors,
         limits: this.#limits,
         secrets,
         warn,
@@ -140,6 +143,7 @@ export class Assembly {
         scripts: this.#scripts,
         isReadOnly: launch.isReadOnly ?? false,
         serverName: this.#name,
+        interceptors: launch.interceptors,
         directory,
         limits: this.#limits,
         secrets: this.secrets,

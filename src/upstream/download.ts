@@ -38,11 +38,14 @@ export function downloaderFor(client: HttpClient, options: DownloadOptions): Dow
     const fail = (message: string) => new SetupError({ place: placeOf(url), message });
 
     const response = await client
-      .exchange({ ...limits, timeoutMs, retries, onProgress }, async (send) => {
-        const first = await send(request);
-        const needsLogin = isTurnedDown(first) && first.request.origin === trusted?.origin;
-        return (needsLogin && trusted.signIn?.(first, send)) || first;
-      })
+      .exchange(
+        { ...limits, timeoutMs, retries, onProgress, purpose: { kind: 'document' } },
+        async (send) => {
+          const first = await send(request);
+          const needsLogin = isTurnedDown(first) && first.request.origin === trusted?.origin;
+          return (needsLogin && trusted.signIn?.(first, send)) || first;
+        },
+      )
       .catch((error: unknown) => {
         if (error instanceof TooLargeError) {
           throw fail(

@@ -1,6 +1,9 @@
 // What carries one request and brings back its answer. Retries, redirects and credentials lie above it.
 
 import type { Stop } from '../base/deadline.js';
+import type { Secrets } from '../base/secrets/secrets.js';
+import type { OpenApiDocument } from '../openapi/document.js';
+import type { Operation } from '../openapi/operation.js';
 import type { HttpRequest } from '../request/http-request.js';
 import type { BodyReceiver, HttpResponse, ResponseWatcher } from './http-response.js';
 import type { RedactRule } from './redact.js';
@@ -13,6 +16,27 @@ export interface SendOptions {
   receiverFor?(head: HttpResponse): BodyReceiver | undefined;
   /** A wire gives its answer as it came. One that also keeps the answer must keep what `apply` makes of it. */
   redaction?: Redaction;
+  /** Absent for the requests of a sign-in. */
+  purpose?: Purpose;
+  /** Those of the call, which has all of the server's too. */
+  secrets?: Secrets;
+}
+
+/** What a request is for. A call's next pages and polls have the purpose of its first request. */
+export type Purpose =
+  | { kind: 'operation'; operation: Operation; document: OpenApiDocument; baseUrl: URL | undefined }
+  | { kind: 'handler' | 'document' };
+
+/** Stands between the server and its APIs, to watch their exchanges or to answer in their place. */
+export interface Interceptor {
+  wrap(inner: Wire): Wire;
+  /** No call reaches an API, so no credential is obtained. A mark stands in the place of each. */
+  isOffline?: boolean;
+}
+
+/** The first interceptor lies next to the network. */
+export function intercepted(network: Wire, interceptors: readonly Interceptor[] = []): Wire {
+  return interceptors.reduce((wire, { wrap }) => wrap(wire), network);
 }
 
 /** The config's `redact` for one call. */

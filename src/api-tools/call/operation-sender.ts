@@ -1,5 +1,5 @@
 import { messageOf } from '../../base/errors.js';
-import { sendAuthorized } from '../../credentials/authorize.js';
+import { previewAuthorized, sendAuthorized } from '../../credentials/authorize.js';
 import type { Credential, CredentialUse } from '../../credentials/credential.js';
 import { chooseServer } from '../../openapi/servers.js';
 import type { Call, RequestContext } from '../../registry/call.js';
@@ -33,6 +33,13 @@ export function senderFor(
             isMediaFile(head.headers['content-type'] ?? '') ? receiverFor(head) : undefined
         : receiverFor,
     redaction: rules?.redaction,
+    purpose: {
+      kind: 'operation',
+      operation,
+      document: api.document,
+      baseUrl: api.baseUrlOf(operation),
+    },
+    secrets: call.secrets,
     signal: call.signal,
     isListed: (origin) =>
       operation.servers.some(
@@ -54,7 +61,7 @@ export function senderFor(
     tool.checkRoute(request, call);
     const send = (one: HttpRequest) =>
       sendOperation(tool, one, { credentials, use }, Object.assign({}, shared, options));
-    if (!api.csrf?.covers(request)) return send(request);
+    if (api.isOffline || !api.csrf?.covers(request)) return send(request);
     // Other calls may wait for the same token, so this call's cancelling must not end its fetching.
     const fetch = (one: HttpRequest) => sendOperation(tool, one, { credentials, use }, {});
     return api.csrf.send(request, call, forwarded, send, fetch);
@@ -71,10 +78,12 @@ export function sendOperation(
   { credentials, use }: { credentials: readonly Credential[]; use: CredentialUse },
   options: Partial<ExchangeOptions>,
 ): Promise<HttpResponse> {
-  const { http, limits } = tool.api;
+  const { http, limits, isOffline } = tool.api;
   const own = { timeoutMs: timeoutOf(tool), retries: limits.retries, maxBytes: limits.maxBytes };
   return http.exchange(Object.assign(own, options), (send) =>
-    sendAuthorized(request, credentials, use, send),
+    isOffline
+      ? send(previewAuthorized(request, credentials))
+      : sendAuthorized(request, credentials, use, send),
   );
 }
 

@@ -21,6 +21,8 @@ import type { HttpRequest } from '../../request/http-request.js';
 import { type DownloadOptions, downloaderFor } from '../../upstream/download.js';
 import { HttpClient } from '../../upstream/http-client.js';
 import { Network } from '../../upstream/network.js';
+import type { Interceptor } from '../../upstream/wire.js';
+import { intercepted } from '../../upstream/wire.js';
 import { configuredValues } from '../configured-values.js';
 import { readTls } from './tls.js';
 
@@ -33,6 +35,7 @@ export interface ApiEnvironment {
   limits: Pick<Limits, 'responseBytes' | 'downloadBytes' | 'pages'>;
   warn: Warn;
   cache?: Cache;
+  interceptors?: readonly Interceptor[];
   /** Gets the configured headers with a download, in place of the origin of `baseUrl`. */
   trustedOrigin?: string;
 }
@@ -73,7 +76,13 @@ export class ApiConnection {
     const isOwnHost = (host: string) => host === home?.hostname || this.serving.hosts.has(host);
     this.baseUrl = baseUrl;
     this.limits = { timeoutMs, retries };
-    this.http = new HttpClient(secrets, new Network(readTls(entry, directory, isOwnHost, warn)));
+    this.http = new HttpClient(
+      secrets,
+      intercepted(
+        new Network(readTls(entry, directory, isOwnHost, warn)),
+        environment.interceptors,
+      ),
+    );
     ({ headers: this.headers, query: this.query } = configuredValues(config, key, secrets));
     if (config.forwardHeaders) secrets.expectMore();
     this.#context = {
