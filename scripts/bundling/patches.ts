@@ -55,6 +55,7 @@ export const APART: Record<string, string[]> = {
       'json-p3',
       'jsonc-parser',
       'mime-types',
+      'modern-tar',
       'rate-limiter-flexible',
       'smol-toml',
       'sucrase',

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
+import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { zipSync } from 'fflate';
 import { mapProblems } from '../base/errors.js';
 import { writeUserFile } from '../base/files.js';
@@ -21,13 +21,14 @@ import {
 } from './setup/bundle-contents.js';
 import { iconOf } from './setup/bundle-icon.js';
 import { ENTRY_POINT, entryPointFor, manifestOf, variablesOf } from './setup/manifest.js';
+import { npmName, npmTarball } from './setup/npm-tarball.js';
 import { fallbackName } from './setup/server-name.js';
 import { EXIT, print, printWarning } from './terminal.js';
 
 /** Where the project's own files go, so that its node_modules do not meet the server's. */
 const PROJECT = 'project';
 
-export async function bundle(flags: Flags & { out?: string }): Promise<number> {
+export async function bundle(flags: Flags & { out?: string; npm?: boolean }): Promise<number> {
   const configPath = (await configPathOf(flags)) as string;
   let written: unknown;
   // The variables need not be set here: whoever installs the bundle is asked for them.
@@ -64,10 +65,6 @@ export async function bundle(flags: Flags & { out?: string }): Promise<number> {
     printWarning(loaded.locate({ key, message: 'The bundle asks for no such variable.' }));
   }
   const files: Record<string, Uint8Array> = {
-    'manifest.json': Buffer.from(
-      `${JSON.stringify(manifestOf(name, config, variables, picture.icon), undefined, 2)}\n`,
-    ),
-    ...picture.files,
     [ENTRY_POINT]: Buffer.from(entryPointFor(placeOf(configPath))),
     ...Object.fromEntries(own.map((path) => [placeOf(path), readFileSync(path)])),
     ...Object.fromEntries(contents.packages.flatMap((folder) => filesIn(folder, placeOf(folder)))),
@@ -79,11 +76,23 @@ export async function bundle(flags: Flags & { out?: string }): Promise<number> {
     });
   }
 
-  const out = resolve(flags.out ?? `${name.replace(/[^\w.-]+/g, '-')}.mcpb`);
-  const zip = zipSync(files);
-  writeUserFile(out, zip);
-  print(`Wrote ${out} (${formatBytes(zip.length)}). Open it to install it in Claude Desktop.`);
-  if (variables.length > 0) print(`It asks for: ${variables.map((one) => one.name).join(', ')}.`);
+  const manifest = manifestOf(name, config, variables, picture.icon);
+  const stem = (flags.npm ? npmName(name).replace('@', '') : name).replace(/[^\w.-]+/g, '-');
+  const out = resolve(flags.out ?? `${stem}.${flags.npm ? 'tgz' : 'mcpb'}`);
+  const archive = flags.npm
+    ? await npmTarball(npmName(name), manifest, files)
+    : zipSync({
+        'manifest.json': Buffer.from(`${JSON.stringify(manifest, undefined, 2)}\n`),
+        ...picture.files,
+        ...files,
+      });
+  writeUserFile(out, archive);
+  const next = flags.npm
+    ? `Run it with "npx ./${basename(out)}" in its folder, or give it to "npm publish".`
+    : 'Open it to install it in Claude Desktop.';
+  print(`Wrote ${out} (${formatBytes(archive.length)}). ${next}`);
+  const names = variables.map((one) => one.name).join(', ');
+  if (names) print(`It ${flags.npm ? 'reads the variables' : 'asks for'}: ${names}.`);
   return EXIT.fine;
 }
 

@@ -202,7 +202,8 @@ function program(exitWith: (code: number) => void): Command {
     'bundle --out shop.mcpb',
   )
     .option('-c, --config <file>', 'the config file (default: mcp.config.* in this folder)')
-    .option('--out <file>', 'the file to write (default: NAME.mcpb)')
+    .option('--out <file>', 'the file to write (default: NAME.mcpb, or NAME.tgz)')
+    .option('--npm', 'write an npm package instead, for npm publish or npx')
     .action(async (flags) => exitWith(await (await import('./bundle.js')).bundle(flags)));
 
   return root;

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { gunzipSync } from 'node:zlib';
 import { Client } from '@modelcontextprotocol/client';
 import { StdioClientTransport } from '@modelcontextprotocol/client/stdio';
 import { unzipSync } from 'fflate';
@@ -89,6 +90,42 @@ test('a bundle has what its config needs and no secret, and runs as a host start
   ]);
   await client.callTool({ name: 'listNotes' });
   expect(api.requests[0].headers).toMatchObject({ 'x-key': KEY, 'x-team': 'shop' });
+});
+
+test('the tarball of --npm has no secret, and serves by npx from an empty folder', async () => {
+  const config = { ...PROJECT['app/mcp.config.json'], name: '@Acme/My Notes' };
+  const long = `${'long-'.repeat(25)}name.js`;
+  const changes = {
+    'app/mcp.config.json': config,
+    'app/node_modules/inner/index.js': `module.exports = require('./${long}');`,
+    [`app/node_modules/inner/${long}`]: "module.exports = 'deep';",
+  };
+  const cwd = join(folderWith({ ...PROJECT, ...changes }), 'app');
+  expect((await run(['bundle', '--npm'], { cwd })).stdout).toContain('NOTES_URL');
+  const tarball = readFileSync(join(cwd, 'acme-my-notes.tgz'));
+  expect(gunzipSync(tarball).includes(KEY)).toBe(false);
+
+  const api = await startApi();
+  const client = new Client({ name: 'host', version: '1' });
+  await client.connect(
+    new StdioClientTransport({
+      command: 'npx',
+      args: ['--yes', '--offline', './notes.tgz'],
+      cwd: folderWith({ 'notes.tgz': tarball }),
+      stderr: 'ignore',
+      env: {
+        NOTES_URL: api.url,
+        NOTES_ACCESS: KEY,
+        OPENAPI_MCP_HOME: folderWith(),
+        npm_config_cache: folderWith(),
+        npm_config_update_notifier: 'false',
+      },
+    }),
+  );
+  later(() => client.close());
+  expect(readable(await client.callTool({ name: 'work' })).json.result[0]).toBe('deep');
+  await client.callTool({ name: 'listNotes' });
+  expect(api.requests[0].headers['x-key']).toBe(KEY);
 });
 
 const PNG = Buffer.from('89504e470d0a1a0a00', 'hex');

@@ -103,7 +103,8 @@ export function manifestOf(
 }
 
 export function entryPointFor(configPath: string): string {
-  return `const { fileURLToPath } = await import('node:url');
+  return `#!/usr/bin/env node
+const { fileURLToPath } = await import('node:url');
 
 // A host passes an optional setting that was left unset as its placeholder.
 for (const [name, value] of Object.entries(process.env)) {
