@@ -4,7 +4,7 @@ import { defineConfig } from 'vitest/config';
 export const SLOW = [
   'test/cli/{bundle,first-run,init-proof,test}.test.ts',
   'test/credentials/{login,renewal,stored-tokens}.test.ts',
-  'test/e2e/{cache,examples,process,replicas}.test.ts',
+  'test/e2e/{cache,examples,one-file,process,replicas}.test.ts',
   'test/manual/*.test.ts',
   'test/pipeline/host-login.test.ts',
 ];

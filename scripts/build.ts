@@ -3,9 +3,10 @@
 import { hash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { type BuildOptions, build } from 'esbuild';
+import { type BuildOptions, build, type OutputFile } from 'esbuild';
 import manifest from '../package.json' with { type: 'json' };
 import { bundledPackages } from './bundling/bundled-packages.js';
+import { carryFiles } from './bundling/carry-files.js';
 import { licenceNotices } from './bundling/notices.js';
 import { createPatcher } from './bundling/patcher.js';
 import { APART, REPLACEMENTS } from './bundling/patches.js';
@@ -35,6 +36,10 @@ function asAscii(code: string): Buffer {
       (one) => `\\u${one.charCodeAt(0).toString(16).padStart(4, '0')}`,
     ),
   );
+}
+
+function filesOf(outputs: OutputFile[]) {
+  return outputs.map(({ path, text }) => [basename(path), asAscii(text)] as const);
 }
 
 /** Of all that the bundles are made from. */
@@ -79,9 +84,10 @@ const shared = {
 const asModules = {
   ...shared,
   format: 'esm',
-  // Bundled CommonJS code calls `require` for Node's own modules.
+  define: { ...define, 'import.meta.url': '__url' },
+  // Bundled CommonJS code calls `require` for Node's own modules. A user's CommonJS bundle has no `import.meta`.
   banner: {
-    js: "import{createRequire as __createRequire}from'node:module';const require=__createRequire(import.meta.url);",
+    js: "import{createRequire as __createRequire}from'node:module';import{pathToFileURL as __toUrl}from'node:url';const __url=import.meta.url??__toUrl(__filename).href,require=__createRequire(__url);",
   },
 } satisfies BuildOptions;
 /** One function, for `requireCompiled`. What is imported late is still run late. */
@@ -96,18 +102,26 @@ const asFunction = {
   footer: { js: '})' },
 } satisfies BuildOptions;
 
+/** A worker is one script that needs no other file, since it is started from its text. */
+const workers = await build({
+  ...asFunction,
+  footer: { js: '})({},require,process.execPath)' },
+  entryPoints: {
+    'script-worker': 'src/code-mode/sandbox/worker.ts',
+    'result-worker': 'src/results/worker/main.ts',
+  },
+});
+const quickJs = readQuickJs();
+const carried = new Map([...filesOf(workers.outputFiles), ['quickjs.wasm', quickJs.wasm]]);
+
 const builds = await Promise.all([
   build({
     ...asModules,
     splitting: true,
-    entryPoints: {
-      index: 'src/index.ts',
-      'script-worker': 'src/code-mode/sandbox/worker.ts',
-      'result-worker': 'src/results/worker/main.ts',
-      bookshop: 'examples/bookshop/serve.ts',
-    },
+    entryPoints: { index: 'src/index.ts', bookshop: 'examples/bookshop/serve.ts' },
+    plugins: [...shared.plugins, carryFiles(carried)],
   }),
-  build({ ...asModules, banner: {}, entryPoints: { launch: 'src/cli/launch.ts' } }),
+  build({ ...shared, format: 'esm', entryPoints: { launch: 'src/cli/launch.ts' } }),
   build({
     ...asFunction,
     entryPoints: { command: 'src/cli/main.ts' },
@@ -129,16 +143,14 @@ const builds = await Promise.all([
 patcher.checkAllApplied();
 
 const packages = bundledPackages(
-  builds.map((one) => one.metafile),
+  [workers, ...builds].map((one) => one.metafile),
   patcher.isReplaced,
 );
-const quickJs = readQuickJs();
-const outputFiles = builds.flatMap((one) => one.outputFiles);
 update(
   'dist',
   new Map([
-    ...outputFiles.map(({ path, text }) => [basename(path), asAscii(text)] as const),
-    ['quickjs.wasm', quickJs.wasm],
+    ...builds.flatMap((one) => filesOf(one.outputFiles)),
+    ...carried,
     ['THIRD-PARTY-NOTICES.txt', Buffer.from(licenceNotices(packages))],
     // Scanners look for the ending .cdx.json.
     ['bom.cdx.json', Buffer.from(billOfMaterials(manifest, packages, quickJs))],

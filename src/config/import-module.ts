@@ -5,6 +5,7 @@ import type { Jiti } from 'jiti';
 import { type KeyPath, messageOf, SetupError } from '../base/errors.js';
 import type { JsonObject } from '../base/json/json.js';
 import { cached } from '../base/once.js';
+import { packageFolder } from '../base/package-files.js';
 import { didYouMean } from '../base/wording.js';
 
 export interface Imported {
@@ -64,6 +65,11 @@ export class ModuleLoader {
   }
 
   async #createJiti(): Promise<Jiti> {
+    if (!packageFolder()) {
+      const message =
+        'A bundled program cannot load a module by its path. Import it in the program, or have the bundler leave openapi-mcp external.';
+      throw new SetupError({ message });
+    }
     const { createJiti } = await import('jiti');
     // Under npx this package is not installed beside the config, which still imports it.
     const alias = { 'openapi-mcp': createRequire(import.meta.url).resolve('openapi-mcp') };

@@ -5,7 +5,7 @@ import { Worker } from 'node:worker_threads';
 import { Gate } from '../../base/gate.js';
 import { IdlePool } from '../../base/idle-pool.js';
 import { cached } from '../../base/once.js';
-import { packageFile } from '../../base/package-files.js';
+import { carriedFile } from '../../base/package-files.js';
 import { type Command, RESET, type ScriptStep } from './messages.js';
 
 export type SendCommand = (command: Command) => Promise<ScriptStep>;
@@ -58,8 +58,9 @@ export class Sandboxes {
   }
 
   #spawn(): Worker {
-    const worker = new Worker(packageFile('dist/script-worker.js'), {
-      workerData: this.bytes,
+    const worker = new Worker(carriedFile('dist/script-worker.js').toString(), {
+      eval: true,
+      workerData: { bytes: this.bytes, wasm: carriedFile('dist/quickjs.wasm') },
       env: {},
       execArgv: [],
       // QuickJS's stack of 512 KB takes this much of the thread's.

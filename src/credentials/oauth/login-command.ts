@@ -1,4 +1,4 @@
-import { packageFile } from '../../base/package-files.js';
+import { packageFile, packageFolder } from '../../base/package-files.js';
 import type { CredentialContext } from '../credential.js';
 
 /** The `login` command as it can be typed in any folder. `npx` would find this program only in a project that has it. */
@@ -11,8 +11,7 @@ export function loginCommand({ key, configPath }: CredentialContext): string {
   // A desktop host runs servers in its own program, and PowerShell takes a quoted first word for text.
   const node = process.versions.electron || isWindows ? 'node' : process.execPath;
   const words = [
-    node,
-    packageFile('bin/openapi-mcp.js'),
+    ...(packageFolder() ? [node, packageFile('bin/openapi-mcp.js')] : ['npx', 'openapi-mcp']),
     'login',
     String(key.at(-1)),
     ...(configPath ? ['--config', configPath] : []),

@@ -1,11 +1,11 @@
 // Work on an answer that could hold up other callers, or end the server, is done by a worker with bounded memory.
 
-import { fork } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { type EventEmitter, once as nextEvent } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { Gate } from '../../base/gate.js';
 import { IdlePool } from '../../base/idle-pool.js';
-import { packageFile } from '../../base/package-files.js';
+import { carriedFile } from '../../base/package-files.js';
 import type { Call } from '../../registry/call.js';
 import type { Job, Jobs } from './jobs.js';
 import type { WorkerReply, WorkerRequest } from './main.js';
@@ -34,7 +34,7 @@ const gate = new Gate({ inAll: 4, perCaller: 1 });
 const pool = new IdlePool<RunningWorker, number>({
   start(heapMb, onExit) {
     const start = usesThreads ? startThread : startProcess;
-    const worker = start(packageFile('dist/result-worker.js'), heapMb);
+    const worker = start(carriedFile('dist/result-worker.js').toString(), heapMb);
     worker.events.on('error', () => {}).on('exit', onExit);
     return worker;
   },
@@ -99,13 +99,19 @@ async function replyTo(
   }
 }
 
-function startProcess(path: string, heapMb: number): RunningWorker {
-  const child = fork(path, {
-    execArgv: [`--max-old-space-size=${heapMb}`],
+function startProcess(code: string, heapMb: number): RunningWorker {
+  // The code is too long for an argument, so it is the first message.
+  const args = [
+    `--max-old-space-size=${heapMb}`,
+    '-e',
+    "process.once('message', (code) => eval(code))",
+  ];
+  const child = spawn(process.execPath, args, {
     env: { ...process.env, NODE_OPTIONS: undefined },
     serialization: 'advanced',
     stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
   });
+  child.send(code);
   child.unref();
   child.channel?.unref();
   return {
@@ -115,8 +121,9 @@ function startProcess(path: string, heapMb: number): RunningWorker {
   };
 }
 
-function startThread(path: string, heapMb: number): RunningWorker {
-  const thread = new Worker(path, {
+function startThread(code: string, heapMb: number): RunningWorker {
+  const thread = new Worker(code, {
+    eval: true,
     execArgv: [],
     resourceLimits: { maxOldGenerationSizeMb: heapMb },
   });
