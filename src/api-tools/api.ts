@@ -16,6 +16,7 @@ import { readOperations } from '../openapi/operations.js';
 import { readSecuritySchemes } from '../openapi/security-schemes.js';
 import { chooseServer, serverVariableNames } from '../openapi/servers.js';
 import type { HttpClient } from '../upstream/http-client.js';
+import { anyOffline } from '../upstream/wire.js';
 import { ApiSchemas } from './api-schemas.js';
 import type { Csrf } from './call/csrf.js';
 import type { ApiConnection } from './loading/connection.js';
@@ -88,7 +89,7 @@ export async function loadApi(
     cache,
     credentials,
     http,
-    isOffline: environment.interceptors?.some(({ isOffline }) => isOffline) ?? false,
+    isOffline: anyOffline(environment.interceptors),
     secrets,
     headers,
     query: connection.query,

@@ -29,3 +29,13 @@ export function variableFor({ name, fallback }: Placeholder): string | undefined
 export function literal(text: string): string {
   return text.replaceAll('${', () => '$${');
 }
+
+/**
+ * Stands for a variable that is not set, in a run that sends nothing. In a URL, `urlSoFar` is the text before
+ * the variable, and the stand-in keeps the URL valid.
+ */
+export function standInFor(name: string, urlSoFar?: string): string {
+  if (urlSoFar === '') return 'http://unset.invalid';
+  if (urlSoFar && /^https?:\/\/[^/]+:$/i.test(urlSoFar)) return '1';
+  return `unset-${name.toLowerCase()}`;
+}

@@ -1,6 +1,8 @@
+import { randomUUID } from 'node:crypto';
 import type { KeyPath, Problem } from '../base/errors.js';
 import { isObject, isPlainObject, mapValues } from '../base/json/json.js';
-import { parsePlaceholders, variableFor } from '../base/placeholders.js';
+import type { Placeholder } from '../base/placeholders.js';
+import { parsePlaceholders, standInFor, variableFor } from '../base/placeholders.js';
 import { namesSecret } from '../base/secrets/secret-signs.js';
 import { isStandard } from './standard-schemas.js';
 
@@ -24,8 +26,19 @@ export interface Expanded {
 const LEFT_ALONE =
   /^(bundle|extraTools\.\d+\.(handler\.config|script)|extraPrompts\.\d+\.template|extraResources\.\d+\.text|openapi(\.\d+)?\.spec\..*)$/;
 
-/** Fills `${NAME}` from the environment, in one pass. */
-export function expandVariables(config: unknown): Expanded {
+/** The keys whose values matter only to a real API or provider. */
+const ONLINE_ONLY =
+  /^(access\.|cluster\.secret$|openapi(\.\d+)?\.(baseUrl$|(credentials|serverVariables|(operations\..+\.)?(headers|query))\.))/;
+
+function offlineValue(name: string, key: KeyPath, before: string): string | undefined {
+  if (!ONLINE_ONLY.test(key.join('.'))) return undefined;
+  if (/(url|uri|issuer)$/i.test(String(key.at(-1)))) return standInFor(name, before);
+  // A key that admits callers must not be one that they can guess.
+  return key[0] === 'openapi' ? standInFor(name) : randomUUID();
+}
+
+/** Fills `${NAME}` from the environment, in one pass. Offline, a variable that only the network needs may be unset or empty. */
+export function expandVariables(config: unknown, isOffline = false): Expanded {
   const secrets: string[] = [];
   const needed = new Set<string>();
   const empty: EmptyVariable[] = [];
@@ -45,19 +58,22 @@ export function expandVariables(config: unknown): Expanded {
   }
 
   function expandText(text: string, key: KeyPath): string {
-    const pieces = parsePlaceholders(text).map((piece) => {
+    const fill = (piece: string | Placeholder, before: string) => {
       if (typeof piece === 'string') return piece;
       const { name } = piece;
       const value = variableFor(piece);
       if (piece.fallback === undefined || value !== piece.fallback) needed.add(name);
       if (value && value !== piece.fallback && namesSecret(name)) secrets.push(value);
+      const isMissing = isOffline && !value && piece.fallback === undefined;
+      const standIn = isMissing && offlineValue(name, key, before);
+      if (standIn) return standIn;
       if (value === '') empty.push({ name, key });
       if (value !== undefined) return value;
       const message = `The environment variable ${name} is not set. Set it, put it in a .env file beside the config, or write \${${name}:-fallback}.`;
       problems.push({ key, message });
       return '';
-    });
-    return pieces.join('');
+    };
+    return parsePlaceholders(text).reduce<string>((done, piece) => done + fill(piece, done), '');
   }
 
   return { value: expand(config, []), secrets, needed: [...needed], empty, problems };

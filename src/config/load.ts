@@ -38,6 +38,8 @@ export type Adjust = (written: unknown) => {
   value: unknown;
   overrides: Override[];
   isReadOnly?: boolean;
+  /** No request will be sent, as in a replay. `mock` in the config says the same. */
+  isOffline?: boolean;
 };
 
 /** Reads, expands and checks a config file. With no file, the config is what `adjust` makes. */
@@ -49,7 +51,7 @@ export async function loadConfig(
   const directory = path === undefined ? process.cwd() : dirname(path);
   const inEnvFile = path === undefined ? [] : await loadEnvFile(directory, warn);
   const file = path === undefined ? { value: {} } : await readConfigFile(path, warn);
-  const { value, overrides, isReadOnly } = adjust(file.value ?? {});
+  const { value, overrides, isReadOnly, isOffline } = adjust(file.value ?? {});
 
   function locate(problem: Problem): Problem {
     const { key, place } = problem;
@@ -60,7 +62,8 @@ export async function loadConfig(
     return { ...problem, place: line === undefined ? path : `${path}:${line}` };
   }
 
-  const expanded = expandVariables(value);
+  const isMocked = /^true$/i.test(String(expandVariables(asObject(value).mock).value));
+  const expanded = expandVariables(value, isOffline || isMocked);
   const checked = check('config', expanded.value, file.spelling);
   const unset = new Set(expanded.problems.map(({ key }) => String(key)));
   const problems = [

@@ -74,6 +74,11 @@ function createCredential(
     );
   }
   if (token) return textCredential(token, scheme, context);
+  if (context.isOffline && !(username && scheme.type === 'basic')) {
+    for (const secret of [password, setting.clientSecret, setting.refreshToken])
+      context.secrets.add(secret);
+    return tokenCredential(placementOf(scheme), { token: () => 'offline' });
+  }
   if (command) return tokenCredential(placementOf(scheme), commandSource(command, context));
   if (login) return loginCredential(login, scheme, context);
   if (handler) return handlerCredential(handler, scheme, context);

@@ -90,6 +90,8 @@ export interface CredentialContext {
   warn: Warn;
   /** Work that a shutdown has to wait for, as it would lose a token. */
   pending: Pending;
+  /** No request reaches the API, so no command, module, key file or login is used. */
+  isOffline?: boolean;
   /** Is waited for before the server starts. */
   checks: Promise<unknown>[];
   /** A credential's login operation, as the version of the document that serves now has it. */

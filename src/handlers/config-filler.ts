@@ -1,6 +1,11 @@
 import { CallError } from '../base/errors.js';
 import { asObject, isPlainObject, type JsonObject, own, textOf } from '../base/json/json.js';
-import { type Placeholder, parsePlaceholders, variableFor } from '../base/placeholders.js';
+import {
+  type Placeholder,
+  parsePlaceholders,
+  standInFor,
+  variableFor,
+} from '../base/placeholders.js';
 import { looksLikeKey, namesSecret } from '../base/secrets/secret-signs.js';
 import type { Secrets } from '../base/secrets/secrets.js';
 
@@ -17,6 +22,8 @@ export class ConfigFiller {
   constructor(
     inputSchema: JsonObject,
     private readonly args: JsonObject,
+    /** Nothing is sent, so a variable may be unset. */
+    private readonly isOffline = false,
   ) {
     this.#declared = asObject(inputSchema.properties);
   }
@@ -47,12 +54,15 @@ export class ConfigFiller {
   }
 
   pieces(template: string): Piece[] {
-    return parsePlaceholders(template).map((piece) =>
-      typeof piece === 'string' ? { text: piece } : this.#fill(piece),
-    );
+    let before = '';
+    return parsePlaceholders(template).map((piece) => {
+      const filled = typeof piece === 'string' ? { text: piece } : this.#fill(piece, before);
+      before += filled.text;
+      return filled;
+    });
   }
 
-  #fill(placeholder: Placeholder): Piece {
+  #fill(placeholder: Placeholder, before: string): Piece {
     const { name } = placeholder;
     const isDeclared = Object.hasOwn(this.#declared, name);
     const given = isDeclared ? own(this.args, name) : undefined;
@@ -60,6 +70,7 @@ export class ConfigFiller {
     const text = variableFor(placeholder);
     if (text !== undefined) return { text };
     if (isDeclared) throw new CallError('invalid', `The argument ${name} is needed here. Give it.`);
+    if (this.isOffline) return { text: standInFor(name, before) };
     throw new CallError(
       'error',
       `The environment variable ${name} is not set. The tool's handler.config needs it.`,

@@ -23,6 +23,7 @@ import { resultOf } from '../results/response.js';
 import { shapeOf } from '../schema/reader.js';
 import { repairArguments } from '../schema/repair.js';
 import type { HttpClient } from '../upstream/http-client.js';
+import { anyOffline } from '../upstream/wire.js';
 import { ConfigFiller } from './config-filler.js';
 import { type DefinitionPlace, type HandlerEnvironment, within } from './environment.js';
 import { fillUrl } from './url-template.js';
@@ -62,14 +63,19 @@ export function httpRunner(
   config: JsonObject,
   inputSchema: JsonObject,
   http: HttpClient,
-  { secrets, limits }: HandlerEnvironment,
+  { secrets, limits, interceptors }: HandlerEnvironment,
   isWrite: boolean,
 ): Pick<RunnableTool, 'run' | 'preview' | 'checkFilters'> {
   for (const [name, text] of Object.entries(asObject(config.headers))) {
     if (namesSecret(name) && !String(text).includes('${')) secrets.addHeader(String(text));
   }
   const requestFor = (args: JsonObject, call: Call) =>
-    buildRequest(config, isWrite, new ConfigFiller(inputSchema, args), call);
+    buildRequest(
+      config,
+      isWrite,
+      new ConfigFiller(inputSchema, args, anyOffline(interceptors)),
+      call,
+    );
   const options = {
     timeoutMs: Math.min(Number(config.timeoutMs ?? DEFAULTS.timeoutMs), limits.handlerTimeoutMs),
     retries: Number(config.retries ?? DEFAULTS.retries),

@@ -34,6 +34,10 @@ export interface Interceptor {
   isOffline?: boolean;
 }
 
+export function anyOffline(interceptors: readonly Interceptor[] = []): boolean {
+  return interceptors.some(({ isOffline }) => isOffline);
+}
+
 /** The first interceptor lies next to the network. */
 export function intercepted(network: Wire, interceptors: readonly Interceptor[] = []): Wire {
   return interceptors.reduce((wire, { wrap }) => wrap(wire), network);

@@ -22,7 +22,7 @@ import { type DownloadOptions, downloaderFor } from '../../upstream/download.js'
 import { HttpClient } from '../../upstream/http-client.js';
 import { Network } from '../../upstream/network.js';
 import type { Interceptor } from '../../upstream/wire.js';
-import { intercepted } from '../../upstream/wire.js';
+import { anyOffline, intercepted } from '../../upstream/wire.js';
 import { configuredValues } from '../configured-values.js';
 import { readTls } from './tls.js';
 
@@ -96,6 +96,7 @@ export class ApiConnection {
       warn,
       pending: new Pending(),
       checks: [],
+      isOffline: anyOffline(environment.interceptors),
     };
     const origin = environment.trustedOrigin ?? baseUrl?.origin;
     const signIn = documentLogin(config.credentials ?? {}, this.#context, (lockout) => {
