@@ -42,7 +42,7 @@ export const APART: Record<string, string[]> = {
   'jmespath.js': ['@jmespath-community/jmespath'],
   'undici.js': ['undici'],
   'yaml.js': ['yaml'],
-  'client.cjs': ['@modelcontextprotocol/client', '@modelcontextprotocol/client/stdio'],
+  'client.cjs': ['@modelcontextprotocol/client'],
   'acorn.cjs': ['acorn', 'acorn-walk'],
   'xml.cjs': ['saxes'],
   ...Object.fromEntries(

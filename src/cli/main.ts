@@ -66,6 +66,7 @@ function program(exitWith: (code: number) => void): Command {
     .option('--port <number>', 'the port to listen on over HTTP', parsePort)
     .option('--watch', 'reload when a document or an overlay on disk changes')
     .addOption(new Option('--trial', 'for install: exit once the cache is filled').hideHelp())
+    .addOption(new Option('--under-test', 'for test: answer the parent process').hideHelp())
     .action(async (flags) => exitWith(await serve(flags)));
 
   command(

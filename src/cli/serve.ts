@@ -1,18 +1,24 @@
 import { errorWithPlace } from '../base/errors.js';
 import { keepCompiledCode } from '../cache/compiled-code.js';
 import { OpenAPIServer } from '../server/server.js';
+import type { Exchange } from '../upstream/exchanges.js';
 import type { Flags } from './flags.js';
 import { configPathOf, deferSignals, readConfig } from './open-server.js';
 import { overridesFor } from './overrides.js';
+import { answerParent } from './smoke/channel.js';
 import { EXIT, printWarning, withProgress } from './terminal.js';
 
-export async function serve(flags: Flags & { watch?: boolean; trial?: boolean }): Promise<number> {
+export async function serve(
+  flags: Flags & { watch?: boolean; trial?: boolean; underTest?: boolean },
+): Promise<number> {
   const loaded = await readConfig(await configPathOf(flags), overridesFor(flags));
   if (loaded.config.transport?.type !== 'http' && (flags.host ?? flags.port) !== undefined) {
     printWarning({ message: '--host and --port have no effect on stdio. Add --transport http.' });
   }
+  const exchanges: Exchange[] = [];
+  const onExchange = flags.underTest ? (one: Exchange) => exchanges.push(one) : undefined;
   const { assembly } = await withProgress(async (onDownload) => {
-    const launch = { ...loaded, onDownload, watch: flags.watch };
+    const launch = { ...loaded, onDownload, onExchange, watch: flags.watch };
     // A person reads a trial's output, so it has warnings and no log.
     const server = flags.trial
       ? new OpenAPIServer(
@@ -20,6 +26,7 @@ export async function serve(flags: Flags & { watch?: boolean; trial?: boolean })
           { ...launch, onWarning: printWarning },
         )
       : new OpenAPIServer(loaded.config, launch);
+    if (flags.underTest) answerParent(server.assembly, exchanges);
     const { release } = deferSignals(() => server.assembly);
     await server.start().finally(release);
     return server;

@@ -11,6 +11,7 @@ import { type Flags, serveArguments } from './flags.js';
 import { configPathOf, type Loaded, readConfig, withServer } from './open-server.js';
 import { overridesFor } from './overrides.js';
 import { runTest, titleOf } from './smoke/config-test.js';
+import type { Connection } from './smoke/connect.js';
 import { connectLocally, connectRemotely } from './smoke/connect.js';
 import { hostLimitFaults } from './smoke/host-limits.js';
 import { junitReport } from './smoke/junit.js';
@@ -30,9 +31,9 @@ interface TestFlags extends Flags {
 
 interface Target {
   tests: readonly TestConfig[];
-  connect(): Promise<Client>;
+  connect(): Promise<Connection>;
   /** The same server with every operation listed. Absent for a deployed one. */
-  connectInFull?(): Promise<Client>;
+  connectInFull?(): Promise<Connection>;
 }
 
 type Check = (name: string, check: () => string[] | Promise<string[]>) => Promise<void>;
@@ -61,18 +62,19 @@ export async function test(flags: TestFlags): Promise<number> {
   };
 
   if (flags.strict) await check('there is no warning', () => printedWarnings.map(formatProblem));
-  const client = await target.connect().catch((error: unknown) => {
+  const connection = await target.connect().catch((error: unknown) => {
     if (error instanceof SetupError) throw error;
     return messageOf(error);
   });
-  await check('the server answers', () => (typeof client === 'string' ? [client] : []));
-  if (typeof client !== 'string') {
+  await check('the server answers', () => (typeof connection === 'string' ? [connection] : []));
+  if (typeof connection !== 'string') {
+    const { client } = connection;
     const tools = await checkLists(client, check);
     if (tools && flags.snapshot) {
       await checkSnapshot(tools, stored, target, { ...flags, snapshot: flags.snapshot }, check);
     }
     for (const one of target.tests) await check(titleOf(one), () => runTest(client, one));
-    await client.close();
+    await connection.close();
   }
 
   const failed = outcomes.filter(({ faults }) => faults.length > 0).length;
@@ -166,10 +168,10 @@ async function unlistedOperations(
 ): Promise<SnapshotTool[] | undefined> {
   const listed = new Set(tools.map(({ name }) => name));
   if (!connectInFull || !listed.has(SEARCH_TOOLS.search)) return undefined;
-  const client = await connectInFull();
+  const { client, close } = await connectInFull();
   try {
     return (await client.listTools()).tools.filter(({ name }) => !listed.has(name));
   } finally {
-    await client.close();
+    await close();
   }
 }

@@ -90,6 +90,7 @@ export function httpRunner(
         signal: call.signal,
         purpose: { kind: 'handler' },
         secrets: call.secrets,
+        traceId: call.context.trace.id,
       });
       return resultOf({ response, notes: [] }, call);
     },

@@ -36,6 +36,8 @@ import type { HttpOptions } from '../transport/http/route.js';
 import type { Peer } from '../transport/request-context.js';
 import type { Endpoint, Service } from '../transport/service.js';
 import { StdioTransport } from '../transport/stdio.js';
+import type { Exchange } from '../upstream/exchanges.js';
+import { reportExchanges } from '../upstream/exchanges.js';
 import type { Interceptor } from '../upstream/wire.js';
 import { callDirectly } from './direct-call.js';
 import { Refresher } from './refresher.js';
@@ -54,6 +56,8 @@ export interface LaunchOptions extends ConfigOrigin {
   /** Reloads when a document on disk changes. */
   watch?: boolean;
   interceptors?: readonly Interceptor[];
+  /** Is told of each HTTP exchange, with no secret in it. */
+  onExchange?: (exchange: Exchange) => void;
 }
 
 /** The warm-up starts after the first tool list, or after this long if no client asks for one. */
@@ -70,8 +74,8 @@ export class Assembly {
   readonly custom: CustomPrimitives;
   readonly secrets: Secrets;
   readonly log: Log;
-  /** The caller on stdio and on the command line. */
-  readonly caller: Caller;
+  /** The caller on stdio and on the command line. A test may set another. */
+  caller: Caller;
   readonly #name: string;
   readonly #limits: Limits;
   readonly #scripts: Scripts;
@@ -117,6 +121,8 @@ export class Assembly {
     this.cache =
       config.cache === false ? undefined : new Cache((bytes) => this.secrets.occurInBytes(bytes));
     const { secrets, warn, cache } = this;
+    const interceptors = [...(launch.interceptors ?? [])];
+    if (launch.onExchange) interceptors.push(reportExchanges(launch.onExchange, secrets));
     this.#scripts = new Scripts(this.registry, this.#limits);
     this.served = new ServedApis({
       config,
@@ -124,7 +130,7 @@ export class Assembly {
         directory,
         configPath: launch.path,
         emptyVariables: launch.emptyVariables,
-        interceptors: launch.interceptors,
+        interceptors,
         limits: this.#limits,
         secrets,
         warn,
@@ -143,7 +149,7 @@ export class Assembly {
         scripts: this.#scripts,
         isReadOnly: launch.isReadOnly ?? false,
         serverName: this.#name,
-        interceptors: launch.interceptors,
+        interceptors,
         directory,
         limits: this.#limits,
         secrets: this.secrets,
@@ -348,7 +354,7 @@ export class Assembly {
       this.load(0, local === 'stdio'),
       afterReadsBegin(() => import('../transport/single-client.js')),
     ]);
-    return serveTransport(service, this.caller, channel, local);
+    return serveTransport(service, () => this.caller, channel, local);
   }
 
   /** Guards standard output before any module is imported, as one may print while it loads. */

@@ -10,11 +10,17 @@ import type { Endpoint, Service } from './service.js';
 /** Serves the one client at the other end of any SDK transport. */
 export async function serveTransport(
   service: Service,
-  caller: Caller,
+  callerNow: () => Caller,
   transport: Transport,
   local: Peer['local'],
 ): Promise<Endpoint> {
-  const peer = { caller, sessionId: randomUUID(), local };
+  const peer = {
+    get caller() {
+      return callerNow();
+    },
+    sessionId: randomUUID(),
+    local,
+  };
   const notices = new Notices(service, peer);
   const connect = () => {
     const connection = new McpConnection(service, peer, notices);

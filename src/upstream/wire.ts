@@ -20,6 +20,8 @@ export interface SendOptions {
   purpose?: Purpose;
   /** Those of the call, which has all of the server's too. */
   secrets?: Secrets;
+  /** Of the client's call that the request serves. */
+  traceId?: string;
 }
 
 /** What a request is for. A call's next pages and polls have the purpose of its first request. */

@@ -40,6 +40,7 @@ export function senderFor(
       baseUrl: api.baseUrlOf(operation),
     },
     secrets: call.secrets,
+    traceId: call.context.trace.id,
     signal: call.signal,
     isListed: (origin) =>
       operation.servers.some(

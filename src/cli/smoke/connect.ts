@@ -1,32 +1,54 @@
+import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { parse } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { Client, StreamableHTTPClientTransport } from '@modelcontextprotocol/client';
-import { StdioClientTransport } from '@modelcontextprotocol/client/stdio';
+import { StdioServerTransport } from '@modelcontextprotocol/server/stdio';
 import { messageOf, SetupError } from '../../base/errors.js';
 import { packageFile } from '../../base/package-files.js';
 import { VERSION } from '../../base/version.js';
 import { TEST_CLIENT } from '../../transport/hosts.js';
+import type { Channel } from './channel.js';
+import { channelTo } from './channel.js';
 
 const KEPT_LOG_CHARACTERS = 20_000;
+const EXIT_MS = 10_000;
+
+export interface Connection {
+  client: Client;
+  /** Absent for a deployed server. */
+  channel?: Channel;
+  /** Resolves when a server of our own has ended. */
+  close(): Promise<void>;
+}
 
 /** Starts the server as hosts do: as a process of its own, in the root folder. */
-export async function connectLocally(serveArguments: string[]): Promise<Client> {
-  const transport = new StdioClientTransport({
-    command: process.execPath,
-    args: [packageFile('bin/openapi-mcp.js'), ...serveArguments],
-    cwd: parse(process.cwd()).root,
-    env: process.env as Record<string, string>,
-    stderr: 'pipe',
-  });
+export async function connectLocally(serveArguments: string[]): Promise<Connection> {
+  const child = spawn(
+    process.execPath,
+    [packageFile('bin/openapi-mcp.js'), ...serveArguments, '--under-test'],
+    { cwd: parse(process.cwd()).root, stdio: ['pipe', 'pipe', 'pipe', 'ipc'], windowsHide: true },
+  ) as ChildProcessWithoutNullStreams;
+  // The SDK's client transport opens no IPC channel. Its server transport takes any two streams.
+  const transport = new StdioServerTransport(child.stdout, child.stdin);
+  const ended = new Promise((resolve) => child.on('close', resolve).on('error', resolve));
+  void ended.then(() => transport.close());
   let log = '';
-  transport.stderr?.on('data', (chunk) => {
+  child.stdin.on('error', () => {});
+  child.stderr.on('data', (chunk) => {
     log = (log + chunk).slice(-KEPT_LOG_CHARACTERS);
   });
   const client = new Client({ name: TEST_CLIENT, version: VERSION });
+  const close = async () => {
+    child.stdin.end();
+    child.stdout.resume();
+    await Promise.race([ended, setTimeout(EXIT_MS, undefined, { ref: false })]);
+    child.kill('SIGKILL');
+  };
   try {
     await client.connect(transport);
-    return client;
+    return { client, channel: channelTo(child), close };
   } catch (error) {
-    await client.close();
+    await close();
     const mistakes = Array.from(log.matchAll(/^error: (.*)$/gm), ([, message = '']) => ({
       message,
     }));
@@ -35,14 +57,14 @@ export async function connectLocally(serveArguments: string[]): Promise<Client> 
   }
 }
 
-export async function connectRemotely(url: URL, headers: [string, string][]): Promise<Client> {
+export async function connectRemotely(url: URL, headers: [string, string][]): Promise<Connection> {
   const client = new Client(
     { name: TEST_CLIENT, version: VERSION },
     { versionNegotiation: { mode: 'auto' } },
   );
   try {
     await client.connect(new StreamableHTTPClientTransport(url, { requestInit: { headers } }));
-    return client;
+    return { client, close: () => client.close() };
   } catch (error) {
     const cause = error instanceof Error && error.cause ? ` (${messageOf(error.cause)})` : '';
     const advice =
