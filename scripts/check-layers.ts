@@ -13,6 +13,7 @@ const LAYERS = [
   ['code-mode'],
   ['search-mode'],
   ['api-tools'],
+  ['mock'],
   ['pipeline', 'paging'],
   ['results'],
   ['registry'],

@@ -3,6 +3,7 @@ import { mapProblems, type Warn } from '../base/errors.js';
 import { resolveLocation } from '../base/files.js';
 import { asObject } from '../base/json/json.js';
 import { cached } from '../base/once.js';
+import { standInFor } from '../base/placeholders.js';
 import type { Secrets } from '../base/secrets/secrets.js';
 import { didYouMean } from '../base/wording.js';
 import type { Cache } from '../cache/cache.js';
@@ -70,11 +71,15 @@ export async function loadApi(
   const document = await documentOf(connection, options);
   const operations = readOperations(document, warn, cache);
   checkServerVariables(entry, operations, warn);
+  const isOffline = anyOffline(environment.interceptors);
+  const nowhere = isOffline ? new URL(standInFor('baseUrl', '')) : undefined;
   const chosen = new WeakMap<readonly unknown[], URL | undefined>();
   const baseUrlOf = ({ servers }: Operation) =>
     baseUrl ??
-    cached(chosen, servers, () =>
-      chooseServer(servers, config.serverVariables ?? {}, document.url),
+    cached(
+      chosen,
+      servers,
+      () => chooseServer(servers, config.serverVariables ?? {}, document.url) ?? nowhere,
     );
   const { credentials, checks } = connection.credentialsFor(
     readSecuritySchemes(document),
@@ -89,7 +94,7 @@ export async function loadApi(
     cache,
     credentials,
     http,
-    isOffline: anyOffline(environment.interceptors),
+    isOffline,
     secrets,
     headers,
     query: connection.query,

@@ -16,6 +16,7 @@ export interface Flags {
   mode?: string;
   scripts?: boolean;
   readOnly?: boolean;
+  mock?: boolean;
   logLevel?: string;
   /** False for `--no-cache`. */
   cache?: boolean;
@@ -46,6 +47,7 @@ export function configOptions(): Option[] {
     new Option('-c, --config <file>', 'the config file (default: mcp.config.* in this folder)'),
     new Option('-s, --spec <path|url>', 'the OpenAPI document; needs no config'),
     ...apiOptions(),
+    new Option('--mock', 'make up answers from the document, and send nothing'),
     new Option('--log-level <level>', 'the least level that is logged').choices(levels),
     new Option('--no-cache', 'neither read nor write the cache'),
   ];
@@ -80,6 +82,7 @@ export function serveArguments(flags: Flags, configPath: string | undefined): st
     'serve',
     ...given,
     ...(flags.scripts ? ['--scripts'] : []),
+    ...(flags.mock ? ['--mock'] : []),
     ...(readOnly ? ['--read-only'] : []),
     ...(flags.cache === false ? ['--no-cache'] : []),
   ];

@@ -38,6 +38,7 @@ export function overridesFor(flags: Flags): Adjust {
     }
     set('--mode', ['mode'], flags.mode);
     set('--scripts', ['scripts'], flags.scripts);
+    set('--mock', ['mock'], flags.mock);
     if (flags.cache === false) set('--no-cache', ['cache'], false);
     set('--log-level', ['log', 'level'], flags.logLevel);
     set('--transport', ['transport', 'type'], flags.transport);

@@ -38,6 +38,10 @@ export interface Settings {
    */
   scripts?: boolean;
   /**
+   * Makes up each answer from the document, and sends nothing to an API. Credentials need not be set. See [mock](mock.md).
+   */
+  mock?: boolean;
+  /**
    * `gemini` lists schemas in the subset that Gemini takes. Arguments are still validated by the whole schema.
    */
   schemaProfile?: 'standard' | 'gemini';

@@ -20,6 +20,8 @@ export interface PipelineDependencies {
   states: RequestStates;
   confirm: Confirm;
   resultChars: number;
+  /** Goes with each tool result that a client gets. */
+  resultNote?: string;
   /** Absent where calls are not counted. */
   rate?: Quota;
 }

@@ -41,6 +41,9 @@ async function presentToolResult(step: StepContext, next: Next): Promise<object>
   const tool = step.target?.toolCall?.tool;
   if (!tool || outcome instanceof Questions) return outcome;
   const result = outcome as CallToolResult;
+  const { resultNote } = step.dependencies;
+  if (resultNote && step.call.depth === 0 && !step.call.context.isDryRun)
+    step.call.notes.push(resultNote);
   // As a block of their own, the notes would become a part of the value that code gets.
   if (step.call.head && !result.isError && !result._meta?.[RESPONSE_HEAD])
     return { ...result, _meta: { ...result._meta, [NOTES]: step.call.notes } };

@@ -11,7 +11,7 @@ const NAME = /^[\p{L}_][\p{L}\p{N}_.:-]*$/u;
 
 export function xmlText(
   value: unknown,
-  { schema, xmlRoot }: Media,
+  { schema, xmlRoot }: Pick<Media, 'schema' | 'xmlRoot'>,
   references: References,
 ): string {
   function nodesOf(key: string, item: unknown, layout: XmlLayout, isRoot = false): string {

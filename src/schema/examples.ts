@@ -83,7 +83,7 @@ function tellsSomething(value: unknown, namesCount: boolean): boolean {
 }
 
 /** The value in the shape's types, less the fields that are not offered. Undefined where the shape refuses it. */
-function conformed(written: unknown, shape: Shape, level: number): unknown {
+export function conformed(written: unknown, shape: Shape, level: number): unknown {
   const { types, keywords } = shape;
   const {
     properties,
@@ -116,7 +116,7 @@ function conformed(written: unknown, shape: Shape, level: number): unknown {
   return meetsKeywords(value, keywords) ? value : undefined;
 }
 
-function meetsKeywords(value: unknown, keywords: JsonObject): boolean {
+export function meetsKeywords(value: unknown, keywords: JsonObject): boolean {
   const isWithin = (size: number, least: string, most: string) =>
     !(size < Number(keywords[least]) || size > Number(keywords[most]));
   const { enum: choices, pattern, exclusiveMinimum, exclusiveMaximum, multipleOf } = keywords;

@@ -27,6 +27,7 @@ import type { ConfigOrigin } from '../config/load.js';
 import type { Connector } from '../connector/connector.js';
 import { CustomPrimitives } from '../handlers/custom-primitives.js';
 import type { Config, Registrar } from '../handlers/types.js';
+import { MOCK, MOCK_NOTE } from '../mock/mock.js';
 import { Pipeline } from '../pipeline/pipeline.js';
 import { RequestStates } from '../pipeline/request-states.js';
 import { Registry } from '../registry/registry.js';
@@ -121,7 +122,7 @@ export class Assembly {
     this.cache =
       config.cache === false ? undefined : new Cache((bytes) => this.secrets.occurInBytes(bytes));
     const { secrets, warn, cache } = this;
-    const interceptors = [...(launch.interceptors ?? [])];
+    const interceptors = [...(config.mock ? [MOCK] : []), ...(launch.interceptors ?? [])];
     if (launch.onExchange) interceptors.push(reportExchanges(launch.onExchange, secrets));
     this.#scripts = new Scripts(this.registry, this.#limits);
     this.served = new ServedApis({
@@ -215,6 +216,7 @@ export class Assembly {
       log,
       secrets,
       confirm: config.confirm ?? 'never',
+      resultNote: config.mock ? MOCK_NOTE : undefined,
       resultChars: this.#limits.resultChars,
       rate: uses > 0 ? cluster.quota({ name: 'calls', uses, seconds: 60 }) : undefined,
       states: new RequestStates({
@@ -224,7 +226,10 @@ export class Assembly {
       }),
     });
     this.#pipeline = pipeline;
-    const { version = VERSION, instructions } = config;
+    const { version = VERSION } = config;
+    const instructions = config.mock
+      ? `${MOCK_NOTE}\n\n${config.instructions ?? ''}`.trim()
+      : config.instructions;
     const logsToClient = config.log?.toClient ?? false;
     return {
       name: this.#name,

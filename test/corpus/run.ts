@@ -4,6 +4,7 @@ import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { directoryPath } from '../support/cache.js';
 import { checkSpec } from './check-spec.js';
+import { reportMock, tallyMock } from './mock.js';
 import { emptyTally, reportPaging, tallyPaging } from './paging.js';
 
 const SHOWN_LINES = 5;
@@ -34,6 +35,7 @@ for (const file of files) {
   }));
   totals.operations += operations;
   tallyPaging(tools, paging);
+  faults.push(...tallyMock(tools));
   if (NAMES) allNames[file] = names;
   if (faults.length > 0) totals.failed++;
   if (warnings.length > 0) totals.warned++;
@@ -49,4 +51,4 @@ console.log(
 );
 console.log(reportPaging(paging));
 if (NAMES && !earlierNames) writeFileSync(NAMES, JSON.stringify(allNames));
-process.exitCode = totals.failed > 0 || files.length === 0 ? 1 : 0;
+process.exitCode = !reportMock() || totals.failed > 0 || files.length === 0 ? 1 : 0;
