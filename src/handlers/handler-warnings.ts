@@ -16,7 +16,8 @@ export function handlerWarnings(config: Config): Problem[] {
     const { type, config: template } = asObject(handler);
     const key = ['extraTools', index];
     const declared = Object.keys(asObject(asObject(inputSchema).properties));
-    const warnings = unfilled(template, declared, [...key, 'handler', 'config']);
+    const mayBeUnset = config.mock && type === HTTP_HANDLER;
+    const warnings = mayBeUnset ? [] : unfilled(template, declared, [...key, 'handler', 'config']);
     const hints = { ...httpAnnotations(asObject(template)), ...asObject(annotations) };
     const isDeclared = asObject(annotations).readOnlyHint !== undefined;
     if (isReadOnly && type === HTTP_HANDLER && !hints.readOnlyHint && !isDeclared) {

@@ -28,6 +28,8 @@ export interface MockAnswer {
 /** One transparent pixel, since a host may refuse an image that does not decode. */
 const PNG =
   'iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mNkYPhfDwAChwGA60e6kgAAAABJRU5ErkJggg==';
+const JOB_PATH = '/openapi-mcp-mock-job';
+const ENDED_JOB = { status: 'Succeeded' };
 const readers = new WeakMap<OpenApiDocument, SchemaReader>();
 
 export function jsonAnswer(value: unknown): MockAnswer {
@@ -37,12 +39,13 @@ export function jsonAnswer(value: unknown): MockAnswer {
 
 export function mockAnswer(request: HttpRequest, purpose: OperationPurpose): MockAnswer {
   const { operation, document } = purpose;
+  if (request.target.includes(JOB_PATH)) return jsonAnswer(ENDED_JOB);
   if (request.method === operation.method) return answerOf(request, purpose, false);
   // A call's request by another method is a poll of its job.
   const read = readOperations(document, () => {}).find(
     (one) => one.method === request.method && pathValues(request, { ...purpose, operation: one }),
   );
-  if (!read) return jsonAnswer({ status: 'Succeeded' });
+  if (!read) return jsonAnswer(ENDED_JOB);
   return answerOf(request, { ...purpose, operation: read }, true);
 }
 
@@ -75,7 +78,8 @@ function answerOf(request: HttpRequest, purpose: OperationPurpose, isPoll: boole
   const headers: Record<string, string> = {};
   const jobHeader = declared.headers.find((name) => /^(operation-)?location$|asyncop/.test(name));
   if (status === 202 && jobHeader)
-    headers[jobHeader] = `${request.origin}${baseUrl?.pathname.replace(/\/$/, '') ?? ''}/mock-job`;
+    headers[jobHeader] =
+      `${request.origin}${baseUrl?.pathname.replace(/\/$/, '') ?? ''}${JOB_PATH}`;
   if (!declared.type || status === 204 || request.method === 'HEAD')
     return { status, headers, body: Buffer.alloc(0) };
 

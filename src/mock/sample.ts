@@ -1,4 +1,5 @@
 // A value for a schema. The same schema always gives the same value.
+// openapi-sampler reads raw schemas, knows no `pattern`, and cannot tell whether an example fits.
 
 import type { JsonObject } from '../base/json/json.js';
 import { asArray, isObject, own } from '../base/json/json.js';

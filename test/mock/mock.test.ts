@@ -79,7 +79,12 @@ test('a mock needs no variable of the network, and runs no command', async () =>
   const credentials = { token: { command: ['no-such-program', unset('ARGUMENT')] } };
   const { call } = await serveFile({
     mock: true,
-    openapi: { spec, baseUrl: `${unset('URL')}/v1`, headers: { 'X-Key': unset('KEY') }, credentials },
+    openapi: {
+      spec,
+      baseUrl: `${unset('URL')}/v1`,
+      headers: { 'X-Key': unset('KEY') },
+      credentials,
+    },
     extraTools: working({ type: 'http', config: { url: `${unset('URL')}/ping` } }),
   });
   expect((await call('getBook', { id: 3 })).json.id).toBe(3);
