@@ -37,9 +37,10 @@ test.each([
   expect((await call('search_operations', { query: 'notes' })).text).toContain(`on ${password}`);
 });
 
-test('an answer with no secret in it comes out byte for byte', async () => {
+test('a file with no secret in it comes out byte for byte', async () => {
   let body;
-  const { call } = await withToken(SECRET, { answer: () => ({ body }) });
+  const headers = { 'content-disposition': 'attachment' };
+  const { call } = await withToken(SECRET, { answer: () => ({ headers, body }) });
   const spaced = fc
     .tuple(fc.jsonValue(), fc.nat(3))
     .map(([value, indent]) => JSON.stringify(value, undefined, indent));
@@ -57,7 +58,7 @@ test('an answer with no secret in it comes out byte for byte', async () => {
 
 const DIGITS = '83920584617305928461730592846173';
 test.each([
-  [DIGITS, `{"key": ${DIGITS}, "n": 1.10}`, '{"key": "[redacted]", "n": 1.10}'],
+  [DIGITS, `{"key": ${DIGITS}, "n": 1.10}`, '{"key":"[redacted]","n":1.10}'],
   [DIGITS, `{"key":${DIGITS}}\n{"n":1}\n`, '{"key":"[redacted]"}\n{"n":1}\n'],
   [SECRET, `{"${SECRET}":["\\u0068${SECRET.slice(1)}"]}`, '{"[redacted]":["[redacted]"]}'],
   ['k3y&x9<2"q7z', '<p>k3y&amp;x9&lt;2&quot;q7z</p>', '<p>[redacted]</p>'],

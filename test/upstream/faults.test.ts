@@ -40,10 +40,12 @@ describe('answers', () => {
     await expect.poll(() => api.requests.map(({ socket }) => socket.destroyed)).toEqual([true]);
   });
 
-  test('a body that needs no change is passed on as it came', async () => {
+  test('a body is passed on as it came, but for its white space', async () => {
     const body = '{ "a":  1.10, "a": 2e0 }\n';
     const { call } = await serveApi(NOTES, { answer: () => ({ body }) });
-    expect((await call('listNotes')).content).toEqual([{ type: 'text', text: body }]);
+    expect((await call('listNotes')).content).toEqual([
+      { type: 'text', text: '{"a":1.10,"a":2e0}' },
+    ]);
   });
 
   test('a long answer is cut to JSON, with a word on what is missing', async () => {

@@ -3,7 +3,7 @@
 import { isXmlType } from '../../base/media-type.js';
 import type { RequestBody } from '../../openapi/operation.js';
 import { isWholeFile } from '../../request/file-value.js';
-import { allowsType, type Shape } from '../../schema/shape.js';
+import { allowsType, type Shape, withExamples } from '../../schema/shape.js';
 import type { Api } from '../api.js';
 import { bodyShapeOf, fieldOf, mayBeEmpty, orPatchSteps } from './body-shape.js';
 
@@ -32,7 +32,7 @@ export const UNDECLARED_BODY: RequestBody = {
 
 /** With `onlyFields` it takes no file and no patch steps, which could get around a rule for one of its fields. */
 export function bodyOf(media: RequestBody, api: Api, onlyFields = false): Body {
-  const shape = bodyShapeOf(media, api);
+  const shape = withExamples(bodyShapeOf(media, api), media.examples);
   const isXml = media.kind === 'text' && isXmlType(media.mediaType);
   const hasFields =
     media.kind === 'text'

@@ -40,7 +40,7 @@ const RULES: ((refusal: Refusal) => string | false | undefined)[] = [
 
 /** A message of only these words names no cause. */
 const GENERIC =
-  /\b(\d+|https?|errors?|messages?|msg|details?|title|status(code)?|code|type|about|blank|ok|success|false|null|bad|invalid|request|unprocessable|entity|content|not|found|page|html|head|body|center|h1|hr|nginx)\b|[^\p{L}]/giu;
+  /\b(\d+|https?|errors?|messages?|msg|details?|title|status(code)?|code|type|about|blank|ok|success|true|false|null|bad|invalid|request|unprocessable|entity|content|not|found|page|html|head|body|center|h1|hr|nginx)\b|[^\p{L}]/giu;
 const MEDIA_TYPE = /\b(application|multipart|text)\/[\w.+-]*\w/g;
 
 /** The APIs that have answered a request with success, which proves their base URL. */
