@@ -12,6 +12,7 @@ import { examplesOf } from '../openapi/examples.js';
 import { readOperations } from '../openapi/operations.js';
 import type { HttpRequest } from '../request/http-request.js';
 import { xmlText } from '../request/xml.js';
+import { isUsablePattern } from '../schema/keywords.js';
 import { SchemaReader } from '../schema/reader.js';
 import type { Purpose } from '../upstream/wire.js';
 import { asLastPage, asSuccess, repeating } from './adapt.js';
@@ -99,8 +100,17 @@ function answerOf(request: HttpRequest, purpose: OperationPurpose, isPoll: boole
 
 function readerOf(document: OpenApiDocument): SchemaReader {
   const { references, isBefore31: ignoresReferenceSiblings } = document;
-  const resolve = (referrer: JsonObject) => references.find(references.referenceOf(referrer));
+  const resolve = (referrer: JsonObject) =>
+    withUsablePattern(references.find(references.referenceOf(referrer)));
   return cached(readers, document, () => new SchemaReader({ resolve, ignoresReferenceSiblings }));
+}
+
+/** A Shape drops a pattern with a needless escape such as `\-`, and AWS's named strings have many. */
+function withUsablePattern(schema: unknown): unknown {
+  const { type, pattern } = asObject(schema);
+  if (type !== 'string' || typeof pattern !== 'string' || isUsablePattern(pattern)) return schema;
+  const inHex = (_escape: string, sign: string) => `\\x${sign.charCodeAt(0).toString(16)}`;
+  return { ...asObject(schema), pattern: pattern.replace(/\\([ -/:-@[-`{-~])/g, inHex) };
 }
 
 function concreteType(type: string, isFile: boolean): string {

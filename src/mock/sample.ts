@@ -1,11 +1,12 @@
 // A value for a schema. The same schema always gives the same value.
-// openapi-sampler reads raw schemas, knows no `pattern`, and cannot tell whether an example fits.
+// openapi-sampler reads raw schemas, not Shapes, and takes an example whether or not it fits.
 
 import type { JsonObject } from '../base/json/json.js';
 import { asArray, isObject, own } from '../base/json/json.js';
 import { conformed, meetsKeywords } from '../schema/examples.js';
 import type { Shape } from '../schema/shape.js';
 import { ANYTHING } from '../schema/shape.js';
+import { patternText } from './pattern-text.js';
 
 /** Optional fields stop at this depth, or after this many values, since a real schema may unfold into millions. */
 const OPTIONAL = { depth: 5, values: 300 };
@@ -29,8 +30,6 @@ const BY_FORMAT: Record<string, string> = {
   int64: '1',
   uint64: '1',
 };
-/** Tried in turn against a `pattern`. */
-const TEXTS = ['string', '1', 'A', 'a', 'AA', 'AAA', '1.0', ...Object.values(BY_FORMAT)];
 
 /** The first example that the shape takes. */
 export function fittingExample(shape: Shape, examples = shape.examples ?? []): unknown {
@@ -145,5 +144,7 @@ function textFor(keywords: JsonObject): string {
     text.padEnd(Math.min(Number(minLength), LONGEST), text).slice(0, Number(maxLength));
   const first = sized(own(BY_FORMAT, String(format)) ?? 'string');
   if (meetsKeywords(first, keywords)) return first;
-  return TEXTS.map(sized).find((text) => meetsKeywords(text, keywords)) ?? first;
+  const extras = [0, 1, 4, Number(minLength)];
+  const texts = extras.map((extra) => patternText(String(keywords.pattern), extra));
+  return texts.find((text) => text && meetsKeywords(text, keywords)) ?? first;
 }

@@ -12,6 +12,15 @@ const securitySchemes = {
   oauth: { type: 'oauth2', flows: { clientCredentials: { tokenUrl: '/token', scopes: {} } } },
 };
 
+test('the tests that init writes pass against the mock before any secret is set', async () => {
+  const cwd = folderWith({ 'spec.json': { ...NOTES, components: { securitySchemes } } });
+  await run(['init', 'spec.json', '--base-url', 'http://127.0.0.1:1'], { cwd });
+  expect(await run(['test', '--mock', '--strict'], { cwd })).toMatchObject({
+    code: 0,
+    stdout: expect.stringMatching(/ok +list\w* answers/),
+  });
+});
+
 test('init writes a config that is valid with no secret set, and whose test passes', async () => {
   const api = await startApi();
   const info = { title: 'Notes ${HOME}\nhandlers: [evil]' };

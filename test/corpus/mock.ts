@@ -5,15 +5,22 @@ import { isJsonType, isStreamType } from '../../src/base/media-type.js';
 import { declaredAnswer, mockAnswer } from '../../src/mock/answer.js';
 
 const LEAST_SHARE = 0.98;
+/** Many documents have patterns that are valid only without the Unicode flag. */
+function regExp(pattern) {
+  try {
+    return new RegExp(pattern, 'u');
+  } catch {
+    return new RegExp(pattern);
+  }
+}
 const OPTIONS = {
   strict: false,
   meta: false,
   validateSchema: false,
   validateFormats: false,
-  unicodeRegExp: false,
   inlineRefs: false,
   logger: false,
-  code: { optimize: false },
+  code: { optimize: false, regExp },
 };
 const MAPS = /^(properties|patternProperties)$/;
 const SCHEMAS = /^(items|prefixItems|additionalProperties|allOf|anyOf|oneOf|not|if|then|else)$/;
