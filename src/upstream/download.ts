@@ -12,6 +12,9 @@ import type { HttpResponse } from './http-response.js';
 export interface DownloadOptions {
   timeoutMs: number;
   retries: number;
+  /** For a recording: what it must hide, and whose document this is. */
+  secrets?: Secrets;
+  api?: string;
   /** What goes to this origin, and to no other. */
   trusted?: {
     origin: string;
@@ -25,7 +28,7 @@ export interface DownloadOptions {
 
 /** Fetches documents with the API's own client, so that its CA and proxy apply. */
 export function downloaderFor(client: HttpClient, options: DownloadOptions): Downloader {
-  const { timeoutMs, retries, trusted, onProgress } = options;
+  const { timeoutMs, retries, trusted, onProgress, secrets, api } = options;
   return async (url, { copy, ...limits }) => {
     const plain = getRequest(url, 'application/json, application/yaml, */*');
     const request = (url.origin === trusted?.origin && trusted.withQuery?.(plain)) || plain;
@@ -39,7 +42,7 @@ export function downloaderFor(client: HttpClient, options: DownloadOptions): Dow
 
     const response = await client
       .exchange(
-        { ...limits, timeoutMs, retries, onProgress, purpose: { kind: 'document' } },
+        { ...limits, timeoutMs, retries, onProgress, secrets, purpose: { kind: 'document', api } },
         async (send) => {
           const first = await send(request);
           const needsLogin = isTurnedDown(first) && first.request.origin === trusted?.origin;

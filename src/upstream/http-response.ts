@@ -60,6 +60,8 @@ export interface ResponseWatcher {
   watch(head: HttpResponse): ((chunk: Buffer) => void) | undefined;
   /** What has come of it is worth keeping, so a failure is not to be retried. */
   readonly isStream: boolean;
+  /** The whole events that came before a failure, if the answer was a stream. */
+  salvage?(error: unknown): Promise<{ response: HttpResponse } | undefined>;
 }
 
 /** The body as text, whatever its type claims: for providers' answers and for messages. */

@@ -27,7 +27,9 @@ export interface SendOptions {
 /** What a request is for. A call's next pages and polls have the purpose of its first request. */
 export type Purpose =
   | { kind: 'operation'; operation: Operation; document: OpenApiDocument; baseUrl: URL | undefined }
-  | { kind: 'handler' | 'document' };
+  | { kind: 'handler' }
+  /** `api` is the key in the config of the API that the document is for. */
+  | { kind: 'document'; api?: string };
 
 /** Stands between the server and its APIs, to watch their exchanges or to answer in their place. */
 export interface Interceptor {

@@ -34,6 +34,12 @@ export class Secrets {
     return this.#values.size === 0 && !this.#expectsMore && (this.shared?.isEmpty ?? true);
   }
 
+  /** For a recording, which hides them in more encodings than a result needs. */
+  get values(): string[] {
+    const own = [...this.#values.keys()].filter(({ length }) => length >= SHORTEST_SECRET);
+    return [...own, ...(this.shared?.values ?? [])];
+  }
+
   /** Where the config has a credential that is too plain to be hidden in data. */
   get ordinaryKeys(): KeyPath[] {
     return [...this.#values].flatMap(([value, key]) => (key && isOrdinary(value) ? [key] : []));
@@ -109,6 +115,12 @@ export class Secrets {
   }
 }
 
+/** Gives what hides these very texts as `redactData` does, whatever they look like. */
+export function hiderOf(secrets: string[]): (text: string) => string {
+  const pattern = new RegExp(anyOf(secrets), 'g');
+  return (text) => (secrets.length > 0 ? withoutMatches(text, pattern) : text);
+}
+
 function anyOf(secrets: string[]): string {
   const longestFirst = secrets.flatMap(spellingsOf).sort((a, b) => b.length - a.length);
   return longestFirst.map(escapeRegExp).join('|');
@@ -153,7 +165,7 @@ function tokenWithout(token: string, pattern: RegExp): string {
 }
 
 /** Of `Bearer abc` the token is the secret, as it may be echoed alone. */
-function secretsInHeader(value: string): string[] {
+export function secretsInHeader(value: string): string[] {
   const token = value.replace(/^[A-Za-z-]+ +(?=\S+$)/, '');
   return /^(bearer|basic|token) /i.test(value) ? [token] : [value, token];
 }
