@@ -19,6 +19,7 @@ const LAYERS = [
   ['registry'],
   ['credentials', 'access'],
   ['oauth'],
+  ['mock'],
   ['upstream'],
   ['request', 'cluster', 'config'],
   ['openapi', 'schema'],

@@ -20,6 +20,9 @@ export interface Flags {
   logLevel?: string;
   /** False for `--no-cache`. */
   cache?: boolean;
+  /** The recording's file. Only `test` has them, and hands them to its server. */
+  record?: string;
+  replay?: string;
   transport?: string;
   host?: string;
   port?: number;
@@ -74,6 +77,8 @@ export function serveArguments(flags: Flags, configPath: string | undefined): st
     ['--base-url', baseUrl],
     ...header.map(([name, value]): [string, string] => ['--header', `${name}: ${value}`]),
     ['--mode', mode],
+    ['--record', flags.record],
+    ['--replay', flags.replay && resolve(flags.replay)],
     ['--log-level', logLevel],
     ['--transport', 'stdio'],
   ];

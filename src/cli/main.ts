@@ -66,6 +66,8 @@ function program(exitWith: (code: number) => void): Command {
     .option('--port <number>', 'the port to listen on over HTTP', parsePort)
     .option('--watch', 'reload when a document or an overlay on disk changes')
     .addOption(new Option('--trial', 'for install: exit once the cache is filled').hideHelp())
+    .addOption(new Option('--record <file>', 'for test').hideHelp())
+    .addOption(new Option('--replay <file>', 'for test').hideHelp())
     .addOption(new Option('--under-test', 'for test: answer the parent process').hideHelp())
     .action(async (flags) => exitWith(await serve(flags)));
 
@@ -115,6 +117,8 @@ function program(exitWith: (code: number) => void): Command {
     .option('--junit <file>', 'write a JUnit report')
     .option('--snapshot <file>', 'fail if the tools differ from this snapshot')
     .option('--update', 'write the snapshot')
+    .option('--record <file>', 'keep each exchange with the API in this HAR file')
+    .option('--replay <file>', 'answer from this recording, with no network and no secret')
     .option('--url <url>', 'test a deployed server; --header then goes to that server')
     .action(async (flags) => exitWith(await (await import('./test.js')).test(flags)));
 

@@ -38,13 +38,14 @@ export function overridesFor(flags: Flags): Adjust {
     }
     set('--mode', ['mode'], flags.mode);
     set('--scripts', ['scripts'], flags.scripts);
-    set('--mock', ['mock'], flags.mock);
-    if (flags.cache === false) set('--no-cache', ['cache'], false);
+    // A recording is of the real API, and a replay makes nothing up.
+    set('--mock', ['mock'], flags.record || flags.replay ? false : flags.mock);
+    if (flags.cache === false || flags.replay) set('--no-cache', ['cache'], false);
     set('--log-level', ['log', 'level'], flags.logLevel);
     set('--transport', ['transport', 'type'], flags.transport);
     set('--host', ['transport', 'host'], flags.host);
     set('--port', ['transport', 'port'], flags.port);
-    return { value, overrides, isReadOnly: flags.readOnly };
+    return { value, overrides, isReadOnly: flags.readOnly, isOffline: Boolean(flags.replay) };
   };
 }
 

@@ -6,6 +6,8 @@ import type { Flags } from './flags.js';
 import { configPathOf, deferSignals, readConfig } from './open-server.js';
 import { overridesFor } from './overrides.js';
 import { answerParent } from './smoke/channel.js';
+import type { Gathered } from './smoke/recording.js';
+import { recordingInterceptors } from './smoke/recording.js';
 import { EXIT, printWarning, withProgress } from './terminal.js';
 
 export async function serve(
@@ -17,8 +19,10 @@ export async function serve(
   }
   const exchanges: Exchange[] = [];
   const onExchange = flags.underTest ? (one: Exchange) => exchanges.push(one) : undefined;
+  const gathered: Gathered = { recorded: [], misses: [] };
+  const interceptors = await recordingInterceptors(flags, gathered);
   const { assembly } = await withProgress(async (onDownload) => {
-    const launch = { ...loaded, onDownload, onExchange, watch: flags.watch };
+    const launch = { ...loaded, onDownload, onExchange, interceptors, watch: flags.watch };
     // A person reads a trial's output, so it has warnings and no log.
     const server = flags.trial
       ? new OpenAPIServer(
@@ -26,7 +30,7 @@ export async function serve(
           { ...launch, onWarning: printWarning },
         )
       : new OpenAPIServer(loaded.config, launch);
-    if (flags.underTest) answerParent(server.assembly, exchanges);
+    if (flags.underTest) answerParent(server.assembly, exchanges, gathered);
     const { release } = deferSignals(() => server.assembly);
     await server.start().finally(release);
     return server;

@@ -16,6 +16,7 @@ import { connectLocally, connectRemotely } from './smoke/connect.js';
 import { hostLimitFaults } from './smoke/host-limits.js';
 import { junitReport } from './smoke/junit.js';
 import { attempt, type Outcome } from './smoke/outcome.js';
+import { RecordingRun, recordingInterceptors } from './smoke/recording.js';
 import { readSnapshot, type Snapshot, type SnapshotTool, snapshotOf } from './smoke/snapshot.js';
 import { surfaceChanges } from './smoke/surface-diff.js';
 import { EXIT, paint, print, printedWarnings, printWarning } from './terminal.js';
@@ -47,11 +48,13 @@ export async function test(flags: TestFlags): Promise<number> {
       "A deployed server's warnings cannot be seen from here. Leave out --url or --strict.";
     throw new SetupError({ place: '--strict', message });
   }
+  const recording = new RecordingRun(flags);
   const stored = flags.snapshot ? readSnapshot(resolve(flags.snapshot)) : undefined;
   const target = await (flags.url ? deployedTarget(flags.url, flags) : localTarget(flags));
   const outcomes: Outcome[] = [];
   const check: Check = async (name, work) => {
     const outcome = await attempt(name, work);
+    outcome.faults = await recording.withMisses(outcome.faults);
     outcomes.push(outcome);
     const mark = outcome.faults.length === 0 ? paint('green', 'ok  ') : paint('red', 'FAIL');
     print(
@@ -66,6 +69,7 @@ export async function test(flags: TestFlags): Promise<number> {
     if (error instanceof SetupError) throw error;
     return messageOf(error);
   });
+  if (typeof connection !== 'string') recording.channel = connection.channel;
   await check('the server answers', () => (typeof connection === 'string' ? [connection] : []));
   if (typeof connection !== 'string') {
     const { client } = connection;
@@ -79,13 +83,15 @@ export async function test(flags: TestFlags): Promise<number> {
 
   const failed = outcomes.filter(({ faults }) => faults.length > 0).length;
   print(`\n${outcomes.length - failed} passed, ${failed} failed`);
+  await recording.save(failed === 0);
   if (flags.junit) writeUserFile(flags.junit, junitReport(outcomes));
   return failed > 0 ? EXIT.failed : EXIT.fine;
 }
 
 async function localTarget(flags: TestFlags): Promise<Target> {
+  const interceptors = await recordingInterceptors({ replay: flags.replay });
   const { config, path } = await (flags.strict
-    ? withServer(flags, printAllWarnings, { checksDocument: true })
+    ? withServer(flags, printAllWarnings, { checksDocument: true, interceptors })
     : readConfig(await configPathOf(flags), overridesFor(flags)));
   // With no cache, the server has no last good copy to take for the document.
   const uncached = { ...flags, cache: false };

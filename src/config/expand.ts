@@ -38,7 +38,7 @@ function offlineValue(name: string, key: KeyPath, before: string): string | unde
 }
 
 /** Fills `${NAME}` from the environment, in one pass. Offline, a variable that only the network needs may be unset or empty. */
-export function expandVariables(config: unknown, isOffline = false): Expanded {
+export function expandVariables(config: unknown, isOffline = false, isReplayed = false): Expanded {
   const secrets: string[] = [];
   const needed = new Set<string>();
   const empty: EmptyVariable[] = [];
@@ -65,7 +65,10 @@ export function expandVariables(config: unknown, isOffline = false): Expanded {
       if (piece.fallback === undefined || value !== piece.fallback) needed.add(name);
       if (value && value !== piece.fallback && namesSecret(name)) secrets.push(value);
       const isMissing = isOffline && !value && piece.fallback === undefined;
-      const standIn = isMissing && offlineValue(name, key, before);
+      // A recording holds the documents too.
+      const isRecorded = isReplayed && /^openapi(\.\d+)?(\.spec)?$/.test(key.join('.'));
+      const standIn =
+        isMissing && (isRecorded ? standInFor(name, before) : offlineValue(name, key, before));
       if (standIn) return standIn;
       if (value === '') empty.push({ name, key });
       if (value !== undefined) return value;

@@ -63,7 +63,7 @@ export async function loadConfig(
   }
 
   const isMocked = /^true$/i.test(String(expandVariables(asObject(value).mock).value));
-  const expanded = expandVariables(value, isOffline || isMocked);
+  const expanded = expandVariables(value, isOffline || isMocked, isOffline);
   const checked = check('config', expanded.value, file.spelling);
   const unset = new Set(expanded.problems.map(({ key }) => String(key)));
   const problems = [

@@ -1,9 +1,34 @@
 // A request as a recording keeps it, and how a later request is matched with it.
 
+import { decodePercent } from '../base/decode.js';
+import { parseExact, replaceValues, stringifyExact } from '../base/json/exact-json.js';
+import type { JsonObject } from '../base/json/json.js';
+import { isObject, own, tryParse } from '../base/json/json.js';
+import { essenceOf } from '../base/media-type.js';
+import { isOrdinary } from '../base/secrets/secret-signs.js';
+import { REDACTED } from '../base/secrets/secrets.js';
+import { escapeRegExp } from '../base/wording.js';
+import type { HttpRequest } from '../request/http-request.js';
+import { encodeLiteral } from '../request/http-request.js';
+import { encodeStrictly } from '../request/styles.js';
+import type { RedactRule } from '../upstream/redact.js';
+import { lastNameMatcher, redactText } from '../upstream/redact.js';
+import type { Entry } from './recording-file.js';
+import { storedBody } from './recording-file.js';
+import type { Masks } from './recording-masks.js';
+import { MARK } from './recording-masks.js';
+
+/** In a replayed request: a secret, or the stand-in for a variable that is not set. */
+const NOT_AT_HAND = /\[redacted\]|\bunset-\w+/;
+
 type Request = Entry['request'];
 
 /** No header is kept: none is matched, and any may be a credential. */
-export function recordedRequest(request: HttpRequest, masks: Masks, rule: RedactRule = []): Request {
+export function recordedRequest(
+  request: HttpRequest,
+  masks: Masks,
+  rule: RedactRule = [],
+): Request {
   const isNamed = lastNameMatcher(rule);
   const inUrl = (text: string, plain = decodePercent(text)) => {
     const hidden = masks.value(plain);
@@ -19,7 +44,10 @@ export function recordedRequest(request: HttpRequest, masks: Masks, rule: Redact
   const segments = masks.text(path).replace(/[^/]+/g, (segment) => {
     return isOrdinary(segment) ? segment : inUrl(segment);
   });
-  const target = (query ? `${segments}?${inForm(query)}` : segments).replace(/[[\]]/g, encodeURIComponent);
+  const target = (query ? `${segments}?${inForm(query)}` : segments).replace(
+    /[[\]]/g,
+    encodeURIComponent,
+  );
   const head = { method: request.method, url: request.origin + encodeLiteral(target) };
   if (!request.body?.length) return head;
 
@@ -40,7 +68,10 @@ export function recordedRequest(request: HttpRequest, masks: Masks, rule: Redact
     bytes = Buffer.from(hidden);
   }
   const body = storedBody(masks.bytes(bytes));
-  return { ...head, postData: { mimeType: fixed(type), text: body.text, _encoding: body.encoding } };
+  return {
+    ...head,
+    postData: { mimeType: fixed(type), text: body.text, _encoding: body.encoding },
+  };
 }
 
 function withoutFields(bytes: Buffer, rule: RedactRule): Buffer | string | undefined {
@@ -90,16 +121,24 @@ export function differences(recorded: RequestKey, sent: RequestKey): string[] {
 }
 
 function fits(recorded: unknown, sent: unknown): boolean {
-  if (typeof recorded === 'string' && MARK.test(recorded)) {
-    const pieces = recorded.split(MARK);
-    if (pieces.join('') === '') return true;
-    const pattern = new RegExp(`^${pieces.map(escapeRegExp).join('.*')}$`, 's');
-    return typeof sent === 'string' && pattern.test(sent);
-  }
+  if (
+    covers(recorded, MARK, sent) ||
+    (recorded !== undefined && covers(sent, NOT_AT_HAND, recorded))
+  )
+    return true;
   if (Array.isArray(recorded) && Array.isArray(sent))
     return recorded.length === sent.length && recorded.every((item, at) => fits(item, sent[at]));
   if (isObject(recorded) && isObject(sent))
-    return Object.keys({ ...recorded, ...sent }).every((name) => fits(own(recorded, name), own(sent, name)));
+    return Object.keys({ ...recorded, ...sent }).every((name) =>
+      fits(own(recorded, name), own(sent, name)),
+    );
   if (recorded === undefined || sent === undefined) return recorded === sent;
-  return sent === REDACTED || stringifyExact(recorded) === stringifyExact(sent);
+  return stringifyExact(recorded) === stringifyExact(sent);
+}
+
+function covers(template: unknown, gap: RegExp, value: unknown): boolean {
+  if (typeof template !== 'string' || !gap.test(template)) return false;
+  const pieces = template.split(gap);
+  const pattern = new RegExp(`^${pieces.map(escapeRegExp).join('.*')}$`, 's');
+  return pieces.join('') === '' || (typeof value === 'string' && pattern.test(value));
 }

@@ -1,6 +1,14 @@
 // A recording on disk: HAR 1.2, with no time in it, so that the same run gives the same file.
 
 import { isUtf8 } from 'node:buffer';
+import { existsSync, mkdirSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { decodeText } from '../base/decode.js';
+import type { CallError } from '../base/errors.js';
+import { messageOf, SetupError } from '../base/errors.js';
+import { readUserFile, replaceFile } from '../base/files.js';
+import type { JsonObject } from '../base/json/json.js';
+import { asArray, asObject, tryParse } from '../base/json/json.js';
 
 const FORMAT_VERSION = 1;
 

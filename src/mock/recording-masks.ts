@@ -2,6 +2,18 @@
 // the same one wherever it stands, so that a replayed walk can still tell one cursor from the next.
 
 import { isUtf8 } from 'node:buffer';
+import { decodePercent } from '../base/decode.js';
+import { parseExact, stringifyExact } from '../base/json/exact-json.js';
+import { asArray, asObject, isObject, mapValues, textOf, tryParse } from '../base/json/json.js';
+import { cached } from '../base/once.js';
+import { isOrdinary, namesSecret } from '../base/secrets/secret-signs.js';
+import type { Secrets } from '../base/secrets/secrets.js';
+import { hiderOf, REDACTED, secretsInHeader } from '../base/secrets/secrets.js';
+import type { HttpRequest } from '../request/http-request.js';
+import { encodeStrictly } from '../request/styles.js';
+import { contentOf } from '../upstream/content.js';
+import type { HttpResponse } from '../upstream/http-response.js';
+import { unredacted } from '../upstream/http-response.js';
 
 export const MARK = /\[redacted(?:-\d+)?\]/;
 const QUERY_PAIR = /(^|[?&])([^\s?&#="]+)=([^\s&#>"\\]+)/g;
@@ -62,7 +74,8 @@ export class Masks {
     const original = unredacted(redacted);
     const restore = (kept: unknown, was: unknown): unknown => {
       if (Array.isArray(kept)) return kept.map((item, at) => restore(item, asArray(was)[at]));
-      if (isObject(kept)) return mapValues(kept, (item, name) => restore(item, asObject(was)[name]));
+      if (isObject(kept))
+        return mapValues(kept, (item, name) => restore(item, asObject(was)[name]));
       if (kept !== REDACTED || was === undefined) return kept;
       // That there is no cursor is what ends a walk.
       return was === null || was === '' ? was : this.#standIn(textOf(was), redacted.request);
@@ -76,9 +89,9 @@ export class Masks {
         return value === REDACTED && taken ? `${joint}${key}=${this.markFor(taken)}` : pair;
       });
     });
-    const valueOf = (response: HttpResponse) => tryParse(contentOf(response).text, parseExact);
-    const kept = redacted.body.includes(REDACTED) ? valueOf(redacted) : undefined;
-    const body = kept && Buffer.from(stringifyExact(restore(kept, valueOf(original))));
+    const jsonOf = (response: HttpResponse) => tryParse(contentOf(response).text, parseExact);
+    const kept = redacted.body.includes(REDACTED) ? jsonOf(redacted) : undefined;
+    const body = kept && Buffer.from(stringifyExact(restore(kept, jsonOf(original))));
     return { ...redacted, headers, body: body ? (body as Buffer) : redacted.body };
   }
 
@@ -102,7 +115,9 @@ function encodingsOf(secret: string): string[] {
     [0, 1, 2].flatMap((offset) => {
       const bytes = Buffer.from(' '.repeat(offset) + text);
       const [from, to] = [Math.ceil((offset * 4) / 3), Math.floor((bytes.length * 4) / 3)];
-      return [bytes.toString('base64'), bytes.toString('base64url')].map((all) => all.slice(from, to));
+      return [bytes.toString('base64'), bytes.toString('base64url')].map((all) =>
+        all.slice(from, to),
+      );
     }),
   );
   const asBytes = [Buffer.from(secret), Buffer.from(secret, 'utf16le').subarray(0, -1)];

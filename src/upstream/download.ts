@@ -2,6 +2,7 @@ import { decodePercent } from '../base/decode.js';
 import { CallError, SetupError } from '../base/errors.js';
 import { type Downloader, placeOf } from '../base/files.js';
 import { charsetOf } from '../base/media-type.js';
+import type { Secrets } from '../base/secrets/secrets.js';
 import { formatBytes } from '../base/wording.js';
 import { DOCUMENT_LIMITS } from '../openapi/limits.js';
 import { basicToken, getRequest, type HttpRequest } from '../request/http-request.js';

@@ -9,10 +9,11 @@ import { asObject } from '../../base/json/json.js';
 import { routeOf } from '../../openapi/operation.js';
 import type { Assembly } from '../../server/assembly.js';
 import type { Exchange } from '../../upstream/exchanges.js';
+import type { Gathered } from './recording.js';
 import type { SnapshotTool } from './snapshot.js';
 
 /** What the server under test does for its parent. */
-function commandsOf(assembly: Assembly, exchanges: Exchange[]) {
+function commandsOf(assembly: Assembly, exchanges: Exchange[], gathered: Gathered) {
   const local = assembly.caller;
   return {
     /** Sets the caller of the calls that follow. With none, it is `access.local` again. */
@@ -21,6 +22,10 @@ function commandsOf(assembly: Assembly, exchanges: Exchange[]) {
     },
     /** The exchanges that have ended since the last time. */
     takeExchanges: (): Exchange[] => exchanges.splice(0),
+    takeGathered: (): Gathered => ({
+      recorded: gathered.recorded.splice(0),
+      misses: gathered.misses.splice(0),
+    }),
     /** Each tool, whoever may use it and whether or not it is listed. */
     allTools(): SnapshotTool[] {
       const { registry } = assembly;
@@ -40,8 +45,8 @@ export type Channel = <Name extends keyof Commands>(
 ) => Promise<ReturnType<Commands[Name]>>;
 
 /** The server's end. `exchanges` is the list that its `onExchange` fills. */
-export function answerParent(assembly: Assembly, exchanges: Exchange[]): void {
-  const commands = commandsOf(assembly, exchanges);
+export function answerParent(assembly: Assembly, exchanges: Exchange[], gathered: Gathered): void {
+  const commands = commandsOf(assembly, exchanges, gathered);
   process.on('message', ({ name, args }: { name: keyof Commands; args: [] }) => {
     try {
       process.send?.({ answers: name, value: commands[name](...args) });
