@@ -121,6 +121,9 @@ export function differences(recorded: RequestKey, sent: RequestKey): string[] {
 }
 
 function fits(recorded: unknown, sent: unknown): boolean {
+  // Only a secret may be absent. A numbered mark that is sent came from the recording, and names one value.
+  if (sent === undefined) return recorded === undefined || recorded === REDACTED;
+  if (typeof sent === 'string' && /^\[redacted-\d+\]$/.test(sent)) return recorded === sent;
   if (
     covers(recorded, MARK, sent) ||
     (recorded !== undefined && covers(sent, NOT_AT_HAND, recorded))
@@ -132,8 +135,7 @@ function fits(recorded: unknown, sent: unknown): boolean {
     return Object.keys({ ...recorded, ...sent }).every((name) =>
       fits(own(recorded, name), own(sent, name)),
     );
-  if (recorded === undefined || sent === undefined) return recorded === sent;
-  return stringifyExact(recorded) === stringifyExact(sent);
+  return recorded !== undefined && stringifyExact(recorded) === stringifyExact(sent);
 }
 
 function covers(template: unknown, gap: RegExp, value: unknown): boolean {

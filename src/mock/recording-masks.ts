@@ -111,7 +111,11 @@ export class Masks {
 
 /** A secret as text, as bytes, and inside a longer text in base64, where it may start at any of three offsets. */
 function encodingsOf(secret: string): string[] {
-  const inBase64 = [secret, encodeStrictly(secret)].flatMap((text) =>
+  // A URL inside another's query is encoded twice. `hiderOf` adds the second time.
+  const texts = [
+    ...new Set([secret, encodeStrictly(secret), encodeURIComponent(secret.toWellFormed())]),
+  ];
+  const inBase64 = texts.flatMap((text) =>
     [0, 1, 2].flatMap((offset) => {
       const bytes = Buffer.from(' '.repeat(offset) + text);
       const [from, to] = [Math.ceil((offset * 4) / 3), Math.floor((bytes.length * 4) / 3)];
@@ -121,5 +125,5 @@ function encodingsOf(secret: string): string[] {
     }),
   );
   const asBytes = [Buffer.from(secret), Buffer.from(secret, 'utf16le').subarray(0, -1)];
-  return [secret, ...asBytes.map((bytes) => bytes.toString('latin1')), ...inBase64];
+  return [...texts, ...asBytes.map((bytes) => bytes.toString('latin1')), ...inBase64];
 }

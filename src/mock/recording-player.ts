@@ -21,7 +21,6 @@ export function recordingPlayer(
   entries: readonly Entry[],
   onMiss: (message: string) => void = () => {},
 ): Interceptor {
-  const masks = new Masks();
   const all = entries.map((entry) => ({
     entry,
     key: keyOf(entry.request, entry._baseUrl),
@@ -29,10 +28,10 @@ export function recordingPlayer(
   }));
 
   function find(request: HttpRequest, { purpose, secrets, redaction }: SendOptions): Entry {
+    const masks = new Masks();
     masks.learn(request, secrets);
     const { _baseUrl, _documentOf } = purpose ? originOf(purpose, masks) : {};
-    const sent = recordedRequest(request, masks, redaction?.rule);
-    const key = keyOf(sent, _baseUrl);
+    const key = keyOf(recordedRequest(request, masks), _baseUrl);
     // The variable that would give the origin may give the start of the path too.
     const lacksBase = !_baseUrl && request.origin === standInFor('', '');
     const ranked = all
@@ -58,7 +57,7 @@ export function recordingPlayer(
       : 'It is sent more often than it was recorded.';
     const message = [
       'This request is not in the recording, and was not sent.',
-      `  request: ${shown(sent)}`,
+      `  request: ${shown(recordedRequest(request, masks, redaction?.rule))}`,
       ...(nearest ? [`  nearest: ${shown(nearest.one.entry.request)}`, reason] : []),
       'If it is meant, run with --record.',
     ].join('\n');

@@ -37,7 +37,7 @@ async function projectWith(document, answer, config, openapi = {}) {
 
 async function expectReplay(project, ...flags) {
   const { code, stdout, stderr } = await project.replay(...flags);
-  expect(code, stdout + stderr + project.file()).toBe(0);
+  expect(code, stdout + stderr).toBe(0);
   expect(project.api.requests).toEqual([]);
   expect(harFaults(project.file())).toEqual([]);
 }
@@ -92,7 +92,14 @@ test('each kind of answer comes back as it was, with no variable set', async () 
     document,
     answer,
     {
-      extraTools: [{ name: 'own', description: 'Asks.', handler: { path: 'http', config } }],
+      extraTools: [
+        {
+          name: 'own',
+          inputSchema: { type: 'object' },
+          description: 'Asks.',
+          handler: { type: 'http', config },
+        },
+      ],
       tests: [
         { tool: 'long', expect: { contains: '9007199254740993' } },
         { tool: 'bytes' },
@@ -167,6 +174,7 @@ test('a request that was not recorded fails its test, though a script catches th
     extraTools: [
       {
         name: 'ask',
+        inputSchema: { type: 'object' },
         description: 'Asks.',
         script: `return api.listNotes({ q: '${q}' }).catch(() => 'none');`,
       },
