@@ -19,7 +19,6 @@ const LAYERS = [
   ['registry'],
   ['credentials', 'access'],
   ['oauth'],
-  ['mock'],
   ['upstream'],
   ['request', 'cluster', 'config'],
   ['openapi', 'schema'],

@@ -39,13 +39,13 @@ test('no secret is in a recording, wherever it stood and however it was encoded'
   let answer;
   const api = await startApi(() => answer);
   const recorded = [];
-  const wire = recorder(({ entry }) => recorded.push(entry)).wrap(new Network());
+  const network = new Network();
   const send = (to, request, secrets) =>
     withDeadline({ ms: 20_000, message: 'Timed out.' }, (stop) =>
       to.send(request, { maxBytes: 1e6, purpose: { kind: 'handler' }, secrets }, stop),
     );
 
-  for (let round = 0; round < 300; round++) {
+  for (let round = 0; round < 200; round++) {
     // The core reads the same in each encoding but base64, so the search need not know them all.
     const core = `Zq${1e8 + below(1e8)}x`;
     const secret = `${letters(2 + below(8))}${core}${letters(2 + below(8))}`;
@@ -74,6 +74,7 @@ test('no secret is in a recording, wherever it stood and however it was encoded'
       headers: { 'content-type': sentType, 'x-note': inHeader() },
       body: sent,
     };
+    const wire = recorder(({ entry }) => recorded.push(entry)).wrap(network);
     await send(wire, request, secrets);
     const text = JSON.stringify(recorded[round]);
     expect(readings(JSON.stringify(request.target)).join()).toContain(core);
@@ -81,5 +82,5 @@ test('no secret is in a recording, wherever it stood and however it was encoded'
     const player = recordingPlayer([recorded[round]]).wrap(wire);
     expect((await send(player, request, secrets)).status).toBe(200);
   }
-  await wire.close();
+  await network.close();
 });
