@@ -30,11 +30,12 @@ export class Masks {
       ...(headers.cookie?.split(';') ?? []),
       ...cookies.map((cookie) => cookie.replace(/;.*/s, '')),
     ];
-    const values = [
-      ...(secrets?.values ?? []),
+    const named = [
       ...sent.flatMap(([, value]) => secretsInHeader(value)),
       ...pairs.map((pair) => decodePercent(pair.slice(pair.indexOf('=') + 1))),
     ];
+    // A cookie such as `theme=2` must not hide each 2.
+    const values = [...(secrets?.values ?? []), ...named.filter((one) => !isOrdinary(one))];
     const { size } = this.#secrets;
     for (const value of values) if (value && !MARK.test(value)) this.#secrets.add(value);
     if (this.#secrets.size > size) this.#hide = undefined;

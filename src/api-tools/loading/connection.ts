@@ -107,7 +107,13 @@ export class ApiConnection {
   }
 
   downloader(onProgress?: DownloadOptions['onProgress']): Downloader {
-    return downloaderFor(this.http, { ...this.limits, trusted: this.#trusted, onProgress, secrets: this.environment.secrets, api: this.entry.key.join('.') });
+    return downloaderFor(this.http, {
+      ...this.limits,
+      trusted: this.#trusted,
+      onProgress,
+      secrets: this.environment.secrets,
+      api: this.entry.key.join('.'),
+    });
   }
 
   /** The credentials for a version's schemes and server. They are valid once their `checks` have passed. */
