@@ -120,7 +120,22 @@ function program(exitWith: (code: number) => void): Command {
     .option('--record <file>', 'keep each exchange with the API in this HAR file')
     .option('--replay <file>', 'answer from this recording, with no network and no secret')
     .option('--url <url>', 'test a deployed server; --header then goes to that server')
-    .action(async (flags) => exitWith(await (await import('./test.js')).test(flags)));
+    .addOption(
+      new Option('--reads', 'instead, call each read that needs no made-up value').conflicts([
+        'url',
+        'snapshot',
+        'update',
+        'strict',
+        'record',
+        'replay',
+      ]),
+    )
+    .action(async (flags) => {
+      const run = flags.reads
+        ? (await import('./test-reads.js')).testReads
+        : (await import('./test.js')).test;
+      exitWith(await run(flags));
+    });
 
   command(
     'types',

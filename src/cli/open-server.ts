@@ -55,7 +55,10 @@ export function deferSignals(assemblyOf: () => Assembly | undefined) {
 export async function withServer<T>(
   flags: Flags,
   work: (loaded: Loaded) => Promise<T> | T,
-  options: Pick<LaunchOptions, 'checksDocument' | 'awaitsLogin' | 'interceptors'> = {},
+  options: Pick<
+    LaunchOptions,
+    'checksDocument' | 'awaitsLogin' | 'interceptors' | 'onExchange'
+  > = {},
   adjust = overridesFor(flags),
 ): Promise<T> {
   const loaded = await readConfig(await configPathOf(flags), adjust);

@@ -1,6 +1,5 @@
 import { resolve } from 'node:path';
 import type { Client } from '@modelcontextprotocol/client';
-import { SEARCH_TOOLS } from '../api-tools/selection/tool-names.js';
 import { formatProblem, messageOf, SetupError } from '../base/errors.js';
 import { parseHttpUrl, writeUserFile } from '../base/files.js';
 import { asObject } from '../base/json/json.js';
@@ -10,13 +9,14 @@ import { findConfig } from '../config/find.js';
 import { type Flags, serveArguments } from './flags.js';
 import { configPathOf, type Loaded, readConfig, withServer } from './open-server.js';
 import { overridesFor } from './overrides.js';
-import { runTest, titleOf } from './smoke/config-test.js';
+import { titleOf } from './smoke/config-test.js';
 import type { Connection } from './smoke/connect.js';
 import { connectLocally, connectRemotely } from './smoke/connect.js';
 import { hostLimitFaults } from './smoke/host-limits.js';
 import { junitReport } from './smoke/junit.js';
 import { attempt, type Outcome } from './smoke/outcome.js';
 import { RecordingRun, recordingInterceptors } from './smoke/recording.js';
+import { Scenario } from './smoke/scenario.js';
 import { readSnapshot, type Snapshot, type SnapshotTool, snapshotOf } from './smoke/snapshot.js';
 import { surfaceChanges } from './smoke/surface-diff.js';
 import { EXIT, paint, print, printedWarnings, printWarning } from './terminal.js';
@@ -32,9 +32,7 @@ interface TestFlags extends Flags {
 
 interface Target {
   tests: readonly TestConfig[];
-  connect(): Promise<Connection>;
-  /** The same server with every operation listed. Absent for a deployed one. */
-  connectInFull?(): Promise<Connection>;
+  connect(mayApprove: boolean): Promise<Connection>;
 }
 
 type Check = (name: string, check: () => string[] | Promise<string[]>) => Promise<void>;
@@ -65,19 +63,23 @@ export async function test(flags: TestFlags): Promise<number> {
   };
 
   if (flags.strict) await check('there is no warning', () => printedWarnings.map(formatProblem));
-  const connection = await target.connect().catch((error: unknown) => {
-    if (error instanceof SetupError) throw error;
-    return messageOf(error);
-  });
+  const connection = await target
+    .connect(target.tests.some(({ approve }) => approve))
+    .catch((error: unknown) => {
+      if (error instanceof SetupError) throw error;
+      return messageOf(error);
+    });
   if (typeof connection !== 'string') recording.channel = connection.channel;
   await check('the server answers', () => (typeof connection === 'string' ? [connection] : []));
   if (typeof connection !== 'string') {
     const { client } = connection;
     const tools = await checkLists(client, check);
     if (tools && flags.snapshot) {
-      await checkSnapshot(tools, stored, target, { ...flags, snapshot: flags.snapshot }, check);
+      await checkSnapshot(tools, stored, connection, { ...flags, snapshot: flags.snapshot }, check);
     }
-    for (const one of target.tests) await check(titleOf(one), () => runTest(client, one));
+    const scenario = new Scenario(connection, target.tests);
+    for (const [index, one] of target.tests.entries())
+      await check(titleOf(one), () => scenario.run(index));
     await connection.close();
   }
 
@@ -97,8 +99,7 @@ async function localTarget(flags: TestFlags): Promise<Target> {
   const uncached = { ...flags, cache: false };
   return {
     tests: config.tests ?? [],
-    connect: () => connectLocally(serveArguments(uncached, path)),
-    connectInFull: () => connectLocally(serveArguments({ ...uncached, mode: 'all' }, path)),
+    connect: (mayApprove) => connectLocally(serveArguments(uncached, path), mayApprove),
   };
 }
 
@@ -124,7 +125,7 @@ async function deployedTarget(address: string, flags: Flags): Promise<Target> {
   }));
   return {
     tests: config.tests ?? [],
-    connect: () => connectRemotely(url, flags.header ?? []),
+    connect: (mayApprove) => connectRemotely(url, flags.header ?? [], mayApprove),
   };
 }
 
@@ -150,12 +151,12 @@ async function checkLists(client: Client, check: Check): Promise<SnapshotTool[] 
 async function checkSnapshot(
   tools: SnapshotTool[],
   stored: Snapshot | undefined,
-  target: Target,
+  { channel }: Connection,
   { snapshot: file, update }: { snapshot: string; update?: boolean },
   check: Check,
 ): Promise<void> {
-  const current = snapshotOf(tools, await unlistedOperations(tools, target));
-  const changes = stored ? surfaceChanges(stored, current, target.connectInFull !== undefined) : [];
+  const current = snapshotOf(tools, await channel?.('allTools'));
+  const changes = stored ? surfaceChanges(stored, current) : [];
   if (update) {
     writeUserFile(file, `${JSON.stringify(current, undefined, 2)}\n`);
     print([`Wrote ${file}.`, ...changes].join('\n  '));
@@ -165,19 +166,4 @@ async function checkSnapshot(
     if (!stored) return [`There is no snapshot at ${file}. Run with --update to write it.`];
     return changes.length > 0 ? [...changes, 'If this is meant, run with --update.'] : [];
   });
-}
-
-/** In search mode, callers depend on the operations as much as on the four tools. */
-async function unlistedOperations(
-  tools: SnapshotTool[],
-  { connectInFull }: Target,
-): Promise<SnapshotTool[] | undefined> {
-  const listed = new Set(tools.map(({ name }) => name));
-  if (!connectInFull || !listed.has(SEARCH_TOOLS.search)) return undefined;
-  const { client, close } = await connectInFull();
-  try {
-    return (await client.listTools()).tools.filter(({ name }) => !listed.has(name));
-  } finally {
-    await close();
-  }
 }

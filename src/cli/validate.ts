@@ -7,6 +7,7 @@ import type { Registry } from '../registry/registry.js';
 import { checkExposure } from '../transport/exposure.js';
 import type { Flags } from './flags.js';
 import { type Loaded, withServer } from './open-server.js';
+import { unsavedNames } from './smoke/saved-values.js';
 import { EXIT, paint, print, printedWarnings } from './terminal.js';
 
 export function validate(flags: Flags & { strict?: boolean }): Promise<number> {
@@ -26,7 +27,10 @@ export function validate(flags: Flags & { strict?: boolean }): Promise<number> {
         : 'Add "openapi" or "extraTools" to the config.';
       problems.push({ message: `There is nothing to serve. ${fix}` });
     }
-    problems.push(...testProblems(config.tests ?? [], registry, caller));
+    problems.push(
+      ...testProblems(config.tests ?? [], registry, caller),
+      ...unsavedNames(config.tests ?? []),
+    );
     if (problems.length > 0) throw new SetupError(problems);
 
     const warnings = printedWarnings.length;
@@ -67,6 +71,8 @@ export async function inspect({ config, assembly }: Loaded): Promise<Problem[]> 
       });
     });
   }
+  const { selectWarnings } = await import('./select-fields.js');
+  selectWarnings(assembly.registry.allTools()).forEach(assembly.warn);
   for (const { key, login } of assembly.served.logins) {
     const message = login.check();
     if (message) assembly.warn({ key, message });

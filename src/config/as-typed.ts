@@ -29,7 +29,7 @@ const HTTP_TEXT = new RegExp(String.raw`^${HANDLER_CONFIG}\.(headers|queryParams
 const HTTP_BODY = new RegExp(String.raw`^${HANDLER_CONFIG}\.body(\.|$)`);
 const FOR_CODE = new RegExp(String.raw`^${HANDLER_CONFIG}\.`);
 const INLINE_DOCUMENT = new RegExp(String.raw`^${API}\.spec$`);
-const TEST_ARGUMENT = /^tests\.\d+\.args\./;
+const TEST_ARGUMENT = /^tests\.\d+\.(args|expect\.request)\./;
 
 /** Values that YAML takes for a tag, an anchor, an alias or a comment, and so loses. */
 export function quotingMistakes(document: Document, text: string): QuotingMistake[] {

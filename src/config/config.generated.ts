@@ -1055,6 +1055,35 @@ export interface TestConfig {
     [k: string]: unknown;
   };
   /**
+   * Answer yes where `confirm` asks.
+   */
+  approve?: boolean;
+  /**
+   * The caller, in place of `access.local`. Not with `--url`.
+   */
+  as?: {
+    /**
+     * The caller's id.
+     */
+    user?: string;
+    /**
+     * The caller's roles.
+     */
+    roles?: string[];
+    /**
+     * The claims of the caller's token.
+     */
+    claims?: {
+      [k: string]: unknown;
+    };
+  };
+  /**
+   * Names, each with a JMESPath on the result. Later tests use a value as `{{name}}`.
+   */
+  save?: {
+    [k: string]: string;
+  };
+  /**
    * What the result must be like.
    */
   expect?: {
@@ -1066,6 +1095,37 @@ export interface TestConfig {
      * Text, or several, that the result must hold.
      */
     contains?: string | string[];
+    /**
+     * A part of a request that the call must send. Not with `--url`.
+     */
+    request?: {
+      /**
+       * Its method.
+       */
+      method?: string;
+      /**
+       * Its path, with or without that of the base URL.
+       */
+      path?: string;
+      /**
+       * Some of its query parameters.
+       */
+      query?: {
+        [k: string]: unknown;
+      };
+      /**
+       * Some of its headers.
+       */
+      headers?: {
+        [k: string]: unknown;
+      };
+      /**
+       * Some fields of its body, or a part of its text.
+       */
+      body?: {
+        [k: string]: unknown;
+      };
+    };
     /**
      * An expression that must be truthy for the result, read as JSON.
      */

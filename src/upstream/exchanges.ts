@@ -16,6 +16,8 @@ export interface Exchange {
   purpose: Purpose['kind'] | 'sign-in';
   /** The trace of the client's call, as in its log line. Absent for a document or a sign-in. */
   traceId?: string;
+  /** For an operation: the path of the API's base URL, with no slash at its end. */
+  basePath?: string;
   request: ShownMessage & { method: string; url: string };
   /** Absent where no whole answer came. */
   response?: ShownMessage & { status: number };
@@ -47,11 +49,13 @@ export function reportExchanges(
     close: () => inner.close(),
     async send(request, options, stop) {
       const { purpose, traceId, secrets = shared } = options;
+      const base = purpose?.kind === 'operation' ? purpose.baseUrl : undefined;
       const startedAt = Date.now();
       const end = async (response?: HttpResponse, error?: string) =>
         report({
           purpose: purpose?.kind ?? 'sign-in',
           traceId,
+          basePath: base && secrets.redactData(base.pathname.replace(/\/$/, '')),
           startedAt,
           durationMs: Date.now() - startedAt,
           request: shownRequest(request, options, secrets),

@@ -36,13 +36,19 @@ export function needsCredential({ operation: { security } }: OperationTool): boo
   return Boolean(security?.length && security.every(({ length }) => length > 0));
 }
 
+export function actsByName(tool: OperationTool): boolean {
+  return ACTING.test(tool.name + tool.operation.path) || ACTING_WORD.test(wordsOf(tool));
+}
+
 function isPlainRead(tool: OperationTool): boolean {
-  const { name, operation, api } = tool;
-  if (operation.method !== 'GET' || ACTING.test(name + operation.path)) return false;
-  if (ACTING_WORD.test(wordsOf(tool)) || isStreamType(tool.response.accept)) return false;
+  if (tool.operation.method !== 'GET' || actsByName(tool)) return false;
+  return !isStreamType(tool.response.accept) && !onlyRedirects(tool);
+}
+
+export function onlyRedirects({ operation, api }: OperationTool): boolean {
   const statuses = Object.keys(api.document.references.objectAt(operation.responses));
   const has = (pattern: RegExp) => statuses.some((status) => pattern.test(status));
-  return has(/^2/) || !has(/^(101|30[^4]|3XX)/i);
+  return !has(/^2/) && has(/^(101|30[^4]|3XX)/i);
 }
 
 /** An example may name what is not there, which is worse than a test that a wrong key passes. */

@@ -2,11 +2,12 @@
 // parent process holds. It lies beside MCP, so no client's message can arrive on it.
 
 import type { ChildProcess } from 'node:child_process';
-import { localCaller } from '../../access/caller.js';
+import { localCaller, mayUse } from '../../access/caller.js';
 import { messageOf } from '../../base/errors.js';
-import type { JsonObject } from '../../base/json/json.js';
 import { asObject } from '../../base/json/json.js';
+import type { TestConfig } from '../../config/config.generated.js';
 import { routeOf } from '../../openapi/operation.js';
+import type { Tool } from '../../registry/primitives.js';
 import type { Assembly } from '../../server/assembly.js';
 import type { Exchange } from '../../upstream/exchanges.js';
 import type { Gathered } from './recording.js';
@@ -17,7 +18,7 @@ function commandsOf(assembly: Assembly, exchanges: Exchange[], gathered: Gathere
   const local = assembly.caller;
   return {
     /** Sets the caller of the calls that follow. With none, it is `access.local` again. */
-    actAs(as?: { user?: string; roles?: string[]; claims?: JsonObject }): void {
+    actAs(as?: TestConfig['as']): void {
       assembly.caller = as ? { ...localCaller({ local: as }), claims: as.claims } : local;
     },
     /** The exchanges that have ended since the last time. */
@@ -26,13 +27,20 @@ function commandsOf(assembly: Assembly, exchanges: Exchange[], gathered: Gathere
       recorded: gathered.recorded.splice(0),
       misses: gathered.misses.splice(0),
     }),
-    /** Each tool, whoever may use it and whether or not it is listed. */
-    allTools(): SnapshotTool[] {
+    hasTool: (name: string): boolean => assembly.registry.anyTool(name) !== undefined,
+    /** Each tool, listed or not, by whether `access.local` may use it. */
+    allTools(): { usable: SnapshotTool[]; restricted: SnapshotTool[] } {
       const { registry } = assembly;
-      return registry.allTools().map((tool) => ({
+      const all = registry.allTools();
+      const described = (tool: Tool) => ({
         ...registry.listingOf(tool, local),
         route: tool.route && routeOf(tool.route),
-      }));
+        rolesPermitted: tool.rolesPermitted?.toSorted(),
+      });
+      return {
+        usable: all.filter((tool) => mayUse(local, tool)).map(described),
+        restricted: all.filter((tool) => !mayUse(local, tool)).map(described),
+      };
     },
   };
 }
@@ -47,7 +55,7 @@ export type Channel = <Name extends keyof Commands>(
 /** The server's end. `exchanges` is the list that its `onExchange` fills. */
 export function answerParent(assembly: Assembly, exchanges: Exchange[], gathered: Gathered): void {
   const commands = commandsOf(assembly, exchanges, gathered);
-  process.on('message', ({ name, args }: { name: keyof Commands; args: [] }) => {
+  process.on('message', ({ name, args }: { name: keyof Commands; args: [never] }) => {
     try {
       process.send?.({ answers: name, value: commands[name](...args) });
     } catch (error) {

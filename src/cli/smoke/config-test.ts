@@ -20,12 +20,19 @@ export function titleOf({ name, tool, resource, prompt }: TestConfig): string {
   return name ?? tool ?? resource ?? prompt ?? '';
 }
 
-/** Runs one of the config's tests, and gives what differs from its `expect`. */
-export async function runTest(client: Client, test: TestConfig): Promise<string[]> {
+/**
+ * Makes a test's call. Gives what differs from its `expect`, and the result's first block. With
+ * `mayBeDenied` the tool is known to exist, so "not found" means that the caller may not use it.
+ */
+export async function runTest(
+  client: Client,
+  test: TestConfig,
+  mayBeDenied: boolean,
+): Promise<{ faults: string[]; text: string }> {
   const { isError: mustFail = false, contains = [], jmespath } = test.expect ?? {};
   const { isError, texts } = await perform(client, test).catch((error: unknown) => {
     // A connection that broke, or a tool that is gone, is not the failure that a test expects.
-    if (!(error instanceof ProtocolError) || test.tool) throw error;
+    if (!(error instanceof ProtocolError) || (test.tool && !mayBeDenied)) throw error;
     return { isError: true, texts: [error.message] };
   });
   const text = texts.join('\n');
@@ -36,9 +43,9 @@ export async function runTest(client: Client, test: TestConfig): Promise<string[
   }
   const unmet = jmespath && unmetExpression(jmespath, texts[0] ?? '');
   if (unmet) expected.push(unmet);
-  if (expected.length === 0) return [];
+  if (expected.length === 0) return { faults: [], text: texts[0] ?? '' };
   const actual = `${isError === mustFail ? '' : `isError: ${isError}, `}${shorten(oneLine(text), SHOWN_CHARACTERS)}`;
-  return [...expected.map((one) => `expected: ${one}`), `actual:   ${actual}`];
+  return { faults: [...expected.map((one) => `expected: ${one}`), `actual:   ${actual}`], text };
 }
 
 async function perform(
@@ -63,7 +70,7 @@ async function perform(
   return { isError: false, texts: textsOf(messages.map(({ content }) => content)) };
 }
 
-function textsOf(blocks: readonly unknown[]): string[] {
+export function textsOf(blocks: readonly unknown[]): string[] {
   return blocks.map((block) => {
     const { text, mimeType } = asObject(asObject(block).resource ?? block);
     return typeof text === 'string' ? text : `(${mimeType})`;

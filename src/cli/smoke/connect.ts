@@ -1,7 +1,11 @@
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { parse } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
-import { Client, StreamableHTTPClientTransport } from '@modelcontextprotocol/client';
+import {
+  Client,
+  type ClientOptions,
+  StreamableHTTPClientTransport,
+} from '@modelcontextprotocol/client';
 import { StdioServerTransport } from '@modelcontextprotocol/server/stdio';
 import { messageOf, SetupError } from '../../base/errors.js';
 import { packageFile } from '../../base/package-files.js';
@@ -17,12 +21,32 @@ export interface Connection {
   client: Client;
   /** Absent for a deployed server. */
   channel?: Channel;
+  /** What the client answers when the server asks it to approve a call. */
+  approval: { isGiven: boolean };
   /** Resolves when a server of our own has ended. */
   close(): Promise<void>;
 }
 
+/** Only with `mayApprove` does the client take questions. It declines all but approvals. */
+function testClient(mayApprove: boolean, options?: ClientOptions) {
+  const approval = { isGiven: false };
+  const capabilities = mayApprove ? { elicitation: {} } : {};
+  const client = new Client({ name: TEST_CLIENT, version: VERSION }, { ...options, capabilities });
+  if (mayApprove) {
+    client.setRequestHandler('elicitation/create', ({ params }) =>
+      approval.isGiven && /^Allow \S+ with these arguments\?\n/.test(params.message)
+        ? { action: 'accept', content: {} }
+        : { action: 'decline' },
+    );
+  }
+  return { client, approval };
+}
+
 /** Starts the server as hosts do: as a process of its own, in the root folder. */
-export async function connectLocally(serveArguments: string[]): Promise<Connection> {
+export async function connectLocally(
+  serveArguments: string[],
+  mayApprove: boolean,
+): Promise<Connection> {
   const child = spawn(
     process.execPath,
     [packageFile('bin/openapi-mcp.js'), ...serveArguments, '--under-test'],
@@ -37,7 +61,7 @@ export async function connectLocally(serveArguments: string[]): Promise<Connecti
   child.stderr.on('data', (chunk) => {
     log = (log + chunk).slice(-KEPT_LOG_CHARACTERS);
   });
-  const client = new Client({ name: TEST_CLIENT, version: VERSION });
+  const { client, approval } = testClient(mayApprove);
   const close = async () => {
     child.stdin.end();
     child.stdout.resume();
@@ -46,7 +70,7 @@ export async function connectLocally(serveArguments: string[]): Promise<Connecti
   };
   try {
     await client.connect(transport);
-    return { client, channel: channelTo(child), close };
+    return { client, approval, channel: channelTo(child), close };
   } catch (error) {
     await close();
     const mistakes = Array.from(log.matchAll(/^error: (.*)$/gm), ([, message = '']) => ({
@@ -57,14 +81,15 @@ export async function connectLocally(serveArguments: string[]): Promise<Connecti
   }
 }
 
-export async function connectRemotely(url: URL, headers: [string, string][]): Promise<Connection> {
-  const client = new Client(
-    { name: TEST_CLIENT, version: VERSION },
-    { versionNegotiation: { mode: 'auto' } },
-  );
+export async function connectRemotely(
+  url: URL,
+  headers: [string, string][],
+  mayApprove: boolean,
+): Promise<Connection> {
+  const { client, approval } = testClient(mayApprove, { versionNegotiation: { mode: 'auto' } });
   try {
     await client.connect(new StreamableHTTPClientTransport(url, { requestInit: { headers } }));
-    return { client, close: () => client.close() };
+    return { client, approval, close: () => client.close() };
   } catch (error) {
     const cause = error instanceof Error && error.cause ? ` (${messageOf(error.cause)})` : '';
     const advice =

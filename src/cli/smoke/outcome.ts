@@ -5,6 +5,9 @@ export interface Outcome {
   name: string;
   faults: string[];
   seconds: number;
+  /** Why it says nothing either way. */
+  skipped?: string;
+  warning?: string;
 }
 
 export async function attempt(

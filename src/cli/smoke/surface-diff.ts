@@ -8,25 +8,19 @@ import type { Snapshot, SnapshotTool } from './snapshot.js';
 import { LISTING_VERSION } from './snapshot.js';
 
 /** A line for each tool that was added, removed or changed. Those that break callers come first. */
-export function surfaceChanges(
-  before: Snapshot,
-  after: Snapshot,
-  knowsOperations: boolean,
-): string[] {
-  const byName = ({ tools, operations = [] }: Snapshot) =>
-    new Map([...tools, ...(knowsOperations ? operations : [])].map((tool) => [tool.name, tool]));
+export function surfaceChanges(before: Snapshot, after: Snapshot): string[] {
   const isOlder = (before.listingVersion ?? 1) < LISTING_VERSION;
-  const [earlier, now] = [byName(before), byName(after)];
+  const isWhole = Boolean(before.restricted && after.restricted);
+  const [earlier, now] = comparable(before, after);
   const changes = [...new Set([...earlier.keys(), ...now.keys()])].flatMap((name): Change[] => {
     const [was, is] = [earlier.get(name), now.get(name)];
     if (!was) return [{ text: `added ${name}`, breaks: false }];
     if (!is) return [{ text: `removed ${name}`, breaks: true }];
     if (isSearchTool(name, after) || (isScriptTool(was) && isScriptTool(is))) return [];
-    return toolChanges(
-      withoutOwnArguments(was),
-      withoutOwnArguments(is),
-      isOlder && isOperation(is),
-    ).map(({ text, breaks }) => ({
+    return [
+      ...(isWhole ? placeChanges(was, is) : []),
+      ...toolChanges(withoutOwnArguments(was), withoutOwnArguments(is), isOlder && isOperation(is)),
+    ].map(({ text, breaks }) => ({
       text: `changed ${name}: ${text}`,
       breaks,
     }));
@@ -34,6 +28,40 @@ export function surfaceChanges(
   return changes
     .sort((a, b) => Number(b.breaks) - Number(a.breaks))
     .map(({ text, breaks }) => (breaks ? `${text} (breaking)` : text));
+}
+
+/** The tools of each side by name, without those that the other side could not have known. */
+function comparable(before: Snapshot, after: Snapshot) {
+  const byName = (...lists: (SnapshotTool[] | undefined)[]) =>
+    new Map(lists.flatMap((list = []) => list.map((tool) => [tool.name, tool] as const)));
+  const earlier = byName(before.tools, before.operations, before.restricted);
+  if (after.restricted) {
+    const operations = (before.restricted ?? before.operations) && after.operations;
+    return [
+      earlier,
+      byName(after.tools, operations, before.restricted && after.restricted),
+    ] as const;
+  }
+  // A deployed server lists by the roles of the token, which may be more than those of `access.local`.
+  const seen = after.tools.flatMap(({ name }) => earlier.get(name) ?? []);
+  return [byName(before.tools, seen), byName(after.tools)] as const;
+}
+
+/** Where a tool's request goes, and who may call it. */
+function placeChanges(was: SnapshotTool, is: SnapshotTool): Change[] {
+  const changes: Change[] = [];
+  if (was.route !== is.route) {
+    const text = `its route is now ${is.route ?? 'none'}, and was ${was.route ?? 'none'}`;
+    changes.push({ text, breaks: false });
+  }
+  const [before, now] = [was, is].map(({ rolesPermitted: roles }) =>
+    Array.isArray(roles) ? roles : undefined,
+  );
+  if (!isDeepStrictEqual(before, now)) {
+    const text = `it is now ${now?.length === 0 ? 'internal' : `for ${now?.join(', ') ?? 'every caller'}`}`;
+    changes.push({ text, breaks: Boolean(now && !before?.every((role) => now.includes(role))) });
+  }
+  return changes;
 }
 
 /** The search tools are this server's own, and a new release may word them anew. */
