@@ -2,9 +2,12 @@
 import { Ajv } from 'ajv';
 import { Ajv2020 } from 'ajv/dist/2020.js';
 import { isJsonType, isStreamType } from '../../src/base/media-type.js';
+import { withinTime } from '../../src/base/time-limit.js';
 import { declaredAnswer, mockAnswer } from '../../src/mock/answer.js';
 
 const LEAST_SHARE = 0.98;
+/** A document's pattern may backtrack for hours. */
+const MOST_MS = 2000;
 /** Many documents have patterns that are valid only without the Unicode flag. */
 function regExp(pattern) {
   try {
@@ -85,7 +88,9 @@ export function tallyMock(tools) {
 function judge(value, compile) {
   try {
     const validate = compile();
-    const kind = validate(value) ? undefined : validate.errors.at(-1).keyword;
+    const kind = withinTime(MOST_MS, () => validate(value))
+      ? undefined
+      : validate.errors.at(-1).keyword;
     mockTally.judged++;
     if (kind) mockTally.kinds[kind] = (mockTally.kinds[kind] ?? 0) + 1;
     else mockTally.fit++;
