@@ -84,7 +84,7 @@ function otherFault(error: ErrorObject, key: KeyPath, value: unknown, root: Json
   const { keyword, params, propertyName } = error;
   switch (keyword) {
     case 'additionalProperties': {
-      const known = knownKeys(root, key).filter((name) => name !== '$schema');
+      const known = knownKeys(root, key, value).filter((name) => name !== '$schema');
       const message = unknownKey(params.additionalProperty, known);
       return { key: [...key, params.additionalProperty], message };
     }
@@ -102,6 +102,8 @@ function otherFault(error: ErrorObject, key: KeyPath, value: unknown, root: Json
       const advice = didYouMean(String(valueAt(value, key)), choices);
       return { key, message: `It must be one of: ${choices.join(', ')}.${advice}` };
     }
+    case 'const':
+      return { key, message: `It can only be ${params.allowedValue}. Otherwise leave it out.` };
     case 'pattern': {
       const words = PATTERN_WORDS.find(([start]) => params.pattern.startsWith(start))?.[1];
       return { key: propertyName ? [...key, propertyName] : key, message: `It must be ${words}.` };
@@ -117,15 +119,23 @@ function otherFault(error: ErrorObject, key: KeyPath, value: unknown, root: Json
   }
 }
 
-function knownKeys(root: JsonObject, key: KeyPath): string[] {
+function knownKeys(root: JsonObject, key: KeyPath, value: unknown): string[] {
   let nodes = alternativesOf(root);
-  for (const step of key) {
+  for (const [at, step] of key.entries()) {
     const children = nodes.map((node) =>
       typeof step === 'number'
         ? node.items
         : (own(asObject(node.properties), step) ?? node.additionalProperties),
     );
-    nodes = children.flatMap(alternativesOf);
+    const here = asObject(valueAt(value, key.slice(0, at + 1)));
+    // Each `if` of the schema asks whether a key is there.
+    const branchOf = (node: JsonObject) =>
+      node.if
+        ? node[
+            asArray(asObject(node.if).required).every((name) => `${name}` in here) ? 'then' : 'else'
+          ]
+        : node;
+    nodes = children.map(asObject).map(branchOf).flatMap(alternativesOf);
   }
   return nodes.flatMap((node) => Object.keys(asObject(node.properties)));
 }

@@ -189,9 +189,11 @@ test('only the doors by which secrets could leave redact', () => {
     'access/introspection.ts',
     'base/log/log.ts',
     'base/secrets/secrets.ts',
+    'cli/smoke/channel.ts',
     'connector/routes.ts',
     'pipeline/hide-secrets.ts',
     'results/download-file.ts',
     'server/assembly.ts',
+    'upstream/exchanges.ts',
   ]);
 });

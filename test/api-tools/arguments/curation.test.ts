@@ -258,7 +258,8 @@ test.each([
   [{ repo: { flatten: true } }, /no declared fields/],
   [{ repo: { pattern: '(' } }, /bounds are not valid/],
   [{ repo: { name: '_select' } }, /the server's own/],
-  [{ repo: true }, /arguments.repo/],
+  [{ repo: true }, /arguments.repo: It can only be false/],
+  [{ repo: { defualt: 'a' } }, /Unknown key.*"default"/],
 ])('the mistake %j fails at load', async (args, message) => {
   await expect(shaped({ arguments: args })).rejects.toThrow(message);
 });
@@ -369,7 +370,8 @@ describe('a tool with operation', () => {
     [{ arguments: { owner: { value: 'other' } } }, {}, /no argument "owner"/],
     [{ arguments: { project: { value: 'other' } } }, {}, /must be one of "web", "api"/],
     [{ annotations: { readOnlyHint: true } }, {}, /look safer/],
-    [{ handler: './a.js' }, {}, /handler/],
+    [{ handler: './a.js' }, {}, /handler: Unknown key.*operation/],
+    [{ selct: 'a' }, {}, /Unknown key.*"select"/],
   ])('with %j fails at load', async (tool, settings, message) => {
     await expect(serving(tool, settings)).rejects.toThrow(message);
   });
