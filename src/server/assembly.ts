@@ -176,6 +176,11 @@ export class Assembly {
     }));
   }
 
+  get serving() {
+    const { config, registry, served } = this;
+    return this.#pipeline && { config, registry, pipeline: this.#pipeline, apis: served.apis };
+  }
+
   get url(): string | undefined {
     return this.#endpoint?.url;
   }
