@@ -58,18 +58,23 @@ export function messageOf(error: unknown): string {
 
 /** An error with the line of the user's code that threw it. The frames of the bundle tell nobody anything. */
 export function errorWithPlace(error: unknown): string {
+  const place = placeOfError(error);
+  return place ? `${messageOf(error)} (${place})` : messageOf(error);
+}
+
+/** The file, line and column of the first frame in the user's code. */
+export function placeOfError(error: unknown): string | undefined {
   const frames =
     (error instanceof Error &&
       error.stack?.match(/(?<=^ +at .*?)(file:\/\/|\/|\b[A-Z]:\\).*:\d+:\d+/gm)) ||
     [];
   const ours = new URL('.', import.meta.url).href;
-  const place = frames.find(
+  return frames.find(
     (frame) =>
       !frame.startsWith(ours) &&
       !frame.startsWith(fileURLToPath(ours)) &&
       !/^\/(process|modules|timers)|node_modules/.test(frame),
   );
-  return place ? `${messageOf(error)} (${place})` : messageOf(error);
 }
 
 /** The `code` of a system or library error, such as `ENOENT`. */

@@ -4,6 +4,7 @@ import { dirname, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { decodeText, lineOfForeignText } from './decode.js';
 import { codeOf, type KeyPath, messageOf, SetupError, type Warn } from './errors.js';
+import { noteFile } from './file-watch.js';
 
 const FILE_FAULTS: Record<string, string> = {
   ENOENT: 'there is no such file. Check the path; in a config it is relative to the config file.',
@@ -18,6 +19,7 @@ export function fileError(path: string, error: unknown, key?: KeyPath): SetupErr
 
 /** Reads a file that the user named, where failing is the user's to fix. */
 export function readUserFile(path: string, key?: KeyPath): Buffer {
+  noteFile(path);
   try {
     return readFileSync(path);
   } catch (error) {

@@ -1,7 +1,7 @@
 // The environment's variables, whose names mean the same on every system.
 
 /** Those that Windows cannot hold beside one of its own, as `username` beside `USERNAME`. */
-const keptApart = new Map<string, string>();
+const keptApart = new Map<string, string | undefined>();
 
 /** A host that cannot fill a placeholder of its own config passes it on as it is. That is no value. */
 export function variable(name: string): string | undefined {
@@ -10,8 +10,9 @@ export function variable(name: string): string | undefined {
   return value && /^\$\{[\w.:-]+\}$/.test(value) ? undefined : value;
 }
 
-export function setVariable(name: string, value: string): void {
+export function setVariable(name: string, value: string | undefined): void {
   if (isTakenForAnother(name)) keptApart.set(name, value);
+  else if (value === undefined) delete process.env[name];
   else process.env[name] = value;
 }
 

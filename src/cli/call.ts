@@ -11,18 +11,20 @@ import { Questions } from '../pipeline/step-context.js';
 import { toolCall } from '../pipeline/tool-call.js';
 import type { RequestContext } from '../registry/call.js';
 import { type CallToolResult, errorResult } from '../registry/primitives.js';
+import type { Exchange, ShownMessage } from '../upstream/exchanges.js';
 import { parseArguments, withPairs } from './call-arguments.js';
 import type { Flags } from './flags.js';
+import type { Loaded } from './open-server.js';
 import { withServer } from './open-server.js';
 import { EXIT, print, printError } from './terminal.js';
 
 export function call(
   name: string,
   pairs: readonly string[],
-  flags: Flags & { args?: string; dryRun?: boolean },
+  flags: Flags & { args?: string; dryRun?: boolean; verbose?: boolean },
 ): Promise<number> {
   const given = parseArguments(flags.args ?? '{}');
-  return withServer(flags, async ({ assembly, service, signal }) => {
+  const work = async ({ assembly, service, signal }: Loaded): Promise<number> => {
     const isScript = Object.values<string>(SCRIPT_TOOLS).includes(name);
     if (isScript && !flags.mode && !assembly.registry.anyTool(name))
       return call(name, pairs, { ...flags, mode: 'code' });
@@ -44,7 +46,26 @@ export function call(
     if (result.content.some(isBinary))
       printError(`To save an API's binary answer, set downloadDir: ./downloads in its config.`);
     return result.isError ? EXIT.failed : EXIT.fine;
-  });
+  };
+  return withServer(flags, work, { onExchange: flags.verbose ? printExchange : undefined });
+}
+
+/** As curl shows an exchange. A document's body is left out, since it would bury the call. */
+function printExchange({ purpose, request, response, error, durationMs }: Exchange): void {
+  const linesOf = (mark: string, first: string, { headers, body, bytes, isCut }: ShownMessage) => {
+    const text = purpose === 'document' ? undefined : body;
+    const size = bytes > 0 && (!text || isCut) ? [`(${formatBytes(bytes)} in all)`] : [];
+    const head = Object.entries(headers).map(([name, value]) => `${name}: ${value}`);
+    const lines = [first, ...head, '', ...(text?.split(/\r?\n/) ?? []), ...size];
+    return lines.map((line) => `${mark} ${line}`.trimEnd());
+  };
+  const lines = [
+    ...linesOf('>', `${request.method} ${request.url}`, request),
+    ...(response
+      ? linesOf('<', `${response.status} in ${durationMs} ms`, response)
+      : [`< No answer after ${durationMs} ms: ${error}`]),
+  ];
+  printError(`${lines.join('\n')}\n`);
 }
 
 /** At a terminal, the user can give an approval. Any other question needs an MCP client. */

@@ -1,5 +1,7 @@
 import type { Caller } from '../access/caller.js';
-import { formatBytes, plural, shorten } from '../base/wording.js';
+import { SetupError } from '../base/errors.js';
+import { didYouMean, formatBytes, plural, shorten } from '../base/wording.js';
+import type { Tool } from '../registry/primitives.js';
 import type { Registry } from '../registry/registry.js';
 import type { Flags } from './flags.js';
 import { withServer } from './open-server.js';
@@ -19,8 +21,13 @@ const TOOL_COLUMNS: Column[] = [
   DESCRIPTION,
 ];
 
-export function list(flags: Flags & { json?: boolean }): Promise<number> {
+export function list(flags: Flags & { json?: boolean }, name?: string): Promise<number> {
   return withServer(flags, ({ assembly: { registry, caller } }) => {
+    if (name !== undefined) {
+      const tool = toolNamed(name, registry, caller);
+      print(flags.json ? JSON.stringify(tool, undefined, 2) : toolLines(tool).join('\n'));
+      return EXIT.fine;
+    }
     const surface = surfaceOf(registry, caller);
     // Where there is no terminal, no name or path is cut.
     const width = process.stdout.columns || Number(process.env.COLUMNS) || Number.POSITIVE_INFINITY;
@@ -29,21 +36,50 @@ export function list(flags: Flags & { json?: boolean }): Promise<number> {
   });
 }
 
+const bytesOf = (value: unknown) => Buffer.byteLength(JSON.stringify(value));
+const tokensOf = (bytes: number) => Math.ceil(bytes / BYTES_PER_TOKEN);
+
+function entryOf(tool: Tool, registry: Registry, caller: Caller) {
+  const listing = registry.listingOf(tool, caller);
+  const { method, path } = tool.route ?? {};
+  return { ...listing, method, path, tokens: tokensOf(bytesOf(listing)) };
+}
+
+/** Also finds an operation that is not listed, and that only search shows. */
+function toolNamed(name: string, registry: Registry, caller: Caller) {
+  const usable = registry.usableTools(caller);
+  const tool = usable.find((one) => one.name === name);
+  if (tool) return entryOf(tool, registry, caller);
+  const hint = didYouMean(
+    name,
+    usable.map((one) => one.name),
+  );
+  throw new SetupError({
+    message: `There is no tool "${name}".${hint} Run "list" to see the tools.`,
+  });
+}
+
+function toolLines({
+  name,
+  method,
+  path,
+  tokens,
+  description,
+  ...fields
+}: ReturnType<typeof entryOf>) {
+  const parts = Object.entries(fields).filter(([, value]) => value !== undefined);
+  return [
+    [name, method && `${method} ${path}`, `about ${tokens} tokens`].filter(Boolean).join('  '),
+    ...(description ? ['', description] : []),
+    ...parts.flatMap(([key, value]) => ['', `${key}: ${JSON.stringify(value, undefined, 2)}`]),
+  ];
+}
+
 function surfaceOf(registry: Registry, caller: Caller) {
   const listed = registry.listedTools(caller);
-  const bytesOf = (value: unknown) => Buffer.byteLength(JSON.stringify(value));
-  const tokensOf = (bytes: number) => Math.ceil(bytes / BYTES_PER_TOKEN);
   const bytes = bytesOf(listed.map((tool) => registry.listingOf(tool, caller)));
   return {
-    tools: listed.map((tool) => {
-      const listing = registry.listingOf(tool, caller);
-      return {
-        ...listing,
-        method: tool.route?.method,
-        path: tool.route?.path,
-        tokens: tokensOf(bytesOf(listing)),
-      };
-    }),
+    tools: listed.map((tool) => entryOf(tool, registry, caller)),
     resources: registry
       .resources(caller)
       .flatMap(({ isTemplate, listing }) => (isTemplate ? [] : listing)),

@@ -64,7 +64,7 @@ function program(exitWith: (code: number) => void): Command {
     .addOption(new Option('--transport <type>', 'how clients connect').choices(['stdio', 'http']))
     .option('--host <address>', 'the address to listen on over HTTP')
     .option('--port <number>', 'the port to listen on over HTTP', parsePort)
-    .option('--watch', 'reload when a document or an overlay on disk changes')
+    .option('--watch', 'reload when the config, .env, a document or a handler changes')
     .addOption(new Option('--trial', 'for install: exit once the cache is filled').hideHelp())
     .addOption(new Option('--record <file>', 'for test').hideHelp())
     .addOption(new Option('--replay <file>', 'for test').hideHelp())
@@ -85,9 +85,11 @@ function program(exitWith: (code: number) => void): Command {
     'Show the tools, resources and prompts, and the size of the tool list.',
     configOptions(),
     'list --spec ./openapi.yaml --mode all',
+    'list getBook',
   )
+    .argument('[tool]', 'show this tool whole')
     .option('--json', 'print JSON, with the schemas')
-    .action(async (flags) => exitWith(await (await commands()).list(flags)));
+    .action(async (tool, flags) => exitWith(await (await commands()).list(flags, tool)));
 
   command(
     'call',
@@ -103,6 +105,7 @@ function program(exitWith: (code: number) => void): Command {
     )
     .option('--args <json>', 'the arguments, as a JSON object')
     .option('--dry-run', 'print the request, and send nothing')
+    .option('--verbose', 'print each HTTP exchange to standard error')
     .action(async (tool, pairs, flags) =>
       exitWith(await (await commands()).call(tool, pairs, flags)),
     );

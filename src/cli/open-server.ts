@@ -1,9 +1,11 @@
 import { resolve } from 'node:path';
+import type { Warn } from '../base/errors.js';
 import { mapProblems, SetupError } from '../base/errors.js';
 import { claimStdout } from '../base/log/stdout.js';
 import { findConfig } from '../config/find.js';
 import { type Adjust, type LoadedConfig, loadConfig } from '../config/load.js';
-import type { Assembly, LaunchOptions } from '../server/assembly.js';
+import type { Assembly } from '../server/assembly.js';
+import type { LaunchOptions } from '../server/launch-options.js';
 import { OpenAPIServer } from '../server/server.js';
 import type { Service } from '../transport/service.js';
 import type { Flags } from './flags.js';
@@ -20,11 +22,15 @@ export async function configPathOf({ config, spec }: Flags): Promise<string | un
   throw new SetupError({ message });
 }
 
-export function readConfig(path: string | undefined, adjust: Adjust): Promise<LoadedConfig> {
+export function readConfig(
+  path: string | undefined,
+  adjust: Adjust,
+  warn: Warn = printWarning,
+): Promise<LoadedConfig> {
   // From here on the user's code may run, and what it prints must not mix with the output.
   claimStdout();
 
-  return loadConfig(path, adjust, printWarning);
+  return loadConfig(path, adjust, warn);
 }
 
 export interface Loaded extends LoadedConfig {

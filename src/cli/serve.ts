@@ -1,6 +1,8 @@
+import type { Warn } from '../base/errors.js';
 import { errorWithPlace } from '../base/errors.js';
 import { keepCompiledCode } from '../cache/compiled-code.js';
-import { OpenAPIServer } from '../server/server.js';
+import { LiveServer } from '../server/live-server.js';
+import type { OpenAPIServer } from '../server/server.js';
 import type { Exchange } from '../upstream/exchanges.js';
 import type { Flags } from './flags.js';
 import { configPathOf, deferSignals, readConfig } from './open-server.js';
@@ -13,27 +15,30 @@ import { EXIT, printWarning, withProgress } from './terminal.js';
 export async function serve(
   flags: Flags & { watch?: boolean; trial?: boolean; underTest?: boolean },
 ): Promise<number> {
-  const loaded = await readConfig(await configPathOf(flags), overridesFor(flags));
-  if (loaded.config.transport?.type !== 'http' && (flags.host ?? flags.port) !== undefined) {
-    printWarning({ message: '--host and --port have no effect on stdio. Add --transport http.' });
-  }
+  const path = await configPathOf(flags);
   const exchanges: Exchange[] = [];
   const onExchange = flags.underTest ? (one: Exchange) => exchanges.push(one) : undefined;
   const gathered: Gathered = { recorded: [], misses: [] };
   const interceptors = await recordingInterceptors(flags, gathered);
-  const { assembly } = await withProgress(async (onDownload) => {
-    const launch = { ...loaded, onDownload, onExchange, interceptors, watch: flags.watch };
+  const read = async (warn?: Warn) => {
+    const loaded = await readConfig(path, overridesFor(flags), warn);
+    if (loaded.config.transport?.type !== 'http' && (flags.host ?? flags.port) !== undefined) {
+      printWarning({ message: '--host and --port have no effect on stdio. Add --transport http.' });
+    }
     // A person reads a trial's output, so it has warnings and no log.
-    const server = flags.trial
-      ? new OpenAPIServer(
-          { ...loaded.config, log: { level: 'silent' } },
-          { ...launch, onWarning: printWarning },
-        )
-      : new OpenAPIServer(loaded.config, launch);
+    if (flags.trial) loaded.config = { ...loaded.config, log: { level: 'silent' } };
+    return loaded;
+  };
+  const start = (server: OpenAPIServer) => {
     if (flags.underTest) answerParent(server.assembly, exchanges, gathered);
     const { release } = deferSignals(() => server.assembly);
-    await server.start().finally(release);
-    return server;
+    return server.start().finally(release);
+  };
+  const { live, assembly } = await withProgress(async (onDownload) => {
+    const onWarning = flags.trial ? printWarning : undefined;
+    const launch = { onDownload, onExchange, onWarning, interceptors, watch: flags.watch };
+    const live = new LiveServer({ read, start, launch });
+    return { live, assembly: await live.start() };
   });
   const { log, url, registry, caller } = assembly;
 
@@ -43,7 +48,7 @@ export async function serve(
   // A second signal finds no listener, and ends the process at once.
   for (const signal of ['SIGTERM', 'SIGINT']) process.once(signal, () => void assembly.close());
 
-  process.on('SIGHUP', assembly.reload);
+  process.on('SIGHUP', () => void live.load());
   if (assembly.cache) keepCompiledCode(assembly.cache);
 
   log.info(

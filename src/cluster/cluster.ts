@@ -1,5 +1,6 @@
 import type { Redis } from 'ioredis';
 import type { Log } from '../base/log/log.js';
+import { cached } from '../base/once.js';
 import type { EventBus } from './event-bus.js';
 import { localQuota, type Quota, type QuotaRule } from './quota.js';
 import { localStore, type Store } from './store.js';
@@ -20,9 +21,17 @@ export async function joinCluster(
   events: EventBus,
   log: Log,
 ): Promise<Cluster> {
-  if (!redisUrl) return { isShared: false, store: localStore(), quota: localQuota, close() {} };
+  if (!redisUrl)
+    return { isShared: false, store: localStore(), quota: oneForEachRule(localQuota), close() {} };
   const { RedisLink } = await import('./redis-link.js');
   const link = new RedisLink(redisUrl, serverName, log);
   await link.join(events);
+  link.quota = oneForEachRule(link.quota.bind(link));
   return link;
+}
+
+/** A reload asks for each quota again, and must not hand out fresh allowances. */
+function oneForEachRule(make: Cluster['quota']): Cluster['quota'] {
+  const quotas = new Map<string, Quota>();
+  return (rule) => cached(quotas, JSON.stringify(rule), () => make(rule));
 }

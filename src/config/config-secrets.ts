@@ -6,8 +6,8 @@ import type { Settings } from './config.generated.js';
 export function secretsOf(
   { access, cluster }: Settings,
   fromVariables: readonly string[],
+  secrets = new Secrets(),
 ): Secrets {
-  const secrets = new Secrets();
   const redisPassword = /^[^@]*:([^:@/]+)@/.exec(cluster?.redisUrl ?? '')?.[1];
   for (const [index, { key }] of (access?.apiKeys ?? []).entries()) {
     secrets.add(key.trim(), ['access', 'apiKeys', index, 'key']);

@@ -1,12 +1,13 @@
-import { createRequire } from 'node:module';
-import { join } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Jiti } from 'jiti';
-import { type KeyPath, messageOf, SetupError } from '../base/errors.js';
+import { codeOf, errorWithPlace, type KeyPath, SetupError } from '../base/errors.js';
+import { noteFile } from '../base/file-watch.js';
 import type { JsonObject } from '../base/json/json.js';
 import { cached } from '../base/once.js';
 import { packageFolder } from '../base/package-files.js';
 import { didYouMean } from '../base/wording.js';
+import { jitiFor, ownModules } from './own-modules.js';
 
 export interface Imported {
   value: unknown;
@@ -52,12 +53,17 @@ export class ModuleLoader {
     const url =
       jiti.esmResolve(specifier, { try: true }) ?? jiti.esmResolve(`./${specifier}`, { try: true });
     if (!url) {
+      noteFile(dirname(resolve(this.directory, specifier)));
       const message = `Cannot find the module "${specifier}" from ${this.directory}. Check the path, or install the package there.`;
       throw new SetupError({ key, message });
     }
     const path = url.startsWith('file:') ? fileURLToPath(url) : url;
+    noteFile(path);
     const exports = await cached(this.#modules, path, () => jiti.import<JsonObject>(path)).catch(
       (error) => {
+        // A folder changes when the missing file appears in it.
+        if (/MODULE_NOT_FOUND/.test(codeOf(error) ?? ''))
+          for (const file of [path, ...ownModules()]) noteFile(dirname(file));
         throw new SetupError({ key, message: `Cannot load ${path}: ${withoutStack(error)}` });
       },
     );
@@ -70,15 +76,12 @@ export class ModuleLoader {
         'A bundled program cannot load a module by its path. Import it in the program, or have the bundler leave openapi-mcp external.';
       throw new SetupError({ message });
     }
-    const { createJiti } = await import('jiti');
-    // Under npx this package is not installed beside the config, which still imports it.
-    const alias = { 'openapi-mcp': createRequire(import.meta.url).resolve('openapi-mcp') };
-    return createJiti(join(this.directory, 'index.js'), { alias });
+    return jitiFor(this.directory);
   }
 }
 
 function withoutStack(error: unknown): string {
-  return messageOf(error)
+  return errorWithPlace(error)
     .replace(/\s*Require stack:.*/s, '')
     .replace(/\s*\n\s*/g, ' ');
 }

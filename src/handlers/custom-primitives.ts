@@ -4,7 +4,7 @@ import { didYouMean } from '../base/wording.js';
 import { checked } from '../config/check.js';
 import { ModuleLoader } from '../config/import-module.js';
 import type { Primitives } from '../registry/primitives.js';
-import type { LoadCause, Source, Update } from '../registry/source.js';
+import type { Source, Update } from '../registry/source.js';
 import { HttpClient } from '../upstream/http-client.js';
 import { Network } from '../upstream/network.js';
 import { intercepted } from '../upstream/wire.js';
@@ -17,7 +17,7 @@ import { type DefinitionPlace, type HandlerEnvironment, within } from './environ
 import { HTTP_HANDLER } from './http-handler.js';
 import type { Registration } from './registration.js';
 import { toolsOfModule } from './tool-modules.js';
-import type { Config, HandlerPackage, ToolConfig, ToolHandler } from './types.js';
+import type { Config, HandlerPackage, Registrar, ToolConfig, ToolHandler } from './types.js';
 
 type Definitions = Pick<Partial<HandlerPackage>, 'resources' | 'prompts'> & {
   tools?: (string | ToolConfig)[];
@@ -34,6 +34,8 @@ export class CustomPrimitives implements Source {
   constructor(
     private readonly environment: HandlerEnvironment,
     private readonly handlers: NonNullable<Config['handlers']> = [],
+    /** Packages that outlive these primitives, and so are neither set up nor closed here. */
+    private readonly lasting: ReadonlySet<unknown> = new Set(),
   ) {
     this.#modules = new ModuleLoader(environment.directory);
     this.#registration = {
@@ -43,13 +45,8 @@ export class CustomPrimitives implements Source {
         environment.secrets,
         intercepted(new Network(), environment.interceptors),
       ),
-      scriptFiles: [],
       handlerOf: (name, where) => this.#handlerOf(name, where),
     };
-  }
-
-  get files(): string[] {
-    return this.#registration.scriptFiles.flatMap(({ path }) => path ?? []);
   }
 
   /** Registers definitions that are already checked. `placeOf` tells where each one stands. */
@@ -67,20 +64,10 @@ export class CustomPrimitives implements Source {
   }
 
   /**
-   * Imports the config's packages, and then the deferred modules, at the start only. Each package is
-   * registered as it comes, because the `setup` of the next may use the server. A later load reads the script files again.
+   * Imports the config's packages, and then the deferred modules. Each package is
+   * registered as it comes, because the `setup` of the next may use the server.
    */
-  async load(cause: LoadCause): Promise<Update> {
-    if (cause !== 'start') {
-      const commits = await allOrProblems(
-        this.#registration.scriptFiles.map((one) => one.reread()),
-      );
-      return {
-        commit() {
-          for (const commit of commits) commit();
-        },
-      };
-    }
+  async load(): Promise<Update> {
     const exported = await allOrProblems(
       this.#toolModules.map(({ reference, where }) =>
         toolsOfModule(reference, where, this.#modules),
@@ -97,8 +84,12 @@ export class CustomPrimitives implements Source {
     return {};
   }
 
-  /** Registers a package whole, or not at all. */
-  async addPackage(value: unknown, where: DefinitionPlace): Promise<void> {
+  /** Registers a package whole, or not at all. Its `setup` is given `server`. */
+  async addPackage(
+    value: unknown,
+    where: DefinitionPlace,
+    server = this.environment.server,
+  ): Promise<void> {
     const definition = checkedPackage(value, where);
     // The package's own object, so that `this` in its methods is what its author expects.
     const original = value as HandlerPackage;
@@ -126,7 +117,7 @@ export class CustomPrimitives implements Source {
     };
     checkFree();
     if (this.#isLoaded) await imports.settle();
-    await this.#setUp(original, where);
+    if (!this.lasting.has(original)) await this.#setUp(original, where, server);
     try {
       checkFree();
     } catch (error) {
@@ -142,7 +133,7 @@ export class CustomPrimitives implements Source {
 
   /** The last package to come closes first. One that fails does not keep the others open. */
   async close(): Promise<void> {
-    const packages = [...this.#packages.values()].reverse();
+    const packages = [...this.#packages.values()].filter((one) => !this.lasting.has(one)).reverse();
     this.#packages.clear();
     for (const handlerPackage of packages) {
       try {
@@ -169,10 +160,16 @@ export class CustomPrimitives implements Source {
     return { value, where };
   }
 
-  async #setUp(handlerPackage: HandlerPackage, where: DefinitionPlace): Promise<void> {
+  async #setUp(
+    handlerPackage: HandlerPackage,
+    where: DefinitionPlace,
+    server: Registrar,
+  ): Promise<void> {
     const { name } = handlerPackage;
     try {
-      await handlerPackage.setup?.(setupContext(this.environment, { package: name }));
+      await handlerPackage.setup?.(
+        setupContext({ ...this.environment, server }, { package: name }),
+      );
     } catch (error) {
       throw new SetupError({
         ...where,

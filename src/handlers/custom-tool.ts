@@ -124,11 +124,10 @@ type Runner = Pick<RunnableTool, 'run' | 'preview' | 'checkFilters'>;
 function scriptRunner(
   definition: ToolConfig,
   where: DefinitionPlace,
-  { environment, imports, scriptFiles }: Registration,
+  { environment, imports }: Registration,
 ): Runner {
   const script = new SavedScript(definition, where, environment);
   imports.check(() => script.code());
-  if (script.path) scriptFiles.push(script);
   return script;
 }
 

@@ -1,7 +1,6 @@
 import type { HttpClient } from '../upstream/http-client.js';
 import type { DeferredImports } from './deferred-imports.js';
 import type { DefinitionPlace, HandlerEnvironment } from './environment.js';
-import type { SavedScript } from './saved-script.js';
 import type { ToolHandler } from './types.js';
 
 /** What turns a definition into something that the registry holds. */
@@ -9,8 +8,6 @@ export interface Registration {
   environment: HandlerEnvironment;
   imports: DeferredImports;
   http: HttpClient;
-  /** The scripts that are read from files. Each adds itself. */
-  scriptFiles: SavedScript[];
   /** Throws where there is no such package. */
   handlerOf(packageName: string, where: DefinitionPlace): ToolHandler;
 }

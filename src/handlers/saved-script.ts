@@ -26,14 +26,6 @@ export class SavedScript {
     return this.#code;
   }
 
-  /** Reads the file again. The function that it gives makes the new text serve. */
-  async reread(): Promise<() => void> {
-    const code = await this.#read();
-    return () => {
-      this.#code = Promise.resolve(code);
-    };
-  }
-
   readonly run = async (args: JsonObject, call: Call): Promise<CallToolResult> => {
     const isReadOnly = this.definition.annotations?.readOnlyHint ?? false;
     const runner = await this.environment.scripts.runner();

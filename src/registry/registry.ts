@@ -102,6 +102,11 @@ export class Registry {
     return tool.calls ? reachOf(tool.name, this.#byName.tools) !== undefined : !tool.isWithheld;
   }
 
+  /** Tells clients that this registry now serves in place of another. */
+  announceInPlaceOf(old: Registry): void {
+    this.#announce(...old.#bySource.values(), ...this.#bySource.values());
+  }
+
   #announce(...changed: Primitives[]): void {
     for (const kind of KINDS)
       if (changed.some((one) => one[kind]?.length))

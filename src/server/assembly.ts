@@ -1,65 +1,41 @@
 import { resolve } from 'node:path';
-import { setImmediate } from 'node:timers/promises';
 import type { Transport } from '@modelcontextprotocol/server';
-import { appCaller, type Caller, localCaller } from '../access/caller.js';
-import { isOperationTool } from '../api-tools/derived-tool.js';
-import {
-  allOrProblems,
-  formatProblem,
-  mapProblems,
-  type Problem,
-  type Warn,
-} from '../base/errors.js';
+import { appCaller, type Caller } from '../access/caller.js';
+import { mapProblems, type Problem, SetupError } from '../base/errors.js';
 import type { JsonObject } from '../base/json/json.js';
 import { createLog, type Log } from '../base/log/log.js';
-import { claimStdout, divertConsole, type Stdout } from '../base/log/stdout.js';
+import type { Stdout } from '../base/log/stdout.js';
 import { once } from '../base/once.js';
 import { Pending } from '../base/pending.js';
 import type { Secrets } from '../base/secrets/secrets.js';
-import { VERSION } from '../base/version.js';
 import { Cache } from '../cache/cache.js';
 import { type Cluster, joinCluster } from '../cluster/cluster.js';
 import { EventBus } from '../cluster/event-bus.js';
-import { Scripts } from '../code-mode/scripts.js';
 import { secretsOf } from '../config/config-secrets.js';
-import { DEFAULTS, type Limits, limitsOf, withDefaults } from '../config/defaults.js';
+import { DEFAULTS } from '../config/defaults.js';
 import type { ConfigOrigin } from '../config/load.js';
-import type { Connector } from '../connector/connector.js';
-import { CustomPrimitives } from '../handlers/custom-primitives.js';
 import type { Config, Registrar } from '../handlers/types.js';
-import { MOCK, MOCK_NOTE } from '../mock/mock.js';
-import { Pipeline } from '../pipeline/pipeline.js';
 import { RequestStates } from '../pipeline/request-states.js';
-import { Registry } from '../registry/registry.js';
-import { forGemini } from '../schema/gemini.js';
+import type { Registry } from '../registry/registry.js';
 import { checkExposure } from '../transport/exposure.js';
-import type { HttpOptions } from '../transport/http/route.js';
-import type { Peer } from '../transport/request-context.js';
 import type { Endpoint, Service } from '../transport/service.js';
-import { StdioTransport } from '../transport/stdio.js';
 import type { Exchange } from '../upstream/exchanges.js';
 import { reportExchanges } from '../upstream/exchanges.js';
-import type { Interceptor } from '../upstream/wire.js';
 import { callDirectly } from './direct-call.js';
-import { Refresher } from './refresher.js';
-import { ServedApis } from './served-apis.js';
+import type { LaunchOptions } from './launch-options.js';
+import {
+  channelOf,
+  httpOptionsOf,
+  listenOverHttp,
+  serveInsideApp,
+  serveOverChannel,
+} from './open-endpoint.js';
+import { ProgramRegistrations } from './program-registrations.js';
+import { withRunningValues } from './restart-keys.js';
+import type { ServedApis } from './served-apis.js';
+import { Succession } from './succession.js';
+import type { LastingParts, LoadOptions, Version } from './version.js';
 import { warmUp } from './warm-up.js';
-
-/** Where the config came from, and the command line's options. */
-export interface LaunchOptions extends ConfigOrigin {
-  /** Takes warnings in place of the log. */
-  onWarning?: Warn;
-  onDownload?: (bytes: number) => void;
-  /** Takes each document as it is now, and never its last good copy. */
-  checksDocument?: boolean;
-  /** A document that is only given to someone who has logged in does not stop the start. */
-  awaitsLogin?: boolean;
-  /** Reloads when a document on disk changes. */
-  watch?: boolean;
-  interceptors?: readonly Interceptor[];
-  /** Is told of each HTTP exchange, with no secret in it. */
-  onExchange?: (exchange: Exchange) => void;
-}
 
 /** The warm-up starts after the first tool list, or after this long if no client asks for one. */
 const UNLISTED_MS = 500;
@@ -67,27 +43,20 @@ const GRACE_MS = 30_000;
 // A host that has closed stdin is waiting for the exit, and soon kills the process.
 const HANG_UP_GRACE_MS = 3000;
 
-/** The parts of a server, put together, started and stopped in order. */
+/** The parts of a server that outlive a reload, started and stopped in order. */
 export class Assembly {
   readonly events = new EventBus();
-  readonly registry: Registry;
   readonly cache: Cache | undefined;
-  readonly custom: CustomPrimitives;
   readonly secrets: Secrets;
   readonly log: Log;
-  /** The caller on stdio and on the command line. A test may set another. */
-  caller: Caller;
-  readonly #name: string;
-  readonly #limits: Limits;
-  readonly #scripts: Scripts;
-  readonly served: ServedApis;
-  readonly #refreshers: Refresher[];
+  readonly registrations: ProgramRegistrations;
+  readonly #versions: Succession;
+  readonly #reloads = new Pending();
   readonly #directCalls = new Pending();
   readonly #loadForCalls = once(() => this.load());
-  #awaitsLogin = false;
-  #pipeline: Pipeline | undefined;
+  #loadOptions: LoadOptions = { callsPerMinute: 0, awaitsLogin: false };
+  #caller: Caller | undefined;
   #cluster: Cluster | undefined;
-  #connector: Connector | undefined;
   #stdout: Pick<Stdout, 'release'> | undefined;
   #endpoint: Endpoint | undefined;
   #starting: Promise<Endpoint> | undefined;
@@ -104,150 +73,80 @@ export class Assembly {
   });
 
   constructor(
-    private readonly config: Config,
+    config: Config,
     private readonly launch: LaunchOptions,
     server: Registrar,
   ) {
-    const { directory } = launch;
-    const { level, file, toClient = false } = config.log ?? {};
-    this.#name = config.name ?? DEFAULTS.name;
-    this.#limits = limitsOf(config.limits);
-    this.caller = localCaller(config.access);
-    this.secrets = secretsOf(config, launch.secrets);
-    this.log = createLog({ level, file: file && resolve(directory, file) }, this.secrets);
-    this.registry = new Registry(
-      this.events,
-      config.schemaProfile === 'gemini' ? forGemini : undefined,
-    );
-    this.cache =
-      config.cache === false ? undefined : new Cache((bytes) => this.secrets.occurInBytes(bytes));
-    const { secrets, warn, cache } = this;
-    const interceptors = [...(config.mock ? [MOCK] : []), ...(launch.interceptors ?? [])];
-    if (launch.onExchange) interceptors.push(reportExchanges(launch.onExchange, secrets));
-    this.#scripts = new Scripts(this.registry, this.#limits);
-    this.served = new ServedApis({
-      config,
-      environment: {
-        directory,
-        configPath: launch.path,
-        emptyVariables: launch.emptyVariables,
-        interceptors,
-        limits: this.#limits,
-        secrets,
-        warn,
-        cache,
+    const { level, file } = config.log ?? {};
+    const secrets = secretsOf(config, launch.secrets);
+    const log = createLog({ level, file: file && resolve(launch.directory, file) }, secrets);
+    const cache =
+      config.cache === false ? undefined : new Cache((bytes) => secrets.occurInBytes(bytes));
+    this.secrets = secrets;
+    this.log = log;
+    this.cache = cache;
+    this.registrations = new ProgramRegistrations(server, () => this.version.custom);
+    const lasting: LastingParts = {
+      server,
+      launch,
+      events: this.events,
+      secrets,
+      log,
+      cache,
+      packages: this.registrations.packages,
+      reporter: reportExchanges((exchange) => {
+        log.debug(logLineOf(exchange), 'exchange');
+        launch.onExchange?.(exchange);
+      }, secrets),
+      shared: once(() => this.#joinCluster()),
+      isServing: (version) => version === this.#versions?.current,
+      onDocumentsChange: () => {
+        log.info({}, 'Reloaded the documents');
+        void this.#warmUp();
       },
-      registry: this.registry,
-      scripts: this.#scripts,
-      start: { onDownload: launch.onDownload, checksDocument: launch.checksDocument },
-      awaitsLogin: () => this.#awaitsLogin,
-      onLogin: () => apis.refresh('login'),
-    });
-    this.custom = new CustomPrimitives(
-      {
-        server,
-        registry: this.registry,
-        scripts: this.#scripts,
-        isReadOnly: launch.isReadOnly ?? false,
-        serverName: this.#name,
-        interceptors,
-        directory,
-        limits: this.#limits,
-        secrets: this.secrets,
-        log: this.log,
-        logsToClient: toClient,
-        hasAccess: config.access !== undefined,
-        warn: this.warn,
-      },
-      config.handlers,
-    );
-    const refreshing = { registry: this.registry, warn, onChange: () => this.#afterChange() };
-    const apis: Refresher = new Refresher(this.served, refreshing);
-    this.#refreshers = [apis, new Refresher(this.custom, refreshing)];
-    // The APIs are the source of the tools with `operation`.
-    const own = (config.extraTools ?? []).flatMap((tool, index) =>
-      isOperationTool(tool) ? [] : { tool, index },
-    );
-    const tools = own.map(({ tool }) => tool);
-    const { extraResources: resources, extraPrompts: prompts } = config;
-    const keys = { tools: 'extraTools', resources: 'extraResources', prompts: 'extraPrompts' };
-    this.custom.add({ tools, resources, prompts }, (kind, index) => ({
-      key: [keys[kind], (kind === 'tools' && own[index]?.index) || index],
-    }));
+    };
+    this.#versions = new Succession(config, lasting, this.registrations);
   }
 
-  get serving() {
-    const { config, registry, served } = this;
-    return this.#pipeline && { config, registry, pipeline: this.#pipeline, apis: served.apis };
+  /** The version that serves. Ask anew after a reload. */
+  get version(): Version {
+    return this.#versions.current;
+  }
+
+  get registry(): Registry {
+    return this.version.registry;
+  }
+
+  get served(): ServedApis {
+    return this.version.served;
+  }
+
+  /** The caller on stdio and on the command line. A test may set another. */
+  get caller(): Caller {
+    return this.#caller ?? this.version.caller;
+  }
+
+  set caller(caller: Caller) {
+    this.#caller = caller;
   }
 
   get url(): string | undefined {
     return this.#endpoint?.url;
   }
 
-  /** A problem as it is shown: with its file and line, and with no secret. */
-  readonly present = (problem: Problem): Problem =>
-    this.launch.locate({ ...problem, message: this.secrets.redact(problem.message) });
+  /** The redirect URI to register at each provider. Set with `access.login`. */
+  get callbackUrl(): string | undefined {
+    return this.version.connector?.callbackUrl;
+  }
 
-  readonly warn = (problem: Problem): void => {
-    const located = this.present(problem);
-    if (this.launch.onWarning) this.launch.onWarning(located);
-    else this.log.warn(formatProblem(located));
-  };
-
-  /** Runs once, since a program may call a tool before it starts the server. */
-  readonly #loadParts = once(async () => {
-    const { config, events, log } = this;
-    await allOrProblems(this.#refreshers.map((one) => one.refresh('start')))
-      .then(() => this.registry.checkCalls())
-      .catch((error: unknown) => {
-        // A version that did not get to serve must not become the last good copy.
-        this.cache?.dropUnwritten();
-        throw mapProblems(error, this.present);
-      });
-    const cluster = await joinCluster(config.cluster?.redisUrl, this.#name, events, log);
-    this.#cluster = cluster;
-    return { cluster, authorizationServer: await this.#openConnector(cluster) };
-  });
+  readonly present = (problem: Problem): Problem => this.version.present(problem);
+  readonly warn = (problem: Problem): void => this.version.warn(problem);
 
   /** Loads the APIs and the modules, and opens no transport. */
-  async load(defaultCallsPerMinute = 0, awaitsLogin = this.launch.awaitsLogin): Promise<Service> {
-    const { config, registry, events, log, secrets } = this;
-    this.#awaitsLogin = awaitsLogin ?? false;
-    const { cluster, authorizationServer } = await this.#loadParts();
-    const uses = config.limits?.callsPerMinute ?? defaultCallsPerMinute;
-    const pipeline = new Pipeline({
-      registry,
-      log,
-      secrets,
-      confirm: config.confirm ?? 'never',
-      resultNote: config.mock ? MOCK_NOTE : undefined,
-      resultChars: this.#limits.resultChars,
-      rate: uses > 0 ? cluster.quota({ name: 'calls', uses, seconds: 60 }) : undefined,
-      states: new RequestStates({
-        secret: config.cluster?.secret,
-        cluster,
-        requestBytes: this.#limits.requestBytes,
-      }),
-    });
-    this.#pipeline = pipeline;
-    const { version = VERSION } = config;
-    const instructions = config.mock
-      ? `${MOCK_NOTE}\n\n${config.instructions ?? ''}`.trim()
-      : config.instructions;
-    const logsToClient = config.log?.toClient ?? false;
-    return {
-      name: this.#name,
-      version,
-      instructions: instructions && secrets.redactData(instructions),
-      logsToClient,
-      registry,
-      pipeline,
-      events,
-      log,
-      authorizationServer,
-      onListed: (rehearse) => this.#warmUpOnce(rehearse),
-    };
+  async load(callsPerMinute = 0, awaitsLogin = this.launch.awaitsLogin ?? false): Promise<Service> {
+    this.#loadOptions = { callsPerMinute, awaitsLogin };
+    await this.version.load(this.#loadOptions);
+    return this.#versions.serviceFor((rehearse) => this.#warmUpOnce(rehearse));
   }
 
   /** Only the server's own user may name files of this machine. */
@@ -257,59 +156,48 @@ export class Assembly {
     const from = { caller: isLocal ? this.caller : appCaller(user), isLocal, signal };
     const call = async () => {
       await (this.#starting ?? this.#loadForCalls());
-      return callDirectly(this.#pipeline as Pipeline, name, args, from);
+      return callDirectly(this.version.pipeline, name, args, from);
     };
     return this.#directCalls.add(call());
   }
 
-  /** Loads each source again. A source that fails keeps its old version. */
-  readonly reload = async (): Promise<void> => {
-    await Promise.allSettled(this.#refreshers.map((one) => one.refresh('signal')));
-  };
+  /**
+   * Serves a newly read config in place of the old one, or rejects and changes nothing. One call at a time.
+   * With no config, only the documents are loaded again, and a failure is in the log.
+   */
+  async reload(edited?: ConfigOrigin & { config: Config }): Promise<void> {
+    if (!edited) return this.version.documents.refresh('signal').catch(() => {});
+    if (this.#closing) return;
+    const running = this.version.config;
+    const warn = (problem: Problem) => this.warn(edited.locate(problem));
+    try {
+      secretsOf(edited.config, edited.secrets, this.secrets);
+      const config = withRunningValues(edited.config, running, warn);
+      if (this.url) checkExposure(httpOptionsOf(this).transport.host, config.access, warn);
+      // A half-written file must not open the server to everyone.
+      if (this.url && running.access && !config.access) {
+        throw new SetupError({ key: ['access'], message: 'To serve with no sign-in, restart.' });
+      }
+      await this.#reloads.add(this.#versions.replace(config, edited, this.#loadOptions));
+      this.log.level = config.log?.level ?? 'info';
+    } catch (error) {
+      throw mapProblems(error, edited.locate);
+    }
+    this.log.info({ tools: this.registry.listedTools(this.caller).length }, 'Reloaded');
+    void this.#warmUp();
+  }
 
-  async #openConnector(cluster: Cluster) {
-    const { config, served, registry, secrets, log } = this;
-    if (!config.access?.login) return undefined;
-    const { openConnector } = await import('../connector/connector.js');
-    const parts = {
-      name: this.#name,
-      config,
-      apis: () => served.apis,
-      registry,
-      cluster,
-      secrets,
-      log,
-    };
-    this.#connector = await openConnector(config.access.login, parts).catch((error: unknown) => {
-      throw mapProblems(error, this.present);
+  async start(given?: Transport): Promise<void> {
+    await this.#start(async () => {
+      if (!given && this.version.config.transport?.type === 'http') return listenOverHttp(this);
+      const { channel, stdout } = channelOf(given, () => void this.close(HANG_UP_GRACE_MS));
+      this.#stdout = stdout;
+      return serveOverChannel(this, channel);
     });
-    return this.#connector;
-  }
-
-  /** The redirect URI to register at each provider. Set with `access.login`. */
-  get callbackUrl(): string | undefined {
-    return this.#connector?.callbackUrl;
-  }
-
-  async start(transport?: Transport): Promise<void> {
-    await this.#start(() => this.#open(transport));
   }
 
   /** In place of `start`, for the user's own HTTP server. */
-  readonly serveInApp = once(() =>
-    this.#start(async () => {
-      const [service, { serveInApp }] = await Promise.all([
-        this.load(DEFAULTS.callsPerMinuteOverHttp),
-        afterReadsBegin(() => import('../transport/http/app.js')),
-      ]);
-      return serveInApp(service, this.#httpOptions);
-    }),
-  );
-
-  get #httpOptions(): HttpOptions {
-    const transport = withDefaults(DEFAULTS.transport, this.config.transport);
-    return { transport, access: this.config.access, limits: this.#limits };
-  }
+  readonly serveInApp = once(() => this.#start(() => serveInsideApp(this)));
 
   async #start<Opened extends Endpoint>(open: () => Promise<Opened>): Promise<Opened> {
     if (this.#starting || this.#closing) {
@@ -317,8 +205,7 @@ export class Assembly {
     }
     const starting = open().then((endpoint) => {
       this.#endpoint = endpoint;
-      for (const one of this.#refreshers) one.keepFresh(this.launch.watch ?? false);
-      this.served.watchLogins();
+      this.version.keepFresh();
       setTimeout(() => this.#warmUpOnce(), UNLISTED_MS).unref();
       return endpoint;
     });
@@ -333,12 +220,9 @@ export class Assembly {
 
   close(graceMs = GRACE_MS): Promise<void> {
     this.#closing ??= (async () => {
-      await Promise.allSettled([this.#starting]);
+      await Promise.allSettled([this.#starting, this.#reloads.settled()]);
       await Promise.all([this.#endpoint?.close(graceMs), this.#directCalls.drain(graceMs)]);
-      // A package's `close` may still call an API.
-      for (const one of this.#refreshers.toReversed()) await one.close();
-      await this.#scripts.close();
-      await this.#connector?.close();
+      await this.#versions.close();
       this.cache?.close();
       this.#cluster?.close();
       this.log.flush();
@@ -348,34 +232,18 @@ export class Assembly {
     return this.#closing;
   }
 
-  async #open(given: Transport | undefined): Promise<Endpoint> {
-    const { transport, access } = this.#httpOptions;
-    if (!given && transport.type === 'http') {
-      checkExposure(transport.host, access, this.warn);
-      const [service, { listen }] = await Promise.all([
-        this.load(DEFAULTS.callsPerMinuteOverHttp),
-        afterReadsBegin(() => import('../transport/http/listen.js')),
-      ]);
-      return listen(service, this.#httpOptions);
-    }
-    const channel = this.#channel(given);
-    const local = localityOf(given);
-    const [service, { serveTransport }] = await Promise.all([
-      this.load(0, local === 'stdio'),
-      afterReadsBegin(() => import('../transport/single-client.js')),
-    ]);
-    return serveTransport(service, () => this.caller, channel, local);
-  }
-
-  /** Guards standard output before any module is imported, as one may print while it loads. */
-  #channel(given: Transport | undefined): Transport {
-    if (given) {
-      if (usesStdout(given)) this.#stdout = divertConsole();
-      return given;
-    }
-    const stdout = claimStdout();
-    this.#stdout = stdout;
-    return new StdioTransport(stdout, () => void this.close(HANG_UP_GRACE_MS));
+  async #joinCluster() {
+    const { config, limits } = this.version;
+    const { redisUrl, secret } = config.cluster ?? {};
+    const cluster = await joinCluster(
+      redisUrl,
+      config.name ?? DEFAULTS.name,
+      this.events,
+      this.log,
+    );
+    this.#cluster = cluster;
+    const states = new RequestStates({ secret, cluster, requestBytes: limits.requestBytes });
+    return { cluster, states };
   }
 
   #warmUpOnce(rehearse?: () => void): void {
@@ -383,36 +251,19 @@ export class Assembly {
   }
 
   #warmUp(rehearse?: () => void): Promise<void> {
-    const { registry, cache, served } = this;
-    const isBusy = () => this.#pipeline?.running.isBusy ?? false;
+    const { version, cache } = this;
     return warmUp({
-      registry,
+      registry: version.registry,
       cache,
-      apis: served.apis,
+      apis: version.apis,
       rehearse,
-      isBusy,
-      isClosed: () => this.#closing !== undefined,
+      isBusy: () => version.pipeline.running.isBusy,
+      isClosed: () => this.#closing !== undefined || version !== this.version,
     });
   }
-
-  async #afterChange(): Promise<void> {
-    this.log.info({}, 'Reloaded the documents');
-    void this.#warmUp();
-    await this.#pipeline?.running.settled();
-  }
 }
 
-/** The SDK is imported while the documents are on their way from the disk or the network. */
-function afterReadsBegin<T>(load: () => Promise<T>): Promise<T> {
-  return setImmediate().then(load);
-}
-
-function usesStdout(transport: Transport): boolean {
-  return Object.values(transport).includes(process.stdout);
-}
-
-/** Only stdio and the in-memory transport are known to stay on this machine. */
-function localityOf(transport: Transport | undefined): Peer['local'] {
-  if (!transport || usesStdout(transport)) return 'stdio';
-  return transport.constructor.name === 'InMemoryTransport' ? 'memory' : undefined;
+function logLineOf({ request, response, error, durationMs, traceId }: Exchange) {
+  const { method, url } = request;
+  return { method, url, status: response?.status, error, ms: durationMs, traceId };
 }

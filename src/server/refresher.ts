@@ -1,8 +1,8 @@
 // The one path from a source into the registry, for a start, a login, a timer, a changed file and SIGHUP.
 
-import { statSync } from 'node:fs';
 import { heldWarnings } from '../api-tools/loading/versions.js';
 import { messageOf, type Problem, SetupError, type Warn } from '../base/errors.js';
+import { stampOf } from '../base/file-watch.js';
 import { cached } from '../base/once.js';
 import type { Primitives } from '../registry/primitives.js';
 import type { Registry } from '../registry/registry.js';
@@ -15,6 +15,8 @@ export interface RefresherDependencies {
   warn: Warn;
   /** Called after a running server has changed. Resolves when the calls on the old tools have ended. */
   onChange(): Promise<void>;
+  /** Called after each load of a running server, with the reasons for a refusal. */
+  onRefresh?(problems: Problem[]): void;
 }
 
 /** Keeps one source's primitives in the registry. They are listed in the order in which refreshers are made. */
@@ -57,10 +59,15 @@ export class Refresher {
     this.#follow();
   }
 
-  async close(): Promise<void> {
+  /** Takes no more loads, and leaves the source open for running calls. */
+  stop(): void {
     this.#isClosed = true;
     this.#follows = undefined;
     this.#follow();
+  }
+
+  async close(): Promise<void> {
+    this.stop();
     const tools = closeTools(this.dependencies.registry.primitivesOf(this.source));
     await Promise.all([tools, this.source.close()]);
   }
@@ -81,8 +88,10 @@ export class Refresher {
     let told = warnings.held;
     try {
       await this.#take(cause, warnings.warn);
+      this.dependencies.onRefresh?.([]);
     } catch (error) {
       told = refusalOf(error);
+      this.dependencies.onRefresh?.(problemsOf(error));
       throw error;
     } finally {
       warnings.release(JSON.stringify(told) === this.#lastWarnings.get(cause) ? [] : told);
@@ -113,8 +122,7 @@ export class Refresher {
       ).unref();
       return () => clearInterval(timer);
     }
-    // Polling also sees a replaced file or a re-pointed link, as in Kubernetes. Node's `watchFile` takes its first
-    // look late, and misses a change before that.
+    // Node's `watchFile` takes its first look late, and misses a change before that.
     let last = stampOf(trigger);
     const timer = setInterval(() => {
       const before = last;
@@ -125,18 +133,12 @@ export class Refresher {
   }
 }
 
-function stampOf(path: string): string {
-  try {
-    const { ino, size, mtimeMs, ctimeMs } = statSync(path);
-    return `${ino} ${size} ${mtimeMs} ${ctimeMs}`;
-  } catch {
-    return 'unreadable';
-  }
+export function problemsOf(error: unknown): Problem[] {
+  return error instanceof SetupError ? [...error.problems] : [{ message: messageOf(error) }];
 }
 
-function refusalOf(error: unknown): Problem[] {
-  const problems = error instanceof SetupError ? error.problems : [{ message: messageOf(error) }];
-  return problems.map((problem) => ({
+export function refusalOf(error: unknown): Problem[] {
+  return problemsOf(error).map((problem) => ({
     ...problem,
     message: `${problem.message} The old version goes on serving.`,
   }));

@@ -1,9 +1,11 @@
 // The config's APIs. They are one source, because `mode` and search are decided over all their operations.
 
+import { isDeepStrictEqual } from 'node:util';
 import type { Api } from '../api-tools/api.js';
 import { derivedTools, isOperationTool } from '../api-tools/derived-tool.js';
 import { type ApiTools, joinTools } from '../api-tools/loading/api-tools.js';
-import { ApiConnection, type ApiEnvironment } from '../api-tools/loading/connection.js';
+import type { ApiConnection, ApiEnvironment } from '../api-tools/loading/connection.js';
+import { regressions } from '../api-tools/loading/regressions.js';
 import {
   type Candidate,
   firstVersion,
@@ -11,7 +13,7 @@ import {
   type StartOptions,
 } from '../api-tools/loading/versions.js';
 import { takenByReadOnly } from '../api-tools/selection/served-operations.js';
-import { allOrProblems, type KeyPath, type Warn } from '../base/errors.js';
+import { allOrProblems, type KeyPath, SetupError, type Warn } from '../base/errors.js';
 import { once } from '../base/once.js';
 import type { Scripts } from '../code-mode/scripts.js';
 import { apiEntriesOf } from '../config/api-entries.js';
@@ -22,6 +24,7 @@ import { type RunnableTool, textResult } from '../registry/primitives.js';
 import type { Registry } from '../registry/registry.js';
 import type { LoadCause, Source, Update } from '../registry/source.js';
 import { declareTool, READS } from '../search-mode/search-tools.js';
+import { releaseConnection, takeConnection } from './kept-connections.js';
 import { toolsForMode } from './mode.js';
 
 const LOGIN_POLL_MS = 250;
@@ -45,7 +48,15 @@ export class ServedApis implements Source {
   readonly #requestedFiles = new Map<ApiConnection, string[]>();
   #loginPoll: NodeJS.Timeout | undefined;
 
-  constructor(private readonly dependencies: ServedApisDependencies) {}
+  /** The APIs of the config before a reload. Dropped after the first load, so that no chain of them builds up. */
+  #previous: ServedApis | undefined;
+
+  constructor(
+    private readonly dependencies: ServedApisDependencies,
+    previous?: ServedApis,
+  ) {
+    this.#previous = previous;
+  }
 
   get apis(): Api[] {
     return [...this.#versions.values()].map(({ api }) => api);
@@ -76,10 +87,17 @@ export class ServedApis implements Source {
 
   async load(cause: LoadCause, warn: Warn): Promise<Update> {
     const { config, environment, registry, scripts } = this.dependencies;
+    const earlier = this.#previous ? this.#previous.#versions : new Map<ApiConnection, ApiTools>();
+    this.#previous = undefined;
     const found = await allOrProblems(
       apiEntriesOf(config).map(async (entry, index) => {
-        this.#connections[index] ??= new ApiConnection(entry, environment);
-        return this.#candidateOf(this.#connections[index], cause, warn);
+        this.#connections[index] ??= takeConnection(entry, environment, [...earlier.keys()]);
+        const candidate = await this.#candidateOf(this.#connections[index], cause, warn);
+        // Under the same settings, a document may lose no more in a reload of the config than in its own.
+        const [, before] = [...earlier].find(([one]) => isDeepStrictEqual(one.entry, entry)) ?? [];
+        const problems = before && candidate ? regressions(before, candidate.version) : [];
+        if (problems.length > 0) throw new SetupError(problems);
+        return candidate;
       }),
     );
     const candidates = found.filter((candidate) => candidate !== undefined);
@@ -101,7 +119,7 @@ export class ServedApis implements Source {
     const logIn = candidates.length < found.length ? [this.#logInTool()] : [];
     const commit = () => {
       this.#versions = new Map(candidates.map(({ connection, version }) => [connection, version]));
-      for (const [connection, version] of this.#versions) connection.serving = version;
+      this.claimConnections();
       for (const tool of operations) tool.listed = served.listsAll || !!tool.settings?.pinned;
       if (logIn.length === 0) clearInterval(this.#loginPoll);
       keepCopies();
@@ -113,6 +131,11 @@ export class ServedApis implements Source {
       writes().some((one) => one.name === name) ||
       entries.some((one) => isOperationTool(one) && one.name === name);
     return { primitives: { tools: [...logIn, ...served.tools, ...derived], withholds }, commit };
+  }
+
+  /** Tells each connection which document serves, since a reload shares connections between two configs. */
+  claimConnections(): void {
+    for (const [connection, version] of this.#versions) connection.serving = version;
   }
 
   /** Notices a login for a locked document, whichever process has made it. */
@@ -133,7 +156,7 @@ export class ServedApis implements Source {
 
   async close(): Promise<void> {
     clearInterval(this.#loginPoll);
-    await Promise.allSettled(this.#connections.map((connection) => connection.close()));
+    await Promise.allSettled(this.#connections.map(releaseConnection));
   }
 
   /** The APIs with no version yet, because their document needed a login. */

@@ -21,7 +21,9 @@ import type {
   ToolHandler,
   User,
 } from '../handlers/types.js';
-import { Assembly, type LaunchOptions } from './assembly.js';
+import { Assembly } from './assembly.js';
+import type { LaunchOptions } from './launch-options.js';
+import type { Registrations } from './program-registrations.js';
 
 /** What `start` needs of a transport. Those of both SDK majors have it. */
 export interface ServerTransport {
@@ -89,6 +91,11 @@ export class OpenAPIServer implements Registrar {
     return server;
   }
 
+  /** @internal */
+  get registrations(): Registrations {
+    return this.assembly.registrations;
+  }
+
   /** The MCP endpoint, once the server listens over HTTP. */
   get url(): string | undefined {
     return this.assembly.url;
@@ -101,25 +108,25 @@ export class OpenAPIServer implements Registrar {
   ): void {
     const where = { key: [], place: `registerTool('${name}')` };
     const tool = checked<ToolConfig>('tool', { ...definition, name, handler }, where);
-    this.assembly.custom.add({ tools: [tool] }, () => where);
+    this.registrations.add({ tools: [tool] }, () => where);
   }
 
   /** `uri` is a URI or an RFC 6570 template. */
   registerResource(uri: string, definition: ResourceDefinition, handler: ResourceHandler): void {
     const where = { key: [], place: `registerResource('${uri}')` };
     const resource = checked<ResourceConfig>('resource', { ...definition, uri, handler }, where);
-    this.assembly.custom.add({ resources: [resource] }, () => where);
+    this.registrations.add({ resources: [resource] }, () => where);
   }
 
   registerPrompt(name: string, definition: PromptDefinition, handler: PromptHandler): void {
     const where = { key: [], place: `registerPrompt('${name}')` };
     const prompt = checked<PromptConfig>('prompt', { ...definition, name, handler }, where);
-    this.assembly.custom.add({ prompts: [prompt] }, () => where);
+    this.registrations.add({ prompts: [prompt] }, () => where);
   }
 
   /** Runs the package's `setup` and registers all that it has, or nothing. */
   registerHandler(handlerPackage: HandlerPackage): Promise<void> {
-    return this.assembly.custom.addPackage(handlerPackage, {
+    return this.registrations.addPackage(handlerPackage, {
       key: [],
       place: 'registerHandler()',
     });

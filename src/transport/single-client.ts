@@ -46,7 +46,7 @@ export async function serveTransport(
   }
   return {
     async close(graceMs) {
-      await service.pipeline.running.drain(graceMs);
+      await service.drain(graceMs);
       await handle.close();
     },
   };

@@ -1,13 +1,8 @@
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { NOTES, sentTo } from '../support/api.js';
-import { folderWith } from '../support/folder.js';
 import {
   ACCEPT,
-  connectTo,
   NO_ARGUMENTS,
-  newServer,
   serve,
   serveApi,
   serveFile,
@@ -87,17 +82,4 @@ test('scripts that fill the pool can still call a saved script', async () => {
   const code = 'await sleep(50); return api.work()';
   const results = await Promise.all([1, 2, 3, 4].map(() => call('write_script', { code })));
   expect(results.map(({ text }) => text)).toEqual(['1', '1', '1', '1']);
-});
-
-test('a reload takes up a script file, unless it is broken', async () => {
-  const scriptFile = join(folderWith({ 'work.js': 'return 1' }), 'work.js');
-  const { call, server } = await connectTo(
-    newServer({ extraTools: working(undefined, { scriptFile }) }),
-  );
-  expect(server.assembly.custom.files).toEqual([scriptFile]);
-  for (const code of ['return 2', 'return (']) {
-    writeFileSync(scriptFile, code);
-    await server.assembly.reload();
-    expect((await call('work')).json).toBe(2);
-  }
 });

@@ -193,7 +193,7 @@ test('only the doors by which secrets could leave redact', () => {
     'connector/routes.ts',
     'pipeline/hide-secrets.ts',
     'results/download-file.ts',
-    'server/assembly.ts',
+    'server/version.ts',
     'upstream/exchanges.ts',
   ]);
 });

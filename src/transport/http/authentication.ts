@@ -2,6 +2,7 @@ import type { Caller } from '../../access/caller.js';
 import { appCaller } from '../../access/caller.js';
 import { CallerSignInError } from '../../access/caller-sign-in-error.js';
 import { createSignIn, type SignIn, withRequiredRole } from '../../access/sign-in.js';
+import { Pending } from '../../base/pending.js';
 import { Secrets } from '../../base/secrets/secrets.js';
 import type { Settings } from '../../config/config.generated.js';
 import { ProviderHttp } from '../../oauth/context.js';
@@ -17,16 +18,17 @@ const PROVIDER_TIMEOUT_MS = 5000;
 /** Sign-in over HTTP, and the RFC 9728 metadata that leads a client to the provider. */
 export class Authentication {
   readonly #http = new ProviderHttp(new HttpClient(new Secrets()), PROVIDER_TIMEOUT_MS);
+  readonly #running = new Pending();
   readonly #signIn: SignIn;
   readonly #issuers: string[];
   readonly #scopes: string[];
 
   constructor(
-    private readonly access: Settings['access'],
+    readonly access: Settings['access'],
     private readonly endpoint: { path: string; publicUrl?: string; trustProxy?: boolean | number },
-    own?: AuthorizationServer,
+    private own?: AuthorizationServer,
   ) {
-    this.#signIn = createSignIn(access, this.#http, own?.callerFor);
+    this.#signIn = createSignIn(access, this.#http, (token) => this.own?.callerFor(token));
     const providers = [access?.jwt ?? []].flat();
     this.#issuers = [...new Set([own ?? [], providers].flat().map(({ issuer }) => issuer))];
     this.#scopes = [...new Set(providers.flatMap(({ scopes = [] }) => scopes))];
@@ -37,7 +39,9 @@ export class Authentication {
       const user = await info.findUser?.();
       if (user) return withRequiredRole(appCaller(user), this.access);
       const address = addressOf(request, info, this.endpoint.trustProxy);
-      return await this.#signIn(request.headers.get('authorization') ?? undefined, address);
+      return await this.#running.add(
+        this.#signIn(request.headers.get('authorization') ?? undefined, address),
+      );
     } catch (error) {
       if (!(error instanceof CallerSignInError)) throw error;
       const { reason, message, cause } = error;
@@ -70,8 +74,14 @@ export class Authentication {
     };
   }
 
-  close(): Promise<void> {
-    return this.#http.close();
+  /** Takes the authorization server that a reload has made from the same settings. */
+  trust(own: AuthorizationServer | undefined): void {
+    this.own = own;
+  }
+
+  async close(): Promise<void> {
+    await this.#running.settled();
+    await this.#http.close();
   }
 
   /** By RFC 6750, which wants no `error` for a request that has no token. */

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Caller } from '../../access/caller.js';
 import { asObject } from '../../base/json/json.js';
 import { LISTEN } from '../notices.js';
@@ -7,6 +8,7 @@ import { Backlog } from './backlog.js';
 import { readJsonBody } from './body.js';
 import { asRefusal, Refusal } from './refusal.js';
 import type { Admitted, ConnInfo, HttpOptions, Route } from './route.js';
+import { whenClosed } from './route.js';
 import { Sessions } from './sessions.js';
 import type { Shutdown } from './shutdown.js';
 import { serveSse } from './sse.js';
@@ -22,7 +24,9 @@ type Serve = (admitted: Admitted) => Promise<Response>;
 export class McpRoute {
   readonly turns = new Turns();
   readonly #backlog = new Backlog();
-  readonly #authentication: Authentication;
+  #authentication: Authentication;
+  /** The requests that stay open for notices, which a change of `access` must reach too. */
+  readonly #streams = new Set<{ request: Request; info: ConnInfo; caller: Caller }>();
   readonly #sessions: Sessions;
   readonly #streamable: Streamable;
 
@@ -31,8 +35,13 @@ export class McpRoute {
     private readonly options: HttpOptions,
     private readonly shutdown: Shutdown,
   ) {
-    const { transport, access, limits } = options;
-    this.#authentication = new Authentication(access, transport, service.authorizationServer);
+    const { transport, limits } = options;
+    this.#authentication = new Authentication(
+      service.access,
+      transport,
+      service.authorizationServer,
+    );
+    service.onReload(() => this.#takeAccess(service));
     this.#sessions = new Sessions(service, limits);
     const sessions = transport.stateless ? undefined : this.#sessions;
     this.#streamable = new Streamable(service, sessions, limits);
@@ -57,6 +66,21 @@ export class McpRoute {
     await Promise.all(parts.map((part) => part.close()));
   }
 
+  /** Signs each open stream in again, and hangs up on a caller who is refused or has other roles now. */
+  #takeAccess({ access, authorizationServer }: Service): void {
+    const old = this.#authentication;
+    // Unchanged rules keep their providers' keys, and their counts of failed sign-ins.
+    if (isDeepStrictEqual(access, old.access)) return old.trust(authorizationServer);
+    this.#authentication = new Authentication(access, this.options.transport, authorizationServer);
+    void old.close();
+    for (const { request, info, caller } of this.#streams) {
+      const isSame = ({ identity, roles }: Caller) =>
+        identity === caller.identity && isDeepStrictEqual(roles, caller.roles);
+      const admitted = this.#authentication.admit(request, info).then(isSame, () => false);
+      void admitted.then((stays) => stays || info.outlet.destroy());
+    }
+  }
+
   async #admit(request: Request, info: ConnInfo, caller: Caller): Promise<Admitted> {
     const { outlet } = info;
     const body =
@@ -71,7 +95,12 @@ export class McpRoute {
       const details = { headers: { 'retry-after': '1' }, id };
       throw new Refusal(503, 'unavailable', 'The server is shutting down. Try again.', details);
     }
-    if (request.method === 'GET' || method === LISTEN) this.shutdown.release(outlet);
+    if (request.method === 'GET' || method === LISTEN) {
+      this.shutdown.release(outlet);
+      const stream = { request, info, caller };
+      this.#streams.add(stream);
+      whenClosed(outlet, () => this.#streams.delete(stream));
+    }
     this.#backlog.watch(caller, outlet);
     await this.turns.wait(caller.identity);
     return { request, outlet, caller, body };

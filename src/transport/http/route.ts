@@ -4,7 +4,6 @@ import type { DEFAULTS, Limits } from '../../config/defaults.js';
 
 export interface HttpOptions {
   transport: typeof DEFAULTS.transport & Settings['transport'];
-  access: Settings['access'];
   limits: Limits;
 }
 

@@ -22,7 +22,10 @@ export class Router {
   ) {
     this.#guard = createGuard(options.transport);
     this.mcp = new McpRoute(service, options, this.#shutdown);
-    this.#routes = [service.authorizationServer?.serve ?? [], this.mcp.serve].flat();
+    this.#routes = [
+      async (...given) => service.authorizationServer?.serve(...given),
+      this.mcp.serve,
+    ];
   }
 
   readonly answer: Answer = async (request, info) => {
@@ -47,7 +50,7 @@ export class Router {
   async close(graceMs: number): Promise<void> {
     const end = Date.now() + graceMs;
     await this.#shutdown.begin(graceMs);
-    await this.service.pipeline.running.drain(end - Date.now());
+    await this.service.drain(end - Date.now());
     await this.mcp.close();
   }
 
@@ -62,7 +65,7 @@ export class Router {
 
   async #route(request: Request, info: ConnInfo): Promise<Response> {
     if (request.method === 'OPTIONS') return new Response(null, { status: 204 });
-    if (!this.options.access && !(await info.findUser?.())) refuseBeyondLoopback(info);
+    if (!this.service.access && !(await info.findUser?.())) refuseBeyondLoopback(info);
     for (const route of this.#routes) {
       const response = await route(request, info);
       if (response) return response;
