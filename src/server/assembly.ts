@@ -265,5 +265,5 @@ export class Assembly {
 
 function logLineOf({ request, response, error, durationMs, traceId }: Exchange) {
   const { method, url } = request;
-  return { method, url, status: response?.status, error, ms: durationMs, traceId };
+  return { method, url, status: response?.status, error, durationMs, traceId };
 }

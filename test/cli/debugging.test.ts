@@ -32,7 +32,7 @@ test('the debug log has a line for each exchange, with no body', async () => {
   const { url, flags } = await shop();
   const { stderr } = await run(['call', 'work', '--log-level', 'debug', ...flags]);
   expect(logLines(stderr).filter(({ msg }) => msg === 'exchange')).toMatchObject([
-    { level: 'debug', method: 'GET', url, status: 200, ms: expect.any(Number) },
+    { level: 'debug', method: 'GET', url, status: 200, durationMs: expect.any(Number) },
   ]);
   expect(stderr).not.toContain('Dune');
 });

@@ -70,7 +70,10 @@ export class McpRoute {
   #takeAccess({ access, authorizationServer }: Service): void {
     const old = this.#authentication;
     // Unchanged rules keep their providers' keys, and their counts of failed sign-ins.
-    if (isDeepStrictEqual(access, old.access)) return old.trust(authorizationServer);
+    if (isDeepStrictEqual(access, old.access)) {
+      old.trust(authorizationServer);
+      return;
+    }
     this.#authentication = new Authentication(access, this.options.transport, authorizationServer);
     void old.close();
     for (const { request, info, caller } of this.#streams) {
