@@ -12,6 +12,7 @@ import { NO_ARGUMENTS, working } from '../support/in-process.js';
 
 const PATIENT = { timeout: 10_000 };
 const SPEC = documentOf({ '/a': { get: { operationId: 'getA' } } });
+const answer = (code) => `({ content: [{ type: 'text', text: JSON.stringify(${code}) }] })`;
 const scripted = (script, more = {}) => ({ extraTools: working(undefined, { script }), ...more });
 
 function project(config, files = {}) {
@@ -62,7 +63,7 @@ test.each([
     { extraTools: working(`./${handler}`) },
     {
       'package.json': { type: 'module' },
-      [handler]: `import n from './${name}'; export default () => String(n);`,
+      [handler]: `import n from './${name}'; export default () => ${answer('Number(n)')};`,
       [name]: text,
     },
   );
@@ -91,7 +92,7 @@ test.each([
 ])(
   'a broken %s leaves the old code serving until it is mended: %j',
   async (name, text, told, mended) => {
-    const giving = (number) => `export default () => '${number}';`;
+    const giving = (number) => `export default () => ${answer(number)};`;
     const { flags, save } = project({ extraTools: working('./h.ts') }, { 'h.ts': giving(1) });
     const { call, log, heard } = await launch(WAYS[0], [...flags, '--watch']);
     save(name, text);
@@ -104,7 +105,7 @@ test.each([
 
 test('.env is read again, never over the real environment, and not for a refused version', async () => {
   const config = { extraTools: working('./h.mjs') };
-  const handler = "export default () => JSON.stringify([...'ABC'].map((n) => process.env[n]));";
+  const handler = `export default () => ${answer("[...'ABC'].map((n) => process.env[n])")};`;
   const files = { 'h.mjs': handler, '.env': 'A=1\nB=1\nC=1' };
   const { reload, connect } = await signalled(config, files, { env: { B: 'real' } });
   const { call } = await connect();
@@ -121,7 +122,7 @@ test('a running call ends on the old code, whose package is closed only then', a
     name: 'p',
     tools: [{ name: 'work', ...${JSON.stringify(NO_ARGUMENTS)} }],
     setup: ({ server }) => server.registerPrompt('${age}', { description: 'A.' }, () => 'a'),
-    handler: async ({ waits }, { api }) => JSON.stringify([waits && await api.getA(), '${age}']),
+    handler: async ({ waits }, { api }) => ${answer(`[waits && await api.getA(), '${age}']`)},
     close: () => console.error('closed ${age}'),
   };`;
   const config = { openapi: { spec: 'spec.json', baseUrl: api.url }, handlers: ['./p.mjs'] };
