@@ -84,6 +84,17 @@ test('a person who is taken off allow can neither call nor refresh', async () =>
   expect((await host.refresh(bo)).error).toBe('invalid_grant');
 });
 
+test('logins outlive a reload, which takes up a changed allow', async () => {
+  const site = await startSite(['key']);
+  const host = await hostOf(site);
+  const [ana, bo] = [await host.signIn('ana'), await host.signIn('bo')];
+  await site.reload(site.config.access);
+  expect((await site.call(bo, 'loans')).json.person).toBe('bo');
+  await site.reload({ login: { ...site.config.access.login, allow: [PROFILES.ana.email] } });
+  expect((await site.call(ana, 'loans')).json.person).toBe('ana');
+  expect(await site.statusOf(bo.access_token)).toBe(403);
+});
+
 describe('people are callers like any other', () => {
   async function withTwo(change) {
     const site = await startSite(['key'], change);

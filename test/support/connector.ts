@@ -99,6 +99,17 @@ export async function startSite(takes, change = undefined, { strips = '', replic
         .map((name) => join(folder, String(name)));
     },
     stop: () => Promise.all(servers.map((server) => server.close())),
+    async reload(access) {
+      const edited = {
+        config: { ...config, access },
+        directory: home,
+        secrets: [],
+        locate: (one) => one,
+      };
+      vi.stubEnv('OPENAPI_MCP_HOME', home);
+      await Promise.all(servers.map((server) => server.assembly.reload(edited)));
+      vi.unstubAllEnvs();
+    },
     /** With the config as it is now. */
     async restart() {
       await site.stop();

@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { X509Certificate } from 'node:crypto';
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { rootCertificates } from 'node:tls';
@@ -47,6 +47,18 @@ test('a private CA is trusted only when it is configured, and the client certifi
   );
   expect((await callWith({ ca: paths.cert })).isError).toBe(true);
   expect((await callWith({ ca: paths.cert, ...paths })).text).toBe('tester');
+});
+
+test('a reload takes up a changed certificate file', async () => {
+  const { url: baseUrl } = await startApi(undefined, pem);
+  const directory = folderWith({ 'ca.pem': rootCertificates[0] });
+  const tls = { ca: join(directory, 'ca.pem') };
+  const { call, server } = await serveApi(NOTES, { baseUrl, tls, retries: 0 });
+  expect((await call('listNotes')).text).toMatch(/TLS with .* failed/);
+  writeFileSync(tls.ca, pem.cert);
+  const { config } = server.assembly.version;
+  await server.assembly.reload({ config, directory, secrets: [], locate: (one) => one });
+  expect((await call('listNotes')).json).toEqual({ ok: true });
 });
 
 test('a fingerprint trusts one certificate, and insecure any', async () => {
