@@ -121,6 +121,19 @@ const builds = await Promise.all([
     entryPoints: { index: 'src/index.ts', bookshop: 'examples/bookshop/serve.ts' },
     plugins: [...shared.plugins, carryFiles(carried)],
   }),
+  // The page of `dev`, which only a browser loads.
+  build({
+    ...shared,
+    platform: 'browser',
+    target: 'es2023',
+    format: 'esm',
+    entryPoints: [
+      { in: 'src/inspector/page/main.tsx', out: 'page' },
+      { in: 'src/inspector/page/style.css', out: 'page' },
+    ],
+    // A CSS escape is not a script's, so the styles must be ASCII before `asAscii`.
+    charset: 'ascii',
+  }),
   build({ ...shared, format: 'esm', entryPoints: { launch: 'src/cli/launch.ts' } }),
   build({
     ...asFunction,

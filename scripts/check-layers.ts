@@ -5,6 +5,7 @@ import { dirname, join, relative, sep } from 'node:path';
 /** A folder imports only from the rows below its own. `.` stands for the files of src/ itself. */
 const LAYERS = [
   ['cli'],
+  ['inspector'],
   ['.'],
   ['server'],
   ['connector'],
@@ -49,7 +50,7 @@ function mayImport(file: string, specifier: string): boolean {
 }
 
 for (const file of readdirSync('src', { recursive: true, encoding: 'utf8' })) {
-  if (!file.endsWith('.ts')) continue;
+  if (!/\.tsx?$/.test(file)) continue;
   const source = readFileSync(join('src', file), 'utf8');
   for (const [, specifier = ''] of source.matchAll(/(?:\bfrom |\bimport[ (])'([^']+)'/g)) {
     if (mayImport(file, specifier)) continue;

@@ -11,6 +11,7 @@ import { Questions } from '../pipeline/step-context.js';
 import { toolCall } from '../pipeline/tool-call.js';
 import type { RequestContext } from '../registry/call.js';
 import { type CallToolResult, errorResult } from '../registry/primitives.js';
+import { blockText } from '../results/block-text.js';
 import type { Exchange, ShownMessage } from '../upstream/exchanges.js';
 import { parseArguments, withPairs } from './call-arguments.js';
 import type { Flags } from './flags.js';
@@ -42,7 +43,7 @@ export function call(
     const result = await converse(service.pipeline, name, args, context).catch((error: unknown) => {
       throw error instanceof CallError ? new SetupError({ message: error.message }) : error;
     });
-    (result.isError ? printError : print)(result.content.map(textOf).join('\n'));
+    (result.isError ? printError : print)(result.content.map(blockText).join('\n'));
     if (result.content.some(isBinary))
       printError(`To save an API's binary answer, set downloadDir: ./downloads in its config.`);
     return result.isError ? EXIT.failed : EXIT.fine;
@@ -101,14 +102,4 @@ async function confirm(question: string): Promise<boolean> {
 
 function isBinary(block: ContentBlock): boolean {
   return 'data' in block || (block.type === 'resource' && 'blob' in block.resource);
-}
-
-function textOf(block: ContentBlock): string {
-  const binary = (type: string | undefined, base64: string) =>
-    `(${formatBytes(Buffer.byteLength(base64, 'base64'))} of ${type})`;
-  if (block.type === 'text') return block.text;
-  if (block.type === 'resource_link') return block.uri;
-  if (block.type !== 'resource') return binary(block.mimeType, block.data);
-  const { resource } = block;
-  return 'text' in resource ? resource.text : binary(resource.mimeType, resource.blob);
 }

@@ -1,5 +1,6 @@
 import type { Caller } from '../access/caller.js';
 import { SetupError } from '../base/errors.js';
+import { tokensOf } from '../base/tokens.js';
 import { didYouMean, formatBytes, plural, shorten } from '../base/wording.js';
 import type { Tool } from '../registry/primitives.js';
 import type { Registry } from '../registry/registry.js';
@@ -8,8 +9,6 @@ import { withServer } from './open-server.js';
 import { type Column, tableLines } from './table.js';
 import { EXIT, paint, print } from './terminal.js';
 
-// Near what current tokenizers give for the JSON of a tool list.
-const BYTES_PER_TOKEN = 4;
 const LONGEST_DESCRIPTION = 60;
 
 const DESCRIPTION: Column = { title: 'DESCRIPTION', shrinks: { rank: 1, least: 0 } };
@@ -37,7 +36,6 @@ export function list(flags: Flags & { json?: boolean }, name?: string): Promise<
 }
 
 const bytesOf = (value: unknown) => Buffer.byteLength(JSON.stringify(value));
-const tokensOf = (bytes: number) => Math.ceil(bytes / BYTES_PER_TOKEN);
 
 function entryOf(tool: Tool, registry: Registry, caller: Caller) {
   const listing = registry.listingOf(tool, caller);

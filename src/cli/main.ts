@@ -72,6 +72,17 @@ function program(exitWith: (code: number) => void): Command {
     .action(async (flags) => exitWith(await serve(flags)));
 
   command(
+    'dev',
+    'Serve over HTTP, follow each edit, and open a page to see and try the tools.',
+    configOptions(),
+    'dev',
+    'dev --spec ./openapi.yaml --mock',
+  )
+    .option('--port <number>', 'the port of the page and of MCP', parsePort)
+    .option('--no-browser', 'only print the address')
+    .action(async (flags) => exitWith(await (await import('./dev.js')).dev(flags)));
+
+  command(
     'validate',
     'Load everything and compile every schema. Call nothing.',
     configOptions(),

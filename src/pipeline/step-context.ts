@@ -6,8 +6,8 @@ import type { JsonObject } from '../base/json/json.js';
 import type { Log } from '../base/log/log.js';
 import type { Secrets } from '../base/secrets/secrets.js';
 import type { Quota } from '../cluster/quota.js';
-import type { Call } from '../registry/call.js';
-import type { Tool } from '../registry/primitives.js';
+import type { Call, RequestContext } from '../registry/call.js';
+import type { CallToolResult, Tool } from '../registry/primitives.js';
 import type { Registry } from '../registry/registry.js';
 import type { Journal } from './journal.js';
 import type { RequestStates } from './request-states.js';
@@ -24,6 +24,7 @@ export interface PipelineDependencies {
   resultNote?: string;
   /** Absent where calls are not counted. */
   rate?: Quota;
+  onCall?(report: CallReport): void;
 }
 
 /** What a log line says that a request was about. It never holds an argument's value. */
@@ -58,6 +59,8 @@ export interface StepContext {
   journal: Journal;
   /** Set once it has been found. */
   target?: Target;
+  /** A tool's result before it is selected from and cut to fit. */
+  whole?: CallToolResult;
 }
 
 /** Runs the steps that follow. */
@@ -74,4 +77,22 @@ export class Questions {
     /** The writes that have gone out, in words, for when no answer can be had. */
     readonly writes: string | undefined,
   ) {}
+}
+
+/** A tool call of a client, as it starts. */
+export interface CallReport {
+  tool: string;
+  /** JSON, with no secret in it. */
+  args: string;
+  context: RequestContext;
+  /** Rejects where there is no such tool. */
+  ended: Promise<CallEnd>;
+}
+
+export interface CallEnd {
+  outcome: CallToolResult | Questions;
+  /** The tool that ran, which for `read_operation` is the operation's. */
+  tool?: Tool;
+  /** The result before it was selected from and cut to fit. */
+  whole?: CallToolResult;
 }

@@ -11,11 +11,13 @@ import { writeLogLine } from './audit.js';
 import { hideSecrets } from './hide-secrets.js';
 import { logInFromHost } from './host-login.js';
 import { tellProgress } from './progress.js';
+import { reportCall } from './report-call.js';
 import { keepJournal } from './rounds.js';
 import { type Next, Questions, type Step, type StepContext } from './step-context.js';
 import { trackWrite } from './writes.js';
 
 export const STEPS: readonly Step[] = [
+  reportCall,
   presentToolResult,
   hideSecrets,
   writeLogLine,
@@ -41,6 +43,7 @@ async function presentToolResult(step: StepContext, next: Next): Promise<object>
   const tool = step.target?.toolCall?.tool;
   if (!tool || outcome instanceof Questions) return outcome;
   const result = outcome as CallToolResult;
+  step.whole = result;
   const { resultNote } = step.dependencies;
   if (resultNote && step.call.depth === 0 && !step.call.context.isDryRun)
     step.call.notes.push(resultNote);
@@ -82,7 +85,8 @@ function approve({ target, call, dependencies }: StepContext, next: Next) {
   if (!target?.toolCall) return next();
   const { tool, args } = target.toolCall;
   if (call.isApproved || tool.delegates || tool.asksPerCall) return next();
-  if (!needsApproval(dependencies.confirm, tool.annotations)) return next();
+  const confirm = call.context.confirmsWrite?.(tool) ? 'writes' : dependencies.confirm;
+  if (!needsApproval(confirm, tool.annotations)) return next();
   const { elicitation } = call.context.capabilities;
   if (!elicitation || (elicitation.url && !elicitation.form)) {
     const message = `${tool.name} needs the user's approval, and this client cannot ask for it (it has no elicitation). Nothing was sent.`;

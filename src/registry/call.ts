@@ -39,6 +39,8 @@ export interface RequestContext {
   sendLog?(level: LoggingLevel, data: unknown): void;
   /** Stops before approval, and gives the request that would be sent. */
   isDryRun?: boolean;
+  /** Whether a write by this tool needs approval even where `confirm` asks for none. */
+  confirmsWrite?(tool: object): boolean;
 }
 
 /** What a tool, resource or prompt gets from the pipeline while it runs. */

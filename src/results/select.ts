@@ -58,7 +58,11 @@ export async function applySelections(whole: string, call: Call): Promise<Select
 }
 
 /** Applies an expression, in a worker where that could take long. */
-export async function pickFrom(text: string, expression: string, call: Call): Promise<Picked> {
+export async function pickFrom(
+  text: string,
+  expression: string,
+  call: Pick<Call, 'context' | 'signal'>,
+): Promise<Picked> {
   const [{ isCheap }, { pick }] = await Promise.all([loadSelector(), loadPick()]);
   return text.length <= LONGEST_INLINE_TEXT && isCheap(expression, text.length)
     ? pick(text, expression)

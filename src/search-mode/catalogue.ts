@@ -188,7 +188,7 @@ function lettersOf(name: string): string {
 }
 
 /** An operation with no tag goes under the first word of its path. */
-function tagsOf({ tags, path }: Operation): readonly string[] {
+export function tagsOf({ tags, path }: Operation): readonly string[] {
   if (tags.length > 0) return tags;
   const word = path
     .split('/')

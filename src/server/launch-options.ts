@@ -1,5 +1,6 @@
 import type { Problem, Warn } from '../base/errors.js';
 import type { ConfigOrigin } from '../config/load.js';
+import type { CallReport } from '../pipeline/step-context.js';
 import type { Exchange } from '../upstream/exchanges.js';
 import type { Interceptor } from '../upstream/wire.js';
 
@@ -19,4 +20,6 @@ export interface LaunchOptions extends ConfigOrigin {
   interceptors?: readonly Interceptor[];
   /** Is told of each HTTP exchange, with no secret in it. */
   onExchange?: (exchange: Exchange) => void;
+  /** Is told of each tool call of a client, as it starts. */
+  onCall?: (report: CallReport) => void;
 }

@@ -58,8 +58,12 @@ export class ServedApis implements Source {
     this.#previous = previous;
   }
 
+  get versions(): ApiTools[] {
+    return [...this.#versions.values()];
+  }
+
   get apis(): Api[] {
-    return [...this.#versions.values()].map(({ api }) => api);
+    return this.versions.map(({ api }) => api);
   }
 
   get files(): string[] {

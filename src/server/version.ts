@@ -160,6 +160,7 @@ export class Version {
       log,
       secrets,
       confirm: config.confirm ?? 'never',
+      onCall: this.lasting.launch.onCall,
       resultNote: config.mock ? MOCK_NOTE : undefined,
       resultChars: this.limits.resultChars,
       rate: uses > 0 ? cluster.quota({ name: 'calls', uses, seconds: 60 }) : undefined,

@@ -192,6 +192,7 @@ test('only the doors by which secrets could leave redact', () => {
     'cli/smoke/channel.ts',
     'connector/routes.ts',
     'pipeline/hide-secrets.ts',
+    'pipeline/report-call.ts',
     'results/download-file.ts',
     'server/version.ts',
     'upstream/exchanges.ts',

@@ -1,15 +1,13 @@
-// The sign-in of `access.login` in a real browser, begun by the official client's own OAuth flow.
-// With SCREENSHOTS set to a folder, each page is saved there.
-import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { join } from 'node:path';
 import {
   Client,
   StreamableHTTPClientTransport,
   UnauthorizedError,
 } from '@modelcontextprotocol/client';
-import { type Browser, chromium, type Page } from 'playwright-core';
+import type { Browser, Page } from 'playwright-core';
 import { beforeAll, expect, test } from 'vitest';
 import { sentTo, startApi } from '../support/api.js';
+import { launchChromium } from '../support/chromium.js';
 import { later } from '../support/cleanup.js';
 import { readable } from '../support/in-process.js';
 import { ANA, KEY_OF_ANA, startKeyConnector, startOAuthConnector } from './connectors.js';
@@ -22,21 +20,7 @@ const CARD_COLOURS = { light: 'rgb(255, 255, 255)', dark: 'rgb(27, 30, 37)' };
 
 let browser: Browser;
 beforeAll(async () => {
-  const executablePath = (process.env.PATH ?? '')
-    .split(delimiter)
-    .map((folder) => join(folder, 'chromium'))
-    .find(existsSync);
-  if (!executablePath) throw new Error('These tests need chromium on PATH.');
-  browser = await chromium.launch({
-    executablePath,
-    args: [
-      '--disable-background-networking',
-      '--disable-component-update',
-      '--disable-quic',
-      '--no-proxy-server',
-      '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1',
-    ],
-  });
+  browser = await launchChromium();
   later(() => browser.close());
 });
 

@@ -1,4 +1,4 @@
-import { ExactNumber, stringifyExact, Unquoted } from './exact-json.js';
+import { ExactNumber, isRounded, replaceNumbers, stringifyExact, Unquoted } from './exact-json.js';
 
 export type JsonObject = Record<string, unknown>;
 
@@ -73,4 +73,10 @@ export function tryParse(text: string, parse: (text: string) => unknown = JSON.p
 export function textOf(value: unknown): string {
   if (value === null) return '';
   return isObject(value) || Array.isArray(value) ? stringifyExact(value) : String(value);
+}
+
+/** A number that a double would round becomes text, as it does in a test's own arguments. */
+export function parseKeepingDigits(json: string): unknown {
+  if (tryParse(json) === undefined) return undefined;
+  return JSON.parse(replaceNumbers(json, (digits) => (isRounded(digits) ? `"${digits}"` : digits)));
 }

@@ -2,11 +2,10 @@
 
 import { decodePercent } from '../../base/decode.js';
 import type { JsonObject } from '../../base/json/json.js';
-import { isObject, textOf } from '../../base/json/json.js';
+import { isObject, parseKeepingDigits, textOf } from '../../base/json/json.js';
 import { oneLine, shorten } from '../../base/wording.js';
 import type { TestConfig } from '../../config/config.generated.js';
 import type { Exchange, ShownMessage } from '../../upstream/exchanges.js';
-import { parseKeepingDigits } from './saved-values.js';
 
 type Wanted = NonNullable<NonNullable<TestConfig['expect']>['request']>;
 

@@ -7,7 +7,7 @@ import { SCRIPT_TOOLS, SEARCH_TOOLS } from '../../api-tools/selection/tool-names
 import { messageOf } from '../../base/errors.js';
 import { Gate } from '../../base/gate.js';
 import type { JsonObject } from '../../base/json/json.js';
-import { asArray, isEmpty, tryParse } from '../../base/json/json.js';
+import { asArray, isEmpty, parseKeepingDigits, tryParse } from '../../base/json/json.js';
 import { traceOf } from '../../base/log/trace.js';
 import { isStreamType } from '../../base/media-type.js';
 import { REDACTED } from '../../base/secrets/secrets.js';
@@ -25,7 +25,6 @@ import { actsByName, onlyRedirects } from '../setup/first-test.js';
 import { textsOf } from './config-test.js';
 import type { Found } from './found-ids.js';
 import { FoundIds } from './found-ids.js';
-import { parseKeepingDigits } from './saved-values.js';
 
 export interface ReadOutcome {
   name: string;

@@ -1,8 +1,7 @@
 // `save` and `{{name}}`: how a test passes a value to later ones.
 
 import type { Problem } from '../../base/errors.js';
-import { isRounded, replaceNumbers } from '../../base/json/exact-json.js';
-import { mapScalars, textOf, tryParse } from '../../base/json/json.js';
+import { mapScalars, textOf } from '../../base/json/json.js';
 import { didYouMean } from '../../base/wording.js';
 import type { TestConfig } from '../../config/config.generated.js';
 
@@ -51,10 +50,4 @@ export function filled(test: TestConfig, lookUp: (name: string) => unknown): Tes
     resource: resource && String(fill(resource, encodeURIComponent)),
     expect: { ...expect, contains, request: fill(expect.request) },
   };
-}
-
-/** A number that a double would round becomes text, as it does in a test's own arguments. */
-export function parseKeepingDigits(json: string): unknown {
-  if (tryParse(json) === undefined) return undefined;
-  return JSON.parse(replaceNumbers(json, (digits) => (isRounded(digits) ? `"${digits}"` : digits)));
 }

@@ -1,18 +1,12 @@
 import { messageOf } from '../../base/errors.js';
-import { tryParse } from '../../base/json/json.js';
+import { parseKeepingDigits, tryParse } from '../../base/json/json.js';
 import { oneLine, shorten } from '../../base/wording.js';
 import type { TestConfig } from '../../config/config.generated.js';
 import { compileSelector } from '../../results/jmespath.js';
 import { runTest, titleOf } from './config-test.js';
 import type { Connection } from './connect.js';
 import { unmetRequest } from './expected-request.js';
-import {
-  filled,
-  namesUsedBy,
-  parseKeepingDigits,
-  savesValues,
-  unsavedNames,
-} from './saved-values.js';
+import { filled, namesUsedBy, savesValues, unsavedNames } from './saved-values.js';
 
 /** Runs the config's tests on one connection, and keeps what they save. */
 export class Scenario {
