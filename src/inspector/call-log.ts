@@ -121,7 +121,8 @@ function keepEnd(call: LoggedCall, { outcome, tool, whole }: CallEnd): Partial<C
   const first = outcome.isError ? undefined : whole?.content[0];
   if (tool instanceof OperationTool && first?.type === 'text' && first.text === cut(first.text))
     call.answer = { text: first.text, select: tool.settings?.select };
-  return { outcome: outcome.isError ? 'error' : 'ok', tokens };
+  const operation = tool?.name === call.summary.tool ? undefined : tool?.name;
+  return { outcome: outcome.isError ? 'error' : 'ok', tokens, operation };
 }
 
 export function shownResult(blocks: string[]): ShownResult {

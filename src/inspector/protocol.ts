@@ -78,6 +78,8 @@ export interface CallSummary {
   /** Grows with each change of the call. */
   revision: number;
   tool: string;
+  /** The operation that a tool such as `read_operation` has passed the call to. */
+  operation?: string;
   from: 'page' | 'host';
   outcome: 'running' | 'asked' | 'ok' | 'error';
   startedAt: number;

@@ -105,7 +105,7 @@ test('a mock spares an operation the question, but not a tool that runs code', a
     inputSchema: { type: 'object' },
     handler: './own.mjs',
   };
-  const files = { 'own.mjs': 'export default () => "done";' };
+  const files = { 'own.mjs': 'export default () => ({ result: 1 });' };
   const dev = await startDev(
     configFlags({ openapi: { spec }, mock: true, extraTools: [tool] }, files),
   );
@@ -138,6 +138,12 @@ test("a _select is tried on the whole answer, after the config's own select", as
   expect((await ask('select', { id, expression: 'id' })).blocks).toEqual(['9007199254740993']);
   await expect(ask('select', { id, expression: '.id' })).rejects.toThrow('not valid JMESPath');
   expect(api.requests).toHaveLength(1);
+});
+
+test('a call through read_operation names its operation', async () => {
+  const { run, ask } = await open({ mode: 'search' });
+  const call = await ask('call', await run('read_operation', { name: 'list' }));
+  expect(call).toMatchObject({ tool: 'read_operation', operation: 'list', canSelect: true });
 });
 
 test('only the last 100 calls are kept', async () => {

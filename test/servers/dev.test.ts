@@ -257,3 +257,34 @@ test('markup in a description, an enum value and an answer shows as text', async
   expect(await page.locator('img, u').count()).toBe(0);
   expect(faults).toEqual([]);
 });
+
+test('a value stays in view when an edit renames its argument', async () => {
+  const { page, row, fill, sees, save, config } = await openShop();
+  await row('listBooks').click();
+  await fill(/^q/, 'dune');
+  save(`${config}  operations: { listBooks: { arguments: { q: { name: words } } } }\n`);
+  await sees('The schema does not name this.');
+  expect(await page.getByLabel(/^q/).inputValue()).toBe('dune');
+});
+
+test("a handler's question is answered in a form", async () => {
+  const handler = `export default async (_args, { ask }) => {
+    const requestedSchema = { type: 'object', properties: { colour: { type: 'string' } } };
+    return { result: await ask('colour', { message: 'Which one?', requestedSchema }) };
+  };`;
+  const tool = {
+    name: 'pick',
+    description: 'Asks.',
+    inputSchema: { type: 'object' },
+    annotations: { readOnlyHint: true },
+    handler: './pick.mjs',
+  };
+  const { row, press, fill, sees } = await openPage(JSON.stringify({ extraTools: [tool] }), {
+    'pick.mjs': handler,
+  });
+  await row('pick').click();
+  await press('Call');
+  await fill('colour', 'teal');
+  await press('Allow');
+  await sees('"teal"', 'Result');
+});

@@ -29,7 +29,7 @@ export function Calls({ status: { calls, mcpUrl } }: { status: Status }) {
           {(call) => (
             <div class="grow">
               <div class="line">
-                <b class="grow clip">{call.tool}</b>
+                <b class="grow clip">{call.operation ?? call.tool}</b>
                 <Outcome outcome={call.outcome} />
               </div>
               <div class="line soft">
@@ -46,6 +46,7 @@ export function Calls({ status: { calls, mcpUrl } }: { status: Status }) {
       <article>
         <div class="bar">
           <h2>{chosen.tool}</h2>
+          {chosen.operation && <code>{chosen.operation}</code>}
           <span class="soft">
             from {chosen.from === 'page' ? 'this page' : 'a host'} at {timeOf(chosen.startedAt)}
           </span>

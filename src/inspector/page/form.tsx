@@ -35,12 +35,13 @@ export function Fields(props: {
 }) {
   const { schema, root = schema, depth = 0, values } = props;
   const { properties = {}, required = [] } = schema;
-  const names = Object.keys(properties).sort(
+  // A value that the schema does not name, as after a rename, is still sent, and so must be seen.
+  const names = Object.keys({ ...properties, ...values }).sort(
     (a, b) => Number(required.includes(b)) - Number(required.includes(a)),
   );
   const fieldOf = (name: string) => {
-    const own = properties[name];
-    const field = { ...root.$defs?.[own?.$ref?.split('/').at(-1) ?? ''], ...own };
+    const own = properties[name] ?? { description: 'The schema does not name this.' };
+    const field = { ...root.$defs?.[own.$ref?.split('/').at(-1) ?? ''], ...own };
     const value = Object.hasOwn(values, name) ? values[name] : undefined;
     const isRequired = required.includes(name);
     const set = (next: unknown) => {

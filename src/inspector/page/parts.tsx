@@ -30,9 +30,13 @@ export function Code({ text, isRaw }: { text: string; isRaw?: boolean }) {
     if (indented.length > LONGEST_COLOURED) return indented;
     const kindOf = (token: string) =>
       token.endsWith(':') ? 'key' : token.startsWith('"') ? 'string' : 'literal';
-    return indented
-      .split(JSON_TOKEN)
-      .map((piece, index) => (index % 2 ? <span class={kindOf(piece)}>{piece}</span> : piece));
+    return indented.split('\n').map((line, place) => (
+      <span key={place} style={{ '--indent': `${line.search(/\S/) + 2}ch` }}>
+        {line
+          .split(JSON_TOKEN)
+          .map((piece, index) => (index % 2 ? <span class={kindOf(piece)}>{piece}</span> : piece))}
+      </span>
+    ));
   }, [text, isRaw]);
   return <pre>{content}</pre>;
 }
