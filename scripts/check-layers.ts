@@ -8,6 +8,7 @@ const LAYERS = [
   ['inspector'],
   ['.'],
   ['server'],
+  ['files'],
   ['connector'],
   ['transport'],
   ['handlers'],

@@ -2,6 +2,7 @@ import type { Warn } from '../base/errors.js';
 import type { JsonObject } from '../base/json/json.js';
 import type { OpenApiDocument } from '../openapi/document.js';
 import { subtypeFinder } from '../openapi/subtypes.js';
+import type { OfferedSources } from '../request/file-value.js';
 import { base64Shape, fileShape } from '../request/file-value.js';
 import { SchemaReader } from '../schema/reader.js';
 import type { Shape } from '../schema/shape.js';
@@ -18,7 +19,7 @@ export class ApiSchemas {
   /** The references that have been found to lead nowhere. */
   readonly broken = new Set<string>();
 
-  constructor(document: OpenApiDocument, offersPath: boolean, warn: Warn) {
+  constructor(document: OpenApiDocument, offered: OfferedSources, warn: Warn) {
     const { references, place, isBefore31 } = document;
 
     const resolve = (referrer: JsonObject) => {
@@ -30,13 +31,13 @@ export class ApiSchemas {
       }
       return target;
     };
-    this.file = fileShape(offersPath);
+    this.file = fileShape(offered);
     const dialect = {
       resolve,
       ignoresReferenceSiblings: isBefore31,
       subtypesOf: subtypeFinder(document),
     };
-    this.base64 = base64Shape(offersPath);
+    this.base64 = base64Shape(offered);
     this.parameters = new SchemaReader({ ...dialect, forRequests: true });
     this.bodies = new SchemaReader({ ...dialect, forRequests: true, base64: this.base64 });
     this.uploads = new SchemaReader({ ...dialect, forRequests: true, binary: this.file });

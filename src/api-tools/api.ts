@@ -20,7 +20,7 @@ import type { HttpClient } from '../upstream/http-client.js';
 import { anyOffline } from '../upstream/wire.js';
 import { ApiSchemas } from './api-schemas.js';
 import type { Csrf } from './call/csrf.js';
-import type { ApiConnection } from './loading/connection.js';
+import type { ApiConnection, CallerFiles } from './loading/connection.js';
 
 /** One version of an API's document, on its connection: all that its tools share. */
 export interface Api extends ApiEntry {
@@ -41,6 +41,7 @@ export interface Api extends ApiEntry {
   emptyVariables: readonly EmptyVariable[];
   uploadDir?: string;
   downloadDir?: string;
+  files?: CallerFiles;
   limits: {
     timeoutMs: number;
     retries: number;
@@ -86,11 +87,16 @@ export async function loadApi(
     operations[0] ? baseUrlOf(operations[0]) : baseUrl,
   );
   const uploadDir = config.uploadDir ? resolve(directory, config.uploadDir) : undefined;
+  const files = environment.files?.();
   const api: Api = {
     ...entry,
     document,
     operations,
-    schemas: new ApiSchemas(document, uploadDir !== undefined, warn),
+    schemas: new ApiSchemas(
+      document,
+      { path: uploadDir !== undefined, file: files !== undefined },
+      warn,
+    ),
     cache,
     credentials,
     http,
@@ -102,6 +108,7 @@ export async function loadApi(
       .filter(({ key }) => entry.key.every((step, index) => step === key[index]))
       .map(({ name, key }) => ({ name, key: key.slice(entry.key.length) })),
     uploadDir,
+    files,
     downloadDir: config.downloadDir && resolve(directory, config.downloadDir),
     limits: {
       ...connection.limits,

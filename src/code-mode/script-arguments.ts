@@ -53,7 +53,8 @@ function withFiles(args: JsonObject, tool: OperationTool | undefined, given: Giv
       );
     }
     const { mimeType, ...others } = asObject(value);
-    if (takesFile && isFileValue(others)) return { ...typed(mimeType), ...others };
+    if (takesFile && isFileValue(others, tool?.api.files !== undefined))
+      return { ...typed(mimeType), ...others };
     const isText = typeof value === 'string';
     const isTextBody =
       at.length === 1 &&

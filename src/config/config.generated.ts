@@ -195,7 +195,7 @@ export interface Settings {
      */
     responseBytes?: number;
     /**
-     * The largest answer that is saved in `downloadDir`, on stdio and the command line. The default is `responseBytes` where that is set, and else 2 GiB.
+     * The largest answer that is saved as a file, in `downloadDir` or under `files`. The default is `responseBytes` where that is set, and else 2 GiB.
      */
     downloadBytes?: number;
     /**
@@ -234,6 +234,23 @@ export interface Settings {
      * A session with no open request ends after this time.
      */
     sessionIdleMs?: number;
+  };
+  /**
+   * Over HTTP, files go down and up by short-lived links.
+   */
+  files?: {
+    /**
+     * The folder in which they are kept. Replicas share it.
+     */
+    dir?: string;
+    /**
+     * How long a link and its file last. Fractions count.
+     */
+    minutes?: number;
+    /**
+     * The most that is kept for one caller, and so the largest file. Past it, their oldest file goes.
+     */
+    bytesPerCaller?: number;
   };
   /**
    * What replicas share.

@@ -1,6 +1,6 @@
 import schema from '../../schemas/config.schema.json' with { type: 'json' };
 
-const { limits, transport, name, access } = schema.properties;
+const { limits, transport, name, access, files } = schema.properties;
 const { api } = schema.$defs;
 
 /** The defaults of the config, from the schema that documents them. */
@@ -25,6 +25,11 @@ export const DEFAULTS = {
     requestBytes: limits.properties.requestBytes.default,
     sessions: limits.properties.sessions.default,
     sessionIdleMs: limits.properties.sessionIdleMs.default,
+  },
+  files: {
+    dir: files.properties.dir.default,
+    minutes: files.properties.minutes.default,
+    bytesPerCaller: files.properties.bytesPerCaller.default,
   },
   loginDays: access.properties.login.properties.days.default,
   callsPerMinuteOverHttp: 1200,

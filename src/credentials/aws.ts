@@ -3,6 +3,7 @@ import aws4 from 'aws4';
 import { asObject } from '../base/json/json.js';
 import type { LoginConfig } from '../config/config.generated.js';
 import type { SecurityScheme } from '../openapi/security-schemes.js';
+import { DiskBody } from '../request/disk-body.js';
 import type { HttpRequest } from '../request/http-request.js';
 import { leavesItsPlace } from '../request/path-segments.js';
 import { type AwsKeys, commandKeys, refusesKeys } from './aws-command.js';
@@ -89,16 +90,22 @@ function signingWith(
     async (request, { secrets }) => {
       const { host } = new URL(request.origin);
       const { service, region } = scopeOf(request);
+      // aws4 takes the digest from the header where there is one, and then needs no body.
+      const body = request.body instanceof DiskBody ? undefined : request.body;
+      const digest =
+        request.body instanceof DiskBody
+          ? await request.body.sha256()
+          : service === 's3' && hash('sha256', body ?? '');
       const added = {
         'x-amz-date': new Date().toISOString().replace(/[:-]|\.\d+/g, ''),
         ...(sessionToken && { 'x-amz-security-token': sessionToken }),
-        ...(service === 's3' && { 'x-amz-content-sha256': hash('sha256', request.body ?? '') }),
+        ...(digest && { 'x-amz-content-sha256': digest }),
       };
       // Proxies rewrite others.
       const signed = Object.entries(request.headers).filter(([name]) =>
         /^(x-amz-|content-(type|md5)$)/.test(name),
       );
-      const { method, target: path, body } = request;
+      const { method, target: path } = request;
       const headers = { ...Object.fromEntries(signed), ...added, host };
       const signer = new aws4.RequestSigner(
         { method, host, path, body, headers, service, region, doNotModifyHeaders: true },

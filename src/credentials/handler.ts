@@ -5,6 +5,7 @@ import { ModuleLoader } from '../config/import-module.js';
 import type { RequestSigner } from '../config/request-signer.js';
 import { ApiSignInError } from '../oauth/context.js';
 import type { SecurityScheme } from '../openapi/security-schemes.js';
+import { DiskBody } from '../request/disk-body.js';
 import { headerValue } from '../request/http-request.js';
 import { type Credential, type CredentialContext, settingError } from './credential.js';
 import { signingCredential } from './signing.js';
@@ -27,7 +28,7 @@ export function handlerCredential(
           method,
           url: origin + target,
           headers: { ...headers },
-          body,
+          body: body instanceof DiskBody ? await body.read('a signing handler') : body,
         });
         if (!isObject(returned ?? {})) throw new Error('It must return an object of headers.');
         const given =

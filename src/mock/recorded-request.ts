@@ -8,6 +8,7 @@ import { essenceOf } from '../base/media-type.js';
 import { isOrdinary } from '../base/secrets/secret-signs.js';
 import { REDACTED } from '../base/secrets/secrets.js';
 import { escapeRegExp } from '../base/wording.js';
+import { DiskBody } from '../request/disk-body.js';
 import type { HttpRequest } from '../request/http-request.js';
 import { encodeLiteral } from '../request/http-request.js';
 import { encodeStrictly } from '../request/styles.js';
@@ -55,7 +56,8 @@ export function recordedRequest(
   const type = request.headers['content-type'] ?? '';
   const boundary = /boundary=(.+)/.exec(type)?.[1];
   const fixed = (text: string) => (boundary ? text.replaceAll(boundary, 'boundary') : text);
-  let bytes: Buffer = Buffer.from(fixed(Buffer.from(request.body).toString('latin1')), 'latin1');
+  const sent = request.body instanceof DiskBody ? String(request.body) : request.body;
+  let bytes: Buffer = Buffer.from(fixed(Buffer.from(sent).toString('latin1')), 'latin1');
   const { text, encoding } = storedBody(bytes);
   if (isFormType(type)) bytes = Buffer.from(inForm(text));
   else if (rule.length > 0 && (!encoding || boundary))

@@ -80,7 +80,7 @@ export interface Presentation {
   selections?: readonly string[];
   /** Set where the result is a list that may have pages. */
   list?: ListReport;
-  /** Saves a text that has to be cut, and gives its path. */
+  /** Saves a text that has to be cut, and gives its path or its link. */
   saveWhole?(text: string): Promise<string>;
   /** Lowers `limits.resultChars` for this result. */
   resultChars?: number;

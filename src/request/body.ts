@@ -9,6 +9,7 @@ import type { Media, RequestBody } from '../openapi/operation.js';
 import type { References } from '../openapi/references.js';
 import { guessContentType, readFileValue } from './file-value.js';
 import { headersOfMap } from './header-maps.js';
+import type { HttpRequest } from './http-request.js';
 import { contentText } from './media.js';
 import { encodeMultipart, type MultipartOptions } from './multipart.js';
 import { type ReservedName, refuseReserved } from './reserved-names.js';
@@ -29,7 +30,7 @@ export interface BodyOptions extends MultipartOptions {
 
 interface Encoded {
   contentType?: string;
-  body?: string | Buffer;
+  body?: HttpRequest['body'];
 }
 
 export async function encodeBody({ declared, value, isFile }: GivenBody, options: BodyOptions) {
@@ -118,7 +119,7 @@ async function encodeAs(media: Media, given: unknown, options: BodyOptions): Pro
   if (media.kind !== 'binary') {
     return { contentType: media.mediaType, body: contentText(media, given) };
   }
-  const file = await readFileValue(given, 'body', options.uploadDir);
+  const file = await readFileValue(given, 'body', options.sources);
 
   const contentType = media.isRange
     ? guessContentType(file)

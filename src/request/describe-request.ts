@@ -11,7 +11,7 @@ export function describeRequest({ method, origin, target, headers, body }: HttpR
     lines.push(`${name}: ${isHidden ? REDACTED : Buffer.from(value, 'latin1')}`);
   }
   if (body === undefined) return lines.join('\n');
-  const isBinary = typeof body !== 'string' && !looksLikeText(body);
+  const isBinary = Buffer.isBuffer(body) && !looksLikeText(body);
   return [...lines, '', isBinary ? `(${formatBytes(body.length)} of binary data)` : body].join(
     '\n',
   );

@@ -1,5 +1,6 @@
 import { CallError } from '../base/errors.js';
 import { VERSION } from '../base/version.js';
+import type { DiskBody } from './disk-body.js';
 
 /** A request exactly as it goes on the wire. */
 export interface HttpRequest {
@@ -11,7 +12,7 @@ export interface HttpRequest {
   target: string;
   /** By lower-case name. */
   headers: Record<string, string>;
-  body?: string | Buffer;
+  body?: string | Buffer | DiskBody;
   /** A redirect has led to another origin than the first request's. */
   isForeign?: boolean;
   /** Gives the headers that sign it. It is asked again for each retry, and each redirect on its origin. */

@@ -4,18 +4,21 @@ import { stringifyExact } from '../base/json/exact-json.js';
 import { isObject, textOf } from '../base/json/json.js';
 import { essenceOf, isJsonType } from '../base/media-type.js';
 import type { FieldEncoding, Media } from '../openapi/operation.js';
+import type { DiskBody } from './disk-body.js';
+import { joinBody } from './disk-body.js';
+import type { FileSources } from './file-value.js';
 import { guessContentType, isFileValue, readFileValue } from './file-value.js';
 import { toPairs, verbatim } from './styles.js';
 
 export interface MultipartOptions {
-  uploadDir?: string;
+  sources: FileSources;
   /** Whether a field's schema lets it hold a file. */
   mayBeFile(field: string): boolean;
 }
 
 interface Part {
   name: string;
-  content: string | Buffer;
+  content: string | Buffer | DiskBody;
   filename?: string;
   contentType?: string;
 }
@@ -23,7 +26,7 @@ interface Part {
 export async function encodeMultipart(media: Media, value: unknown, options: MultipartOptions) {
   if (!isObject(value)) throw new CallError('invalid', 'body must be an object of form fields.');
   const boundary = `openapi-mcp-${randomUUID()}`;
-  const chunks: (string | Buffer)[] = [];
+  const chunks: Part['content'][] = [];
   for (const [name, field] of Object.entries(value)) {
     for (const part of await partsOf(name, field, media.encoding.get(name) ?? {}, options)) {
       chunks.push(`--${boundary}\r\n${headOf(part)}\r\n`, part.content, '\r\n');
@@ -32,9 +35,7 @@ export async function encodeMultipart(media: Media, value: unknown, options: Mul
   chunks.push(`--${boundary}--\r\n`);
   return {
     contentType: `${essenceOf(media.mediaType)}; boundary=${boundary}`,
-    body: Buffer.concat(
-      chunks.map((chunk) => (typeof chunk === 'string' ? Buffer.from(chunk) : chunk)),
-    ),
+    body: joinBody(chunks),
   };
 }
 
@@ -47,8 +48,11 @@ async function partsOf(
   const items = [value].flat();
   // A range or a list of types says what is allowed, not what this is.
   const declared = /[*,]/.test(encoding.contentType ?? '') ? undefined : encoding.contentType;
-  if (options.mayBeFile(name) && items.some(isFileValue)) {
-    return Promise.all(items.map((item) => filePart(name, item, declared, options.uploadDir)));
+  if (
+    options.mayBeFile(name) &&
+    items.some((item) => isFileValue(item, !!options.sources.findFile))
+  ) {
+    return Promise.all(items.map((item) => filePart(name, item, declared, options.sources)));
   }
   if (encoding.serialization) {
     const pairs = toPairs(name, value, encoding.serialization, verbatim);
@@ -70,10 +74,10 @@ async function partsOf(
 async function filePart(
   name: string,
   value: unknown,
-  declared?: string,
-  uploadDir?: string,
+  declared: string | undefined,
+  sources: FileSources,
 ): Promise<Part> {
-  const file = await readFileValue(value, `body.${name}`, uploadDir);
+  const file = await readFileValue(value, `body.${name}`, sources);
   const contentType = guessContentType({ ...file, contentType: file.contentType ?? declared });
   // Many servers take a part for a file only if it has a file name.
   return { name, content: file.bytes, filename: file.filename ?? name, contentType };

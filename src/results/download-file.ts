@@ -1,102 +1,117 @@
-// A file in `downloadDir`. It has its name only once it is whole, so that a broken download leaves nothing.
+// An answer on its way to disk: to `downloadDir`, or to the place for a caller's links.
 
 import { randomUUID } from 'node:crypto';
-import { closeSync, mkdirSync, openSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { closeSync, openSync, renameSync, rmSync } from 'node:fs';
 import { extname, join } from 'node:path';
 import { codeOf } from '../base/errors.js';
+import { diskFaultOf, PartFile } from '../base/part-file.js';
 import type { Secrets } from '../base/secrets/secrets.js';
 import { UnusableAnswerError } from '../upstream/faults.js';
+import type { SavedFile } from '../upstream/http-response.js';
 
 const LONGEST_NAME = 60;
 /** A secret may lie across two chunks. No token is longer than this. */
 const OVERLAP_BYTES = 16 * 1024;
 
+/** Where files rest. */
+export interface FilePlace {
+  /** For errors: where that is, and the key of the config that says so. */
+  name: string;
+  key: string;
+  /** Its files have links, which a client on another machine can follow. */
+  isLinked?: boolean;
+  open(): PartFile;
+  /** Throws a `NoRoomError` where a file of `size` may not grow by `added`. */
+  checkRoom?(size: number, added: number): void;
+  /** Takes over a part that is whole and closed. */
+  keep(part: PartFile, name: string | undefined, mimeType: string | undefined): SavedFile;
+}
+
+/** Its message follows a subject, such as "The file". */
+export class NoRoomError extends Error {}
+
 export class DownloadFile {
-  size = 0;
-  readonly #temporary: string;
-  #file: number | undefined;
+  readonly #part: PartFile;
   #tail = Buffer.alloc(0);
 
   /** `outcome` says what became of the request, for errors. */
   constructor(
-    private readonly folder: string,
+    private readonly place: FilePlace,
     private readonly secrets: Secrets,
     private readonly outcome: string,
   ) {
-    this.#temporary = join(folder, `.${randomUUID()}.part`);
-    this.#saving(() => {
-      mkdirSync(folder, { recursive: true });
-      this.#file = openSync(this.#temporary, 'wx');
-    });
-    process.once('exit', this.discard);
+    this.#part = this.#saving(() => place.open());
   }
 
   write(chunk: Buffer): void {
     if (!this.secrets.isEmpty) {
       const bytes = Buffer.concat([this.#tail, chunk]);
       this.#tail = bytes.subarray(-OVERLAP_BYTES);
-      if (this.secrets.occurInBytes(bytes)) {
-        this.discard();
-        throw new UnusableAnswerError(
-          `${this.outcome}, but its answer holds a secret of this server, and is not saved.`,
-        );
-      }
+      if (this.secrets.occurInBytes(bytes))
+        throw this.#failure('holds a secret of this server, and is not saved.');
     }
-    this.#saving(() => writeFileSync(this.#file ?? -1, chunk));
-    this.size += chunk.length;
-  }
-
-  /** Gives it a name that no file has, and returns its path. */
-  keep(offeredName: string): string {
-    const name = safeName(this.secrets.redactData(offeredName));
-    const ending = extname(name);
-    return this.#saving(() => {
-      this.#close();
-      for (let count = 1; ; count++) {
-        const path = join(
-          this.folder,
-          count === 1 ? name : `${name.slice(0, name.length - ending.length)}-${count}${ending}`,
-        );
-        if (!claim(path)) continue;
-        try {
-          renameSync(this.#temporary, path);
-        } catch (error) {
-          rmSync(path, { force: true });
-          throw error;
-        }
-        this.discard();
-        return path;
-      }
+    this.#saving(() => {
+      this.place.checkRoom?.(this.#part.size, chunk.length);
+      this.#part.write(chunk);
     });
   }
 
-  readonly discard = (): void => {
-    process.off('exit', this.discard);
-    try {
-      this.#close();
-      rmSync(this.#temporary, { force: true });
-    } catch {
-      // The folder could not be made, or is gone.
-    }
-  };
+  keep(offeredName: string, mimeType: string): SavedFile {
+    const [name, type] = [offeredName, mimeType].map((text) => this.secrets.redactData(text));
+    const saved = this.#saving(() => {
+      this.#part.close();
+      return this.place.keep(this.#part, safeName(name ?? ''), type);
+    });
+    this.discard();
+    return saved;
+  }
 
-  #close(): void {
-    const file = this.#file;
-    this.#file = undefined;
-    if (file !== undefined) closeSync(file);
+  discard(): void {
+    // The part is unset where it could not be opened.
+    this.#part?.discard();
   }
 
   #saving<T>(work: () => T): T {
     try {
       return work();
     } catch (error) {
-      this.discard();
-      const reason = codeOf(error) === 'ENOSPC' ? 'the disk is full' : codeOf(error);
-      throw new UnusableAnswerError(
-        `${this.outcome}, but its answer cannot be saved in ${this.folder} (${reason}). Check downloadDir.`,
+      const { name, key } = this.place;
+      throw this.#failure(
+        error instanceof NoRoomError
+          ? `${error.message}, and is not saved.`
+          : `cannot be saved ${name} (${diskFaultOf(error)}). Check ${key}.`,
       );
     }
   }
+
+  #failure(reason: string): Error {
+    this.discard();
+    return new UnusableAnswerError(`${this.outcome}, but its answer ${reason}`);
+  }
+}
+
+/** `downloadDir`. Each file gets a name that no other has. */
+export function folderPlace(folder: string): FilePlace {
+  return {
+    name: `in ${folder}`,
+    key: 'downloadDir',
+    open: () => new PartFile(join(folder, `.${randomUUID()}.part`)),
+    keep(part, name = 'download') {
+      const ending = extname(name);
+      const stem = name.slice(0, name.length - ending.length);
+      for (let count = 1; ; count++) {
+        const path = join(folder, count === 1 ? name : `${stem}-${count}${ending}`);
+        if (!claim(path)) continue;
+        try {
+          renameSync(part.path, path);
+        } catch (error) {
+          rmSync(path, { force: true });
+          throw error;
+        }
+        return { path, size: part.size };
+      }
+    },
+  };
 }
 
 function claim(path: string): boolean {

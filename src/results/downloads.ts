@@ -1,14 +1,14 @@
-// Answers that become files in `downloadDir`.
+// Answers that become files in `downloadDir`, or behind links.
 
 import { decodePercent } from '../base/decode.js';
 import type { CallError } from '../base/errors.js';
 import { essenceOf, isStreamType, isTextType } from '../base/media-type.js';
-import type { Secrets } from '../base/secrets/secrets.js';
 import { formatBytes } from '../base/wording.js';
+import type { Call } from '../registry/call.js';
 import { UnusableAnswerError } from '../upstream/faults.js';
 import { fileNameOf } from '../upstream/headers.js';
 import type { BodyReceiver, HttpResponse, SavedFile } from '../upstream/http-response.js';
-import { DownloadFile } from './download-file.js';
+import { DownloadFile, type FilePlace } from './download-file.js';
 
 /** In base64 this stays under the 10 MiB at which SDK clients drop a message. */
 export const LARGEST_BINARY = 6 * 1024 * 1024;
@@ -26,11 +26,16 @@ export interface DownloadLimits {
 export class Downloads {
   #unfinished: DownloadFile | undefined;
 
+  /** Whether the result goes to a model that can get at the files: by a link, or on this machine. */
+  readonly reachesModel: boolean;
+
   constructor(
-    private readonly folder: string,
-    private readonly secrets: Secrets,
+    private readonly place: FilePlace,
+    private readonly call: Call,
     private readonly limits: DownloadLimits,
-  ) {}
+  ) {
+    this.reachesModel = call.depth === 0 && Boolean(place.isLinked || call.context.isLocal);
+  }
 
   /** Saves what is in memory. `type` is set where the bytes are not of the answer's own type, and `field` where they stood in one. */
   async save(
@@ -42,7 +47,7 @@ export class Downloads {
     const name = await nameFor(response, type, field);
     const file = this.#open(response);
     file.write(bytes);
-    return { path: file.keep(name), size: file.size };
+    return file.keep(name, type ?? mimeTypeOf(response));
   }
 
   /** Holds a body in memory while a result could take it, and writes a larger one to disk as it comes. */
@@ -67,7 +72,7 @@ export class Downloads {
           for (const held of chunks.splice(0)) file.write(held);
         }
         if (!file) return { body: Buffer.concat(chunks) };
-        return { body: Buffer.alloc(0), saved: { path: file.keep(await nameFor(head)), size } };
+        return { body: Buffer.alloc(0), saved: file.keep(await nameFor(head), mimeTypeOf(head)) };
       } finally {
         file?.discard();
       }
@@ -80,9 +85,19 @@ export class Downloads {
   }
 
   #open(response: HttpResponse): DownloadFile {
-    this.#unfinished = new DownloadFile(this.folder, this.secrets, successOf(response));
+    this.#unfinished = new DownloadFile(this.place, this.call.secrets, successOf(response));
     return this.#unfinished;
   }
+}
+
+export function mimeTypeOf({ headers }: HttpResponse): string {
+  return essenceOf(headers['content-type'] ?? '') || 'application/octet-stream';
+}
+
+/** A saved file as the model reads of it, in JSON. A link's path stays on the server. */
+export function describeFile({ path, size, link }: SavedFile, mimeType: string): string {
+  if (!link) return JSON.stringify({ path, mimeType, size });
+  return JSON.stringify({ url: link.url, file: link.file, mimeType, size, expires: link.expires });
 }
 
 function successOf({ request, status }: HttpResponse): string {

@@ -2,7 +2,7 @@
 
 import { decodePercent } from '../base/decode.js';
 import { compactJson } from '../base/json/exact-json.js';
-import { essenceOf, isJsonType } from '../base/media-type.js';
+import { isJsonType } from '../base/media-type.js';
 import { formatBytes } from '../base/wording.js';
 import type { Call, JobTrace, Presentation } from '../registry/call.js';
 import { RESPONSE_HEAD, type ResponseHead } from '../registry/call.js';
@@ -12,7 +12,13 @@ import { MAY_HAVE_HAPPENED } from '../upstream/faults.js';
 import type { HttpResponse, Outcome, SavedFile } from '../upstream/http-response.js';
 import { jobIdsIn, jobStateOf, operationNameIn, statusAddressIn } from '../upstream/jobs.js';
 import { errorAtEndOf, isSuccess, outcomeOf } from '../upstream/outcome.js';
-import { type Downloads, LARGEST_BINARY, LARGEST_INLINE_FILE } from './downloads.js';
+import {
+  type Downloads,
+  describeFile,
+  LARGEST_BINARY,
+  LARGEST_INLINE_FILE,
+  mimeTypeOf,
+} from './downloads.js';
 import { mayBeJson } from './fit-text.js';
 import { headerLines, pointerLines } from './header-notes.js';
 import type { Reply } from './reply.js';
@@ -33,7 +39,7 @@ export async function resultOf(
   const { response, list } = reply;
   const outcome = outcomeOf(response);
   call.outcome = outcome;
-  call.presentation = presentationOf(reply, call, downloads);
+  call.presentation = presentationOf(reply, downloads);
   call.notes.push(...reply.notes, ...notesOn(response, outcome));
   const pending =
     outcome === 'accepted' && !response.job
@@ -60,14 +66,8 @@ export async function resultOf(
   };
 }
 
-/** Whether the result goes to a model whose host can read this machine's files. */
-export function savesFiles({ depth, context }: Call): boolean {
-  return depth === 0 && context.isLocal === true;
-}
-
 function presentationOf(
   { response, list, selections }: Reply,
-  call: Call,
   downloads: Downloads | undefined,
 ): Presentation {
   const isErrorPage =
@@ -77,10 +77,11 @@ function presentationOf(
     selections,
     resultChars: isErrorPage ? LONGEST_ERROR_PAGE : undefined,
   };
-  if (downloads && savesFiles(call)) {
+  if (downloads?.reachesModel) {
     presentation.saveWhole = async (whole) => {
       const type = selections && mayBeJson(whole) ? 'application/json' : undefined;
-      return (await downloads.save(response, Buffer.from(whole), type)).path;
+      const file = await downloads.save(response, Buffer.from(whole), type);
+      return file.link ? describeFile(file, type ?? mimeTypeOf(response)) : file.path;
     };
   }
   return presentation;
@@ -144,10 +145,14 @@ async function bodyResult(
   call: Call,
   downloads: Downloads | undefined,
 ): Promise<CallToolResult> {
-  const { body, headers, request, saved } = response;
-  const mimeType = essenceOf(headers['content-type'] ?? '') || 'application/octet-stream';
-  const fileResult = ({ path, size }: SavedFile) =>
-    textResult(JSON.stringify({ path, mimeType, size }));
+  const { body, request, saved } = response;
+  const mimeType = mimeTypeOf(response);
+  const fileResult = (file: SavedFile) => {
+    const { link, name = '', size } = file;
+    const result = textResult(describeFile(file, mimeType));
+    if (link) result.content.push({ type: 'resource_link', uri: link.url, name, mimeType, size });
+    return result;
+  };
   if (saved) return fileResult(saved);
   const isForModel = call.depth === 0;
   const content = contentOf(response);
@@ -161,7 +166,7 @@ async function bodyResult(
   // A model can do nothing with base64, so it gets a download as text where that is one. Code may want the bytes.
   if (content.kind !== 'bytes' && (isForModel || !content.isDownload || selections))
     return textResult(text);
-  const files = savesFiles(call) ? downloads : undefined;
+  const files = downloads?.reachesModel;
   const kind = IMAGE_TYPE.test(mimeType)
     ? 'image'
     : mimeType.startsWith('audio/')

@@ -51,10 +51,12 @@ export class Assembly {
   readonly log: Log;
   readonly registrations: ProgramRegistrations;
   readonly #versions: Succession;
+  readonly #lasting: LastingParts;
   readonly #reloads = new Pending();
   readonly #directCalls = new Pending();
   readonly #loadForCalls = once(() => this.load());
   #loadOptions: LoadOptions = { callsPerMinute: 0, awaitsLogin: false };
+  #isOnChannel = false;
   #caller: Caller | undefined;
   #cluster: Cluster | undefined;
   #stdout: Pick<Stdout, 'release'> | undefined;
@@ -99,12 +101,18 @@ export class Assembly {
         launch.onExchange?.(exchange);
       }, secrets),
       shared: once(() => this.#joinCluster()),
+      openFiles: once(async () => {
+        if (this.#isOnChannel) return;
+        const { Files } = await import('../files/files.js');
+        lasting.files = new Files(config, launch.directory);
+      }),
       isServing: (version) => version === this.#versions?.current,
       onDocumentsChange: () => {
         log.info({}, 'Reloaded the documents');
         void this.#warmUp();
       },
     };
+    this.#lasting = lasting;
     this.#versions = new Succession(config, lasting, this.registrations);
   }
 
@@ -189,7 +197,9 @@ export class Assembly {
 
   async start(given?: Transport): Promise<void> {
     await this.#start(async () => {
-      if (!given && this.version.config.transport?.type === 'http') return listenOverHttp(this);
+      if (!given && this.version.config.transport?.type === 'http')
+        return listenOverHttp(this, this.#lasting);
+      this.#isOnChannel = true;
       const { channel, stdout } = channelOf(given, () => void this.close(HANG_UP_GRACE_MS));
       this.#stdout = stdout;
       return serveOverChannel(this, channel);
@@ -197,7 +207,7 @@ export class Assembly {
   }
 
   /** In place of `start`, for the user's own HTTP server. */
-  readonly serveInApp = once(() => this.#start(() => serveInsideApp(this)));
+  readonly serveInApp = once(() => this.#start(() => serveInsideApp(this, this.#lasting)));
 
   async #start<Opened extends Endpoint>(open: () => Promise<Opened>): Promise<Opened> {
     if (this.#starting || this.#closing) {
@@ -223,6 +233,7 @@ export class Assembly {
       await Promise.allSettled([this.#starting, this.#reloads.settled()]);
       await Promise.all([this.#endpoint?.close(graceMs), this.#directCalls.drain(graceMs)]);
       await this.#versions.close();
+      this.#lasting.files?.close();
       this.cache?.close();
       this.#cluster?.close();
       this.log.flush();

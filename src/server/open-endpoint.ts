@@ -3,14 +3,21 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Transport } from '@modelcontextprotocol/server';
 import type { Caller } from '../access/caller.js';
+import { SetupError } from '../base/errors.js';
 import { claimStdout, divertConsole } from '../base/log/stdout.js';
+import { isLoopback } from '../base/uri.js';
 import { DEFAULTS, withDefaults } from '../config/defaults.js';
 import { checkExposure } from '../transport/exposure.js';
 import type { HttpOptions } from '../transport/http/route.js';
 import type { Peer } from '../transport/request-context.js';
 import type { Endpoint, Service } from '../transport/service.js';
 import { StdioTransport } from '../transport/stdio.js';
-import type { Version } from './version.js';
+import type { LastingParts, Version } from './version.js';
+
+const NO_PUBLIC_URL = {
+  key: ['files'],
+  message: "Links need the endpoint's URL as clients see it. Set transport.publicUrl.",
+};
 
 interface Loadable {
   version: Version;
@@ -18,22 +25,35 @@ interface Loadable {
   load(callsPerMinute: number, awaitsLogin?: boolean): Promise<Service>;
 }
 
-export async function listenOverHttp(server: Loadable): Promise<Endpoint> {
+export async function listenOverHttp(server: Loadable, lasting: LastingParts): Promise<Endpoint> {
   const options = httpOptionsOf(server);
   checkExposure(options.transport.host, server.version.config.access, server.version.warn);
   const [service, { listen }] = await Promise.all([
     server.load(DEFAULTS.callsPerMinuteOverHttp),
     setImmediate().then(() => import('../transport/http/listen.js')),
   ]);
-  return listen(service, options);
+  const { host, publicUrl } = options.transport;
+  if (lasting.files && !publicUrl && !isLoopback(host)) server.version.warn(NO_PUBLIC_URL);
+  const endpoint = await listen(service, await withLinks(options, lasting));
+  lasting.files?.publishAt(publicUrl || String(endpoint.url));
+  return endpoint;
 }
 
-export async function serveInsideApp(server: Loadable) {
+export async function serveInsideApp(server: Loadable, lasting: LastingParts) {
+  const options = httpOptionsOf(server);
+  const { publicUrl = '' } = options.transport;
+  if (server.version.config.files && !publicUrl) throw new SetupError(NO_PUBLIC_URL);
   const [service, { serveInApp }] = await Promise.all([
     server.load(DEFAULTS.callsPerMinuteOverHttp),
     setImmediate().then(() => import('../transport/http/app.js')),
   ]);
-  return serveInApp(service, httpOptionsOf(server));
+  lasting.files?.publishAt(publicUrl);
+  return serveInApp(service, await withLinks(options, lasting));
+}
+
+async function withLinks(options: HttpOptions, { files, shared, log }: LastingParts) {
+  if (!files) return options;
+  return { ...options, links: await files.open(options, (await shared()).cluster, log) };
 }
 
 export async function serveOverChannel(server: Loadable, channel: Transport): Promise<Endpoint> {

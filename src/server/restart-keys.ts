@@ -9,6 +9,7 @@ const RESTART_KEYS = [
   ['name'],
   ['transport'],
   ['cluster'],
+  ['files'],
   ['cache'],
   ['log', 'file'],
   ['log', 'toClient'],

@@ -12,6 +12,7 @@ import {
   nextVersion,
   type StartOptions,
 } from '../api-tools/loading/versions.js';
+import type { OperationTool } from '../api-tools/operation-tool.js';
 import { takenByReadOnly } from '../api-tools/selection/served-operations.js';
 import { allOrProblems, type KeyPath, SetupError, type Warn } from '../base/errors.js';
 import { once } from '../base/once.js';
@@ -35,6 +36,8 @@ export interface ServedApisDependencies {
   registry: Registry;
   scripts: Scripts;
   start: StartOptions;
+  /** Undefined where the server keeps no files. */
+  uploadTool(operations: readonly OperationTool[]): RunnableTool | undefined;
   /** Whether a document that needs a person's login may wait for it, rather than fail the start. */
   awaitsLogin(): boolean;
   /** Refreshes this source. */
@@ -121,6 +124,7 @@ export class ServedApis implements Source {
     const versions = candidates.map(({ version }) => version);
     const derived = await derivedTools(entries, versions, candidates.length === found.length);
     const logIn = candidates.length < found.length ? [this.#logInTool()] : [];
+    const upload = this.dependencies.uploadTool(operations) ?? [];
     const commit = () => {
       this.#versions = new Map(candidates.map(({ connection, version }) => [connection, version]));
       this.claimConnections();
@@ -134,7 +138,10 @@ export class ServedApis implements Source {
       logIn.length > 0 ||
       writes().some((one) => one.name === name) ||
       entries.some((one) => isOperationTool(one) && one.name === name);
-    return { primitives: { tools: [...logIn, ...served.tools, ...derived], withholds }, commit };
+    return {
+      primitives: { tools: [logIn, served.tools, derived, upload].flat(), withholds },
+      commit,
+    };
   }
 
   /** Tells each connection which document serves, since a reload shares connections between two configs. */

@@ -16,6 +16,7 @@ import type { Limits } from '../config/defaults.js';
 import { DEFAULTS, limitsOf } from '../config/defaults.js';
 import type { ConfigOrigin } from '../config/load.js';
 import type { Connector } from '../connector/connector.js';
+import type { Files } from '../files/files.js';
 import { CustomPrimitives } from '../handlers/custom-primitives.js';
 import type { Config, HandlerPackage, Registrar } from '../handlers/types.js';
 import { MOCK, MOCK_NOTE } from '../mock/mock.js';
@@ -41,6 +42,9 @@ export interface LastingParts {
   /** The packages that a program has registered. They are set up and closed once. */
   packages: Set<HandlerPackage>;
   shared(): Promise<{ cluster: Cluster; states: RequestStates }>;
+  /** Set by `openFiles`, except on stdio. */
+  files?: Files;
+  openFiles(): Promise<void>;
   isServing(version: Version): boolean;
   onDocumentsChange(): void;
 }
@@ -97,7 +101,8 @@ export class Version {
     this.served = new ServedApis(
       {
         config,
-        environment: { ...common, configPath, emptyVariables, cache },
+        environment: { ...common, configPath, emptyVariables, cache, files: storeOf(lasting) },
+        uploadTool: (operations) => lasting.files?.toolFor(operations),
         registry,
         scripts,
         start: previous
@@ -187,6 +192,7 @@ export class Version {
     const { config, registry, lasting } = this;
     const { secrets, log } = lasting;
     try {
+      if (config.files) await lasting.openFiles();
       await allOrProblems([this.documents.refresh('start'), this.#handlers.refresh('start')]);
       registry.checkCalls();
       const shared = await lasting.shared();
@@ -227,6 +233,11 @@ export class Version {
 export interface LoadOptions {
   callsPerMinute: number;
   awaitsLogin: boolean;
+}
+
+/** Made outside the class, as the reporters are. */
+function storeOf(lasting: LastingParts) {
+  return () => lasting.files?.store;
 }
 
 /** Made outside the class, so that a connection that outlives its version does not keep the version in memory. */

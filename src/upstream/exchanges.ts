@@ -82,13 +82,17 @@ function shownRequest(
     redaction ? redactHeaders(all, redaction.rule, '').headers : all;
   const [, path = '', query = ''] = /^([^?]*)(.*)$/s.exec(target) ?? [];
   const shownQuery = purpose ? secrets.redact(redacted({ '?': query })['?'] ?? '') : '';
-  let text =
-    purpose && (typeof body === 'string' || looksLikeText(body)) ? String(body) : undefined;
+  let text = purpose && (!Buffer.isBuffer(body) || looksLikeText(body)) ? String(body) : undefined;
   if (text && redaction) text = redactText(text, redaction.rule, false).text;
   return {
     method,
     url: secrets.redactData(origin + path) + shownQuery,
-    ...shownMessage(redacted(headers), text, Buffer.byteLength(body), secrets),
+    ...shownMessage(
+      redacted(headers),
+      text,
+      typeof body === 'string' ? Buffer.byteLength(body) : body.length,
+      secrets,
+    ),
   };
 }
 

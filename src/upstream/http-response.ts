@@ -47,6 +47,16 @@ export function unredacted(response: HttpResponse): HttpResponse {
 export interface SavedFile {
   path: string;
   size: number;
+  /** Both are set where the file is kept for an HTTP caller. */
+  link?: FileLink;
+  name?: string;
+}
+
+export interface FileLink {
+  url: string;
+  /** The id by which its owner gives it to a tool. */
+  file: string;
+  expires: string;
 }
 
 /** Takes a body, decompressed, as it comes. */

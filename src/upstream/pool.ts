@@ -8,6 +8,7 @@ import {
   Pool as OriginPool,
 } from 'undici';
 import type { Stop } from '../base/deadline.js';
+import { DiskBody } from '../request/disk-body.js';
 import type { HttpRequest } from '../request/http-request.js';
 import { decodingFor, decompress } from './decompress.js';
 import { proxyFrom, unproxiedRanges, usualCertificates } from './environment.js';
@@ -61,7 +62,8 @@ export class Pool implements Wire {
     { maxBytes, onProgress, watcher, receiverFor }: SendOptions,
     stop: Stop,
   ): Promise<HttpResponse> {
-    const { method, origin, target: path, body } = request;
+    const { method, origin, target: path } = request;
+    const sent = payloadOf(request);
     const chunks: Buffer[] = [];
     const headers: Record<string, string | undefined> = {};
     let status = 0;
@@ -73,7 +75,7 @@ export class Pool implements Wire {
       this.#proxied && !this.#proxied.skips(origin) ? this.#proxied.agent : this.#direct;
     return new Promise((resolve, reject) => {
       dispatcher.dispatch(
-        { method, origin, path, headers: request.headers, body },
+        { method, origin, path, headers: sent.headers, body: sent.body },
         {
           onRequestStart(controller) {
             stop.onStop = (reason) => controller.abort(reason);
@@ -132,6 +134,15 @@ export class Pool implements Wire {
       );
     });
   }
+}
+
+/** A body on disk goes as a new stream with its length, since many servers refuse a chunked upload. */
+function payloadOf({ headers, body }: HttpRequest) {
+  if (!(body instanceof DiskBody)) return { headers, body };
+  return {
+    headers: { ...headers, 'content-length': String(body.length) },
+    body: Readable.from(body.chunks(), { objectMode: false }),
+  };
 }
 
 /** Checks each new connection before anything is sent on it, also one through a proxy's tunnel. */

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { Secrets } from '../../src/base/secrets/secrets.js';
-import { DownloadFile } from '../../src/results/download-file.js';
+import { DownloadFile, folderPlace } from '../../src/results/download-file.js';
 import { NOTES, startApi } from '../support/api.js';
 import { launch, WAYS } from '../support/clients.js';
 import { configFlags, folderWith } from '../support/folder.js';
@@ -95,7 +95,7 @@ test.each([MEDIUM, LARGE])('bytes that hold a secret are not saved (%#)', async 
 test('a secret is found across two chunks', () => {
   const secrets = new Secrets();
   secrets.add(KEY);
-  const file = new DownloadFile(folderWith(), secrets, 'It came');
+  const file = new DownloadFile(folderPlace(folderWith()), secrets, 'It came');
   file.write(Buffer.from(KEY.slice(0, 5)));
   expect(() => file.write(Buffer.from(KEY.slice(5)))).toThrow('holds a secret');
 });

@@ -1,13 +1,12 @@
 // With a path in proxy_pass, nginx decodes a request's path and resolves it before it passes it on.
 
-import { spawn } from 'node:child_process';
-import { join } from 'node:path';
 import Fastify from 'fastify';
-import { beforeAll, expect, test, vi } from 'vitest';
+import { beforeAll, expect, test } from 'vitest';
 import { documentOf, freePort, parameter } from '../support/api.js';
 import { later } from '../support/cleanup.js';
 import { launch, WAYS } from '../support/clients.js';
-import { configFlags, folderWith } from '../support/folder.js';
+import { configFlags } from '../support/folder.js';
+import { startNginx } from './programs.js';
 
 const OPEN = ['GET /notes/{id}', 'PUT /notes/{id}', 'DELETE /notes/{id}'];
 const CLOSED = [
@@ -60,24 +59,8 @@ beforeAll(async () => {
   later(() => app.close());
 
   const port = await freePort();
-  const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map(
-    (name) => `${name}_temp_path ${name};`,
-  );
-  const folder = folderWith({
-    'nginx.conf': `daemon off; master_process off; pid nginx.pid; events {}
-      http {
-        access_log off; ${temporary.join(' ')}
-        server { listen 127.0.0.1:${port}; location /api/ { proxy_pass ${upstream}/v1/; } }
-      }`,
-  });
-  const flags = ['-p', folder, '-c', join(folder, 'nginx.conf'), '-e', 'stderr'];
-  const nginx = spawn('nginx', flags, {
-    env: { PATH: `${process.env.PATH}:/usr/sbin` },
-    stdio: 'ignore',
-  });
-  later(() => nginx.kill('SIGKILL'));
+  await startNginx(port, `location /api/ { proxy_pass ${upstream}/v1/; }`);
   baseUrl = `http://127.0.0.1:${port}/api`;
-  await vi.waitFor(() => fetch(baseUrl), { timeout: 10_000 });
 });
 
 async function routesReachedWith(settings) {

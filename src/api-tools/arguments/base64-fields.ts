@@ -1,5 +1,7 @@
 import { formatKey, type KeyPath } from '../../base/errors.js';
 import { isObject } from '../../base/json/json.js';
+import { DiskBody } from '../../request/disk-body.js';
+import type { FileSources } from '../../request/file-value.js';
 import { readFileValue } from '../../request/file-value.js';
 import { fieldShapes, itemShapes } from '../../schema/alternatives.js';
 import { type Shape, withAlternatives } from '../../schema/shape.js';
@@ -7,7 +9,12 @@ import type { Api } from '../api.js';
 import { BODY } from './argument-names.js';
 
 /** A body in which each file that stands where the document wants base64 is encoded. */
-export async function withFilesEncoded(body: unknown, shape: Shape, { schemas, uploadDir }: Api) {
+export async function withFilesEncoded(
+  body: unknown,
+  shape: Shape,
+  { schemas }: Api,
+  sources: FileSources,
+) {
   const encode = async (value: unknown, shapes: Shape[], at: KeyPath): Promise<unknown> => {
     if (Array.isArray(value)) {
       return Promise.all(
@@ -20,7 +27,10 @@ export async function withFilesEncoded(body: unknown, shape: Shape, { schemas, u
       .filter(({ types }) => types?.includes('object'));
     const isBase64 = ({ keywords }: Shape) => keywords === schemas.base64.keywords;
     if (takers.length > 0 && takers.every(isBase64)) {
-      return (await readFileValue(value, formatKey(at), uploadDir)).bytes.toString('base64');
+      const { bytes } = await readFileValue(value, formatKey(at), sources);
+      return (bytes instanceof DiskBody ? await bytes.read('a field in base64') : bytes).toString(
+        'base64',
+      );
     }
     const fields = Object.entries(value).map(async ([name, field]) => [
       name,

@@ -45,7 +45,7 @@ export function bodyOf(media: RequestBody, api: Api, onlyFields = false): Body {
     declared: media,
     isFile: (value) =>
       takesFile &&
-      isWholeFile(value) &&
+      isWholeFile(value, api.files !== undefined) &&
       !Object.keys(value).some((name) => fieldOf(api.schemas.bodies.read(media.schema), name)),
     shape: media.jsonPatch && !onlyFields ? orPatchSteps(shape) : shape,
     hasFields,

@@ -19,7 +19,10 @@ import type { ApiSchemas } from '../api-schemas.js';
 const OUTLINE_LENGTH = 1500;
 
 /** What the `body` argument looks like. */
-export function bodyShapeOf(body: RequestBody, { schemas, document, uploadDir }: Api): Shape {
+export function bodyShapeOf(
+  body: RequestBody,
+  { schemas, document, uploadDir, files }: Api,
+): Shape {
   if (body.kind === 'binary') {
     const type = body.isRange ? '' : ` (${essenceOf(body.mediaType)})`;
     return describedAs(schemas.file, body.description ?? `A file${type}.`);
@@ -38,6 +41,7 @@ export function bodyShapeOf(body: RequestBody, { schemas, document, uploadDir }:
     shape = alsoSaying(
       shape,
       'The fields of a form. A file is {"filename": …} with its "text" or "base64"' +
+        (files ? ', or {"file": …}' : '') +
         (uploadDir ? ', or {"path": …}.' : '.'),
     );
   if (body.payload?.isRaw) {

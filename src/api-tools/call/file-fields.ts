@@ -2,8 +2,7 @@
 
 import { replaceValues } from '../../base/json/exact-json.js';
 import { tryParse } from '../../base/json/json.js';
-import { LARGEST_INLINE_FILE } from '../../results/downloads.js';
-import { savesFiles } from '../../results/response.js';
+import { describeFile, LARGEST_INLINE_FILE } from '../../results/downloads.js';
 import type { Shape } from '../../schema/shape.js';
 import { withAlternatives } from '../../schema/shape.js';
 import { contentOf, withJson } from '../../upstream/content.js';
@@ -20,11 +19,11 @@ const SIGNATURES: Record<string, string> = {
 };
 
 export const fileFieldsStage: Stage = {
-  async run({ tool, call, downloads }, next) {
+  async run({ tool, downloads }, next) {
     const reply = await next();
     const { response, list } = reply;
     const { kind, text } = contentOf(response);
-    if (!downloads || !savesFiles(call) || kind !== 'json' || text.length <= LARGEST_INLINE_FILE)
+    if (!downloads?.reachesModel || kind !== 'json' || text.length <= LARGEST_INLINE_FILE)
       return reply;
     const names = byteFieldsOf(tool.api.schemas.responses.read(tool.response.schema ?? {}));
     if (names.size === 0 || outcomeOf(response) !== 'done') return reply;
@@ -42,8 +41,8 @@ export const fileFieldsStage: Stage = {
       const mimeType =
         Object.entries(SIGNATURES).find(([mark]) => start.startsWith(mark))?.[1] ??
         'application/octet-stream';
-      const { path, size } = await downloads.save(response, bytes, mimeType, JSON.parse(field));
-      files.set(token, JSON.stringify({ path, mimeType, size }));
+      const file = await downloads.save(response, bytes, mimeType, JSON.parse(field));
+      files.set(token, describeFile(file, mimeType));
     }
     if (files.size === 0) return reply;
     const json = replaceValues(text, (token) => files.get(token) ?? token);

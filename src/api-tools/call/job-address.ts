@@ -58,6 +58,7 @@ export async function addressByDocument(
       body: undefined,
       isWrite: false,
       reserved: [],
+      sources: {},
       mayBeFile: () => false,
     });
     return new URL(origin + target);

@@ -6,9 +6,10 @@ import { previewAuthorized } from '../../credentials/authorize.js';
 import type { Call } from '../../registry/call.js';
 import type { CallToolResult } from '../../registry/primitives.js';
 import { describeRequest } from '../../request/describe-request.js';
+import { folderPlace } from '../../results/download-file.js';
 import { Downloads } from '../../results/downloads.js';
 import type { Reply } from '../../results/reply.js';
-import { resultOf, savesFiles } from '../../results/response.js';
+import { resultOf } from '../../results/response.js';
 import { outcomeOf } from '../../upstream/outcome.js';
 import type { SendOptions } from '../../upstream/wire.js';
 import { SELECT } from '../arguments/argument-names.js';
@@ -47,10 +48,10 @@ export async function runOperation(
   const selections = [settings?.select, args[SELECT]].filter(Boolean).map(String);
   const wantsJson =
     selections.length > 0 || ownValue(signature, PAGES_ARGUMENT, args) !== undefined;
-  const downloads = api.downloadDir
-    ? new Downloads(api.downloadDir, call.secrets, api.limits)
-    : undefined;
-  const receiverFor = savesFiles(call) && !wantsJson ? downloads?.receiverFor : undefined;
+  const linked = call.context.isLocal ? undefined : api.files?.placeFor(call.context.caller);
+  const place = linked ?? (api.downloadDir ? folderPlace(api.downloadDir) : undefined);
+  const downloads = place && new Downloads(place, call, api.limits);
+  const receiverFor = downloads?.reachesModel && !wantsJson ? downloads.receiverFor : undefined;
   const rules = answerRulesFor(tool, call);
   const send = senderFor(tool, { request, credentials, forwarded }, call, receiverFor, rules);
   const operation = {

@@ -5,10 +5,11 @@ import { namesSecret } from '../../base/secrets/secret-signs.js';
 import type { Credential } from '../../credentials/credential.js';
 import type { Operation } from '../../openapi/operation.js';
 import type { DeclaredResponse } from '../../openapi/responses.js';
-import type { Call } from '../../registry/call.js';
+import type { Call, RequestContext } from '../../registry/call.js';
 import type { GivenBody } from '../../request/body.js';
 import { buildRequest } from '../../request/build-request.js';
 import { inCharset } from '../../request/charset.js';
+import type { FileSources } from '../../request/file-value.js';
 import { type Destination, type HttpRequest, headerValue } from '../../request/http-request.js';
 import type { ReservedName } from '../../request/reserved-names.js';
 import type { Api } from '../api.js';
@@ -68,21 +69,19 @@ export async function requestFor(
   );
   const { curation } = tool.signature;
   if (curation) await checkBounds(tool.name, curation, args);
-  const request = await requestOf(tool, args, call.context.trace.headers).catch(
-    (error: unknown) => {
-      if (curation && error instanceof CallError) error.message = curation.reword(error.message);
-      throw error;
-    },
-  );
+  const request = await requestOf(tool, args, call.context).catch((error: unknown) => {
+    if (curation && error instanceof CallError) error.message = curation.reword(error.message);
+    throw error;
+  });
   Object.assign(request.headers, forwarded);
   return { request, credentials, forwarded };
 }
 
-/** With the configured headers, and nothing of a caller's. */
+/** With the configured headers, and none of a caller's. Without `context`, no kept file can be named. */
 export async function requestOf(
   tool: CallableOperation,
   args: JsonObject,
-  traceHeaders?: Record<string, string>,
+  context?: RequestContext,
 ): Promise<HttpRequest> {
   const { api, operation } = tool;
   const signature = signatureFor(tool.signature, args);
@@ -96,6 +95,9 @@ export async function requestOf(
     );
   }
   const { given, body } = bindArguments(signature, args);
+  const { uploadDir, files } = api;
+  const findFile = files && context && ((id: string) => files.find(context.caller, id));
+  const sources = { uploadDir, findFile };
   const request = await buildRequest({
     operation,
     references: api.document.references,
@@ -103,10 +105,12 @@ export async function requestOf(
     accept: tool.response.accept,
     given,
     body:
-      signature.body && body !== undefined ? await givenBody(signature.body, body, api) : undefined,
+      signature.body && body !== undefined
+        ? await givenBody(signature.body, body, api, sources)
+        : undefined,
     isWrite: !tool.isRead,
     reserved: tool.reserved,
-    uploadDir: api.uploadDir,
+    sources,
     mayBeFile: (field) =>
       declared?.multipart?.fileFields.includes(field) ??
       (signature.body !== undefined && mayHoldFile(signature.body.shape, field, api.schemas.file)),
@@ -119,7 +123,7 @@ export async function requestOf(
     declared?.isChosen || (isChosen && declared?.kind !== 'binary' && !declared?.payload?.isRaw)
       ? headers['content-type']
       : undefined;
-  Object.assign(headers, traceHeaders, configured);
+  Object.assign(headers, context?.trace.headers, configured);
   const accept = ownValue(signature, ACCEPT_ARGUMENT, args);
   if (accept) headers.accept = headerValue(String(accept), ACCEPT_ARGUMENT.name);
   if (cookie) headers.cookie = cookie;
@@ -131,11 +135,12 @@ async function givenBody(
   { declared, shape, isFile }: Body,
   value: unknown,
   api: Api,
+  sources: FileSources,
 ): Promise<GivenBody> {
   if (isFile(value)) return { declared, value, isFile: true };
   return {
     declared,
-    value: typeof value === 'object' ? await withFilesEncoded(value, shape, api) : value,
+    value: typeof value === 'object' ? await withFilesEncoded(value, shape, api, sources) : value,
     isFile: false,
   };
 }

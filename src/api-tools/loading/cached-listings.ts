@@ -5,7 +5,7 @@ import type { Listing, OperationTool } from '../operation-tool.js';
 /** The cache key for listings and the search index. Credentials and headers count by name only. */
 export function cacheKeyOf(tools: readonly OperationTool[]): unknown {
   const apis = [...new Set(tools.map(({ api }) => api))].map(
-    ({ config, document, headers, query, credentials }) => [
+    ({ config, document, headers, query, credentials, files }) => [
       document.digest,
       {
         ...config,
@@ -14,6 +14,7 @@ export function cacheKeyOf(tools: readonly OperationTool[]): unknown {
         headers: Object.keys(headers),
         query: query.map(({ slot }) => slot?.name),
         credentials: credentials.names,
+        files: files && true,
       },
     ],
   );

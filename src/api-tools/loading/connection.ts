@@ -1,3 +1,4 @@
+import type { Caller } from '../../access/caller.js';
 import { SetupError, type Warn } from '../../base/errors.js';
 import { type Downloader, parseHttpUrl } from '../../base/files.js';
 import { Pending } from '../../base/pending.js';
@@ -17,7 +18,9 @@ import type {
 import { documentLogin, type Lockout } from '../../credentials/document-login.js';
 import { LEAST_REFRESH_MS } from '../../oauth/client.js';
 import type { SecurityScheme } from '../../openapi/security-schemes.js';
+import type { FindFile } from '../../request/file-value.js';
 import type { HttpRequest } from '../../request/http-request.js';
+import type { FilePlace } from '../../results/download-file.js';
 import { type DownloadOptions, downloaderFor } from '../../upstream/download.js';
 import { HttpClient } from '../../upstream/http-client.js';
 import { Network } from '../../upstream/network.js';
@@ -35,9 +38,16 @@ export interface ApiEnvironment {
   limits: Pick<Limits, 'responseBytes' | 'downloadBytes' | 'pages'>;
   warn: Warn;
   cache?: Cache;
+  files?(): CallerFiles | undefined;
   interceptors?: readonly Interceptor[];
   /** Gets the configured headers with a download, in place of the origin of `baseUrl`. */
   trustedOrigin?: string;
+}
+
+/** The files that a server keeps for its HTTP callers, with the `files` key. */
+export interface CallerFiles {
+  placeFor(caller: Caller): FilePlace | undefined;
+  find(caller: Caller, id: string): ReturnType<FindFile>;
 }
 
 /** What a connection takes from the version of the document that serves. */

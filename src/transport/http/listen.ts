@@ -9,6 +9,8 @@ import { Router } from './router.js';
 
 // Longer than load balancers keep a connection, so that it is never this side that hangs up first.
 const KEEP_ALIVE_MS = 65_000;
+/** Node's own limit on a request, of five minutes, would end a large upload on a slow line. */
+const UPLOAD_MS = 3_600_000;
 const FLUSH_MS = 1000;
 const SWEEP_MS = 20;
 
@@ -16,7 +18,7 @@ export async function listen(service: Service, options: HttpOptions): Promise<En
   const { host, port, path } = options.transport;
   const router = new Router(service, options);
   const server = createServer(
-    { keepAliveTimeout: KEEP_ALIVE_MS },
+    { keepAliveTimeout: KEEP_ALIVE_MS, ...(options.links && { requestTimeout: UPLOAD_MS }) },
     nodeListener(router.answer, path),
   );
   server.on('connection', router.mcp.turns.noteConnection);

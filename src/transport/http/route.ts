@@ -5,6 +5,8 @@ import type { DEFAULTS, Limits } from '../../config/defaults.js';
 export interface HttpOptions {
   transport: typeof DEFAULTS.transport & Settings['transport'];
   limits: Limits;
+  /** Set with `files`. A link is its own proof, so this route comes before any sign-in. */
+  links?: Route;
 }
 
 /**

@@ -65,6 +65,8 @@ export class Router {
 
   async #route(request: Request, info: ConnInfo): Promise<Response> {
     if (request.method === 'OPTIONS') return new Response(null, { status: 204 });
+    const linked = this.options.links && (await this.options.links(request, info));
+    if (linked) return linked;
     if (!this.service.access && !(await info.findUser?.())) refuseBeyondLoopback(info);
     for (const route of this.#routes) {
       const response = await route(request, info);

@@ -1,7 +1,12 @@
 // A real Gitea, from its address to finished jobs, with the config that `init` writes.
+import { randomBytes } from 'node:crypto';
 import { beforeAll, expect, test } from 'vitest';
+import { documentOf, parameter } from '../../support/api.js';
 import { BYTES, FILE } from '../../support/app.js';
+import { connectUrl } from '../../support/clients.js';
+import { folderWith } from '../../support/folder.js';
 import { initIn } from '../../support/init.js';
+import { serveTeam } from '../../support/team.js';
 import { startGitea } from './servers.js';
 
 let gitea;
@@ -59,4 +64,34 @@ test('a release gets an attachment, whose bytes arrive unchanged', async () => {
   });
   const stored = await fetch(asset.browser_download_url);
   expect([asset.name, Buffer.from(await stored.arrayBuffer())]).toEqual([FILE.filename, BYTES]);
+});
+
+test('a release attachment goes up and comes down by links', async () => {
+  const at = await newRepository('links');
+  const body = { tag_name: 'v1', target_commitish: 'main' };
+  const { id } = await json('repoCreateRelease', { ...at, body });
+  const headers = { Authorization: `token ${gitea.token}` };
+  // Gitea's own document leaves out the address at which it serves an attachment.
+  const get = { operationId: 'getAttachment', parameters: [parameter('uuid', 'path')] };
+  const { url } = await serveTeam({
+    openapi: [
+      { spec: `${gitea.url}/swagger.v1.json`, baseUrl: `${gitea.url}/api/v1`, headers },
+      { spec: documentOf({ '/attachments/{uuid}': { get } }), baseUrl: gitea.url, headers },
+    ],
+    files: { dir: folderWith() },
+  });
+  const client = await connectUrl({ sdk: 2, era: 2026 }, url);
+  const bytes = randomBytes(8e6);
+
+  const up = (await client.call('request_upload')).json;
+  await fetch(up.url, { method: 'PUT', body: bytes });
+  const attachment = { file: up.file, filename: 'build.zip' };
+  const asset = (
+    await client.call('repoCreateReleaseAttachment', { ...at, id, body: { attachment } })
+  ).json;
+  expect(asset).toMatchObject({ name: 'build.zip', size: bytes.length });
+
+  const down = await fetch((await client.call('getAttachment', { uuid: asset.uuid })).json.url);
+  expect(down.headers.get('content-disposition')).toContain('build.zip');
+  expect(Buffer.from(await down.arrayBuffer()).equals(bytes)).toBe(true);
 });
