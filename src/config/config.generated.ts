@@ -153,6 +153,16 @@ export interface Settings {
        * How long a sign-in lasts. Refreshes do not extend it.
        */
       days?: number;
+      /**
+       * More URL schemes that a host's redirect may have, such as `myapp`. Each must open an app on the person's own device.
+       */
+      redirectSchemes?: string[];
+      /**
+       * Let a host's `client_id` be the URL of its metadata document. `true` asks any public address. A list names the only origins that are asked, such as `https://claude.ai`, and those may be private.
+       *
+       * @minItems 1
+       */
+      clientDocuments?: boolean | string[];
     };
     /**
      * The caller on stdio and on the command line.

@@ -13,15 +13,17 @@ import type { Settings } from '../config/config.generated.js';
 import { DEFAULTS } from '../config/defaults.js';
 import { persons } from '../credentials/personal.js';
 import type { Registry } from '../registry/registry.js';
+import { byNetwork } from '../transport/http/address.js';
 import { metadataUrlOf } from '../transport/http/authentication.js';
+import { sseUrlOf } from '../transport/http/sse-paths.js';
 import type { AuthorizationServer } from '../transport/service.js';
 import { needsOf, whoAmI } from './apis.js';
-import { type Client, digestOf } from './clients.js';
+import { Clients, digestOf } from './clients.js';
 import { IdentityProvider } from './identity-provider.js';
 import { Logins } from './logins.js';
 import { LoggedInPerson, type PersonDependencies } from './person.js';
 import { Records } from './records.js';
-import { routesOf } from './routes.js';
+import { originRuleAt, routesOf } from './routes.js';
 import { SEAL_PREFIX, sealsOf } from './seals.js';
 import { SignIn } from './sign-in.js';
 import { inFolder, inRedis } from './storage.js';
@@ -56,6 +58,7 @@ export async function openConnector(
     publicUrl,
     issuer: new URL('.', publicUrl).href.replace(/\/$/, ''),
     callbackUrl: new URL('oauth/callback', publicUrl).href,
+    sseUrl: sseUrlOf({ ...DEFAULTS.transport, ...config.transport }),
   };
   const operation = () =>
     settings.operation ? whoAmI(settings.operation, apis(), registry) : undefined;
@@ -66,7 +69,7 @@ export async function openConnector(
     ? inRedis(cluster.redis, siteId)
     : inFolder(join(ownFolder('logins'), `shared-${siteId}`));
   const sealFor = sealsOf(config.cluster?.secret ?? '', publicUrl);
-  const clients = sealFor<Client>('client');
+  const clients = new Clients(sealFor('client'), settings);
   const allows = allowing(settings.allow);
   const logins = new Logins(new Records('login', storage, sealFor), sealFor, {
     days: settings.days ?? DEFAULTS.loginDays,
@@ -84,7 +87,7 @@ export async function openConnector(
     forms: sealFor('form'),
     drafts: new Records('draft', storage, sealFor),
     needs: () => needsOf(apis(), name),
-    guesses: cluster.quota(GUESSES),
+    guesses: byNetwork(cluster.quota(GUESSES)),
   });
   const forPersons: PersonDependencies = {
     records: logins.records,
@@ -124,6 +127,7 @@ export async function openConnector(
   return {
     ...site,
     serve: routesOf({ name, site, trustProxy, clients, logins, signIn, cluster, secrets, log }),
+    originRuleAt,
     callerFor: (token) => (token.startsWith(SEAL_PREFIX) ? callerOf(token) : undefined),
     async close() {
       clearInterval(sweeping);

@@ -3,7 +3,7 @@
 import { randomUUID } from 'node:crypto';
 import { own } from '../base/json/json.js';
 import type { IssuedTokens } from '../oauth/refresh.js';
-import { type Client, isDigestOf } from './clients.js';
+import { type Asker, isDigestOf } from './clients.js';
 import { SignInFault } from './faults.js';
 import type { Expiring, Records } from './records.js';
 import type { Seal, SealFor } from './seals.js';
@@ -25,10 +25,7 @@ export interface Login extends Expiring, Identity {
 }
 
 /** What a host has asked for, once that is checked. */
-export interface HostRequest {
-  clientId: string;
-  clientName: string;
-  redirect: string;
+export interface HostRequest extends Asker {
   state?: string;
   challenge: string;
 }
@@ -78,19 +75,19 @@ export class Logins {
     return this.#code.encrypt({ login: login.id, redirect, challenge }, login.until);
   }
 
-  async redeem(client: Client, form: URLSearchParams) {
+  async redeem(clientId: string, form: URLSearchParams) {
     const code = await this.#code.decrypt(form.get('code'));
     const isSameRedirect = (form.get('redirect_uri') ?? code?.redirect) === code?.redirect;
     if (!code || !isSameRedirect || !isDigestOf(code.challenge, form.get('code_verifier') ?? ''))
       throw ended();
-    return this.#issue(code.login, client, ({ refreshes }) => (refreshes ? undefined : {}));
+    return this.#issue(code.login, clientId, ({ refreshes }) => (refreshes ? undefined : {}));
   }
 
   /** Hosts race their refreshes, so a token goes on working for an hour after its first use. */
-  async refresh(client: Client, form: URLSearchParams) {
+  async refresh(clientId: string, form: URLSearchParams) {
     const token = await this.#refresh.decrypt(form.get('refresh_token'));
     if (!token) throw ended();
-    return this.#issue(token.login, client, ({ refreshes = {} }) => {
+    return this.#issue(token.login, clientId, ({ refreshes = {} }) => {
       const working = Object.fromEntries(
         Object.entries(refreshes).filter(
           ([, usedAt]) => usedAt === null || usedAt + HOUR_MS > Date.now(),
@@ -102,13 +99,13 @@ export class Logins {
   }
 
   /** RFC 7009: either token ends the login, and one that is not known is no error. */
-  async revoke(client: Client, form: URLSearchParams): Promise<object> {
+  async revoke(clientId: string, form: URLSearchParams): Promise<object> {
     const text = form.get('token');
     const token = (await this.#refresh.decrypt(text)) ?? (await this.#access.decrypt(text));
     if (token)
       await this.records.change(
         token.login,
-        async (login) => login?.clientId === client.id && this.records.remove(login.id),
+        async (login) => login?.clientId === clientId && this.records.remove(login.id),
       );
     return {};
   }
@@ -120,9 +117,9 @@ export class Logins {
   }
 
   /** `use` gives the refresh tokens that go on working, or undefined for a code or token that is used up. */
-  #issue(id: string, client: Client, use: (login: Login) => Login['refreshes']) {
+  #issue(id: string, clientId: string, use: (login: Login) => Login['refreshes']) {
     return this.records.change(id, async (login) => {
-      if (login?.clientId !== client.id || !this.rules.allows(login.user)) throw ended();
+      if (login?.clientId !== clientId || !this.rules.allows(login.user)) throw ended();
       const working = use(login);
       const until = this.#endOf(login);
       // Two parties have what was used up, and which of them is the thief cannot be told.

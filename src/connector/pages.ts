@@ -79,7 +79,9 @@ export function consentPage(
 <p class="asks">An app that calls itself <strong>“<bdi>${request.clientName}</bdi>”</strong> wants to act as you.</p>
 <dl>${needs.map((need) => html`<dt>At ${need.title}, it can</dt><dd>${rights(need)}</dd>`)}
 ${signIns.length > 0 && html`<dt>You sign in at</dt><dd>${signIns}</dd>`}
+${request.document && html`<dt>Its name comes from</dt><dd><strong>${request.document.host}</strong></dd>`}
 <dt>Access goes to</dt><dd>${destination(new URL(request.redirect))}</dd></dl>
+${request.document?.isLoopbackOnly && html`<p class="problem">Any program on this device can claim this name.</p>`}
 <p class="note">Allow this only if you have just asked that app to connect, and know where the access goes.</p>
 <form method="post" action="authorize"><input type="hidden" name="form" value="${form}">
 ${problem && html`<p class="problem" role="alert">${problem}</p>`}

@@ -7,28 +7,23 @@ import { Secrets } from '../base/secrets/secrets.js';
 import type { Cluster } from '../cluster/cluster.js';
 import type { Quota } from '../cluster/quota.js';
 import { randomText } from '../oauth/authorization-url.js';
-import { addressOf } from '../transport/http/address.js';
+import { addressOf, byNetwork } from '../transport/http/address.js';
 import { readBody } from '../transport/http/body.js';
+import type { OriginRule } from '../transport/http/guards.js';
 import type { ConnInfo, Route } from '../transport/http/route.js';
-import { AUTH_METHODS, authenticate, type Client, register } from './clients.js';
+import { AUTH_METHODS, type Clients } from './clients.js';
 import { SignInFault, tooMany } from './faults.js';
 import type { Logins } from './logins.js';
 import { consentPage, faultPage, pageResponse } from './pages.js';
+import { checkResource, withoutEmpty } from './parameters.js';
 import { StorageDown } from './records.js';
-import type { Seal } from './seals.js';
-import {
-  checkResource,
-  type SignIn,
-  type SignInDependencies,
-  type Step,
-  type Visit,
-} from './sign-in.js';
+import type { SignIn, SignInDependencies, Step, Visit } from './sign-in.js';
 
 export interface RouteDependencies {
   name: string;
   site: SignInDependencies['site'];
   trustProxy: boolean | number | undefined;
-  clients: Seal<Client>;
+  clients: Clients;
   logins: Logins;
   signIn: SignIn;
   cluster: Cluster;
@@ -53,6 +48,12 @@ interface Action {
 const LARGEST_BODY = 64 * 1024;
 const METADATA = /\/\.well-known\/oauth-authorization-server(\/|$)/;
 
+/** Only the pages use a cookie. The form has its own seal, and some browsers post it with `Origin: null`. */
+export function originRuleAt(path: string): OriginRule | undefined {
+  if (METADATA.test(path) || /\/oauth\/(register|token|revoke)$/.test(path)) return 'public';
+  return /\/oauth\/(authorize|callback)$/.test(path) ? 'opaque' : undefined;
+}
+
 export function routesOf(parts: RouteDependencies): Route {
   const { site, clients, logins, signIn, log } = parts;
   const { host, protocol } = new URL(site.publicUrl);
@@ -60,7 +61,7 @@ export function routesOf(parts: RouteDependencies): Route {
   const [cookie, secure] =
     protocol === 'https:' ? ['__Host-mcp-browser', '; Secure'] : ['mcp-browser', ''];
   const perMinute = (name: string, uses: number) =>
-    parts.cluster.quota({ name, uses, seconds: 60 });
+    byNetwork(parts.cluster.quota({ name, uses, seconds: 60 }));
   // A hosted client's users all come from its few addresses.
   const [registrations, visits, exchanges] = [
     perMinute('registrations', 60),
@@ -91,13 +92,13 @@ export function routesOf(parts: RouteDependencies): Route {
     },
   });
   const forClient = (
-    answerOf: (client: Client, form: URLSearchParams) => Promise<object>,
+    answerOf: (client: string, form: URLSearchParams) => Promise<object>,
   ): Action => ({
     quota: exchanges,
     async serve(incoming) {
       const form = await formOf(incoming);
-      const authorization = incoming.request.headers.get('authorization') ?? undefined;
-      return Response.json(await answerOf(await authenticate(form, authorization, clients), form));
+      const authorization = incoming.request.headers.get('authorization');
+      return Response.json(await answerOf(await clients.authenticate(form, authorization), form));
     },
   });
 
@@ -107,7 +108,7 @@ export function routesOf(parts: RouteDependencies): Route {
       async serve({ body }) {
         const given = await body();
         const asked = asObject(typeof given === 'string' ? tryParse(given) : given);
-        return Response.json(await register(asked, clients), { status: 201 });
+        return Response.json(await clients.register(asked), { status: 201 });
       },
     },
     'GET authorize': forBrowser((incoming, visit) => signIn.authorize(queryOf(incoming), visit)),
@@ -117,7 +118,7 @@ export function routesOf(parts: RouteDependencies): Route {
     'GET callback': forBrowser((incoming, visit) => signIn.callback(queryOf(incoming), visit)),
     'POST revoke': forClient((client, form) => logins.revoke(client, form)),
     'POST token': forClient((client, form) => {
-      checkResource(form, site.publicUrl);
+      checkResource(form, site);
       if (form.get('grant_type') === 'authorization_code') return logins.redeem(client, form);
       if (form.get('grant_type') === 'refresh_token') return logins.refresh(client, form);
       throw new SignInFault(
@@ -171,7 +172,7 @@ export function routesOf(parts: RouteDependencies): Route {
 
   // An action is found by the path's end, since a proxy or a framework may have cut its start.
   return async (request, info) => {
-    if (METADATA.test(info.path)) return Response.json(metadataOf(site));
+    if (METADATA.test(info.path)) return Response.json(metadataOf(site, clients));
     const action = own(actions, `${request.method} ${/\/oauth\/(\w+)$/.exec(info.path)?.[1]}`);
     const response = action && (await serve(action, request, info));
     response?.headers.set('cache-control', 'no-store');
@@ -179,7 +180,7 @@ export function routesOf(parts: RouteDependencies): Route {
   };
 }
 
-function metadataOf({ issuer, callbackUrl }: RouteDependencies['site']) {
+function metadataOf({ issuer, callbackUrl }: RouteDependencies['site'], { documents }: Clients) {
   const urlOf = (name: string) => new URL(name, callbackUrl).href;
   return {
     issuer,
@@ -193,6 +194,7 @@ function metadataOf({ issuer, callbackUrl }: RouteDependencies['site']) {
     token_endpoint_auth_methods_supported: AUTH_METHODS,
     revocation_endpoint_auth_methods_supported: AUTH_METHODS,
     authorization_response_iss_parameter_supported: true,
+    client_id_metadata_document_supported: documents && true,
   };
 }
 
@@ -206,10 +208,11 @@ function faultOf(error: unknown): SignInFault {
 }
 
 function queryOf({ request }: Incoming): URLSearchParams {
-  return new URL(request.url).searchParams;
+  return withoutEmpty(new URL(request.url).searchParams);
 }
 
 async function formOf({ body }: Incoming): Promise<URLSearchParams> {
   const given = await body();
-  return new URLSearchParams(isObject(given) ? (given as Record<string, string>) : String(given));
+  const fields = isObject(given) ? (given as Record<string, string>) : String(given);
+  return withoutEmpty(new URLSearchParams(fields));
 }

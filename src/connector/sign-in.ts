@@ -14,11 +14,12 @@ import type { OAuthClient } from '../oauth/client.js';
 import { tokenFieldsOf } from '../oauth/refusals.js';
 import { bodyText } from '../upstream/http-response.js';
 import type { ApiNeed, WhoAmI } from './apis.js';
-import { type Client, digestOf, hasRedirect, isDigestOf } from './clients.js';
+import { type Clients, digestOf, isDigestOf } from './clients.js';
 import { SignInFault, tooMany } from './faults.js';
 import type { IdentityProvider } from './identity-provider.js';
 import type { HostRequest, Identity, Logins, UserTokens } from './logins.js';
 import type { Consent } from './pages.js';
+import { checkResource } from './parameters.js';
 import { holderOf } from './person.js';
 import type { Expiring, Records } from './records.js';
 import type { Seal } from './seals.js';
@@ -57,8 +58,8 @@ export interface Draft extends Expiring, Progress {
 
 export interface SignInDependencies {
   settings: LoginSettings;
-  site: { issuer: string; publicUrl: string; callbackUrl: string };
-  clients: Seal<Client>;
+  site: { issuer: string; publicUrl: string; callbackUrl: string; sseUrl?: string };
+  clients: Clients;
   forms: Seal<{ request: HostRequest; browser: string }>;
   drafts: Records<Draft>;
   logins: Logins;
@@ -79,16 +80,7 @@ export class SignIn {
   /** Anyone can register any address, so a fault is shown here, and sends the browser nowhere. */
   async authorize(query: URLSearchParams, visit: Visit): Promise<Step> {
     const invalid = (message: string) => new SignInFault('invalid_request', message);
-    const client = await this.parts.clients.decrypt(query.get('client_id'));
-    if (!client)
-      throw invalid(
-        'This server does not know the app that sent you here. Remove the server from that app, and add it again.',
-      );
-    const redirect =
-      query.get('redirect_uri') ??
-      (client.redirects.length === 1 ? client.redirects[0] : undefined);
-    if (!redirect || !hasRedirect(client, redirect))
-      throw invalid('The app wants you sent back to an address that it has not registered.');
+    const asker = await this.parts.clients.askerOf(query);
     const [challenge, state] = [query.get('code_challenge') ?? '', query.get('state') ?? undefined];
     if (
       query.get('response_type') !== 'code' ||
@@ -97,11 +89,8 @@ export class SignIn {
     )
       throw invalid('The app has to ask for a code, with PKCE and the method S256.');
     if (state && state.length > LONGEST_STATE) throw invalid("The app's state is too long.");
-    checkResource(query, this.parts.site.publicUrl);
-    return this.#askConsent(
-      { clientId: client.id, clientName: client.name, redirect, state, challenge },
-      visit,
-    );
+    checkResource(query, this.parts.site);
+    return this.#askConsent({ ...asker, state, challenge }, visit);
   }
 
   async consent(form: URLSearchParams, visit: Visit): Promise<Step> {
@@ -256,12 +245,4 @@ export class SignIn {
     });
     return { redirect: `${redirect}${redirect.includes('?') ? '&' : '?'}${answer}` };
   }
-}
-
-/** RFC 8707. A host that names no resource gets a token for this one all the same. */
-export function checkResource(parameters: URLSearchParams, publicUrl: string): void {
-  const plain = (text: string) =>
-    URL.canParse(text) ? new URL(text).href.replace(/\/$/, '') : text;
-  if (parameters.getAll('resource').every((one) => plain(one) === plain(publicUrl))) return;
-  throw new SignInFault('invalid_target', `The app asks for another server than ${publicUrl}.`);
 }

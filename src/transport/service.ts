@@ -4,6 +4,7 @@ import type { EventBus } from '../cluster/event-bus.js';
 import type { Settings } from '../config/config.generated.js';
 import type { Pipeline } from '../pipeline/pipeline.js';
 import type { Registry } from '../registry/registry.js';
+import type { OriginRule } from './http/guards.js';
 import type { Route } from './http/route.js';
 
 /** What every connection serves. A reload changes its fields, so read each one when it is needed. */
@@ -30,6 +31,7 @@ export interface Service {
 export interface AuthorizationServer {
   issuer: string;
   serve: Route;
+  originRuleAt(path: string): OriginRule | undefined;
   callerFor: OwnTokens;
 }
 

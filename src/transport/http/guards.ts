@@ -13,6 +13,14 @@ export interface GuardOptions {
   allowedOrigins?: string[];
 }
 
+/**
+ * Which other origins a route takes, beside the server's own and `allowedOrigins`.
+ * - `public`: any, with CORS. The route uses no cookie and acts for nobody.
+ * - `token`: any, without CORS. Each request needs a token, which a page cannot borrow.
+ * - `opaque`: only `null`.
+ */
+export type OriginRule = 'public' | 'token' | 'opaque';
+
 const PREFLIGHT_SECONDS = '600';
 
 /** Throws for a foreign Host or Origin, and returns the CORS headers of an allowed origin. */
@@ -32,14 +40,19 @@ export function createGuard({
     hosts.has(name) ||
     (!isLoopback(host) && isIP(name.replace(/^\[|\]$/g, '')) > 0);
 
-  return (request: Request, { host: given }: ConnInfo): Record<string, string> | undefined => {
+  return (
+    request: Request,
+    { host: given }: ConnInfo,
+    rule?: OriginRule,
+  ): Record<string, string> | undefined => {
     const origin = request.headers.get('origin');
     if (given === '' || !isOwnHost(hostnameOf(given))) {
       const message = `The Host "${shorten(given, 100)}" is not allowed. Add it to transport.allowedHosts.`;
       throw new Refusal(403, 'foreign-host', message);
     }
     if (origin === null) return undefined;
-    if (origins.has(origin.toLowerCase())) return corsHeaders(request, origin);
+    if (rule === 'public' || origins.has(origin.toLowerCase())) return corsHeaders(request, origin);
+    if (rule === 'token' || (rule === 'opaque' && origin === 'null')) return undefined;
     const originHost = /^https?:\/\/(.+)$/.exec(origin)?.[1] ?? '';
     const isOwnPage = originHost === given || origin === publicAddress?.origin;
     if (isOwnPage || (isLoopback(host) && isLoopback(hostnameOf(originHost)))) return undefined;
