@@ -150,3 +150,16 @@ test("--url tests a deployed server with the caller's token, and needs none of t
     stdout: expect.stringContaining('--header'),
   });
 });
+
+test.each([
+  ['"name": "ana", "tags": [1, 2]', 0],
+  ['"name": "a na"', 1],
+])('contains may quote JSON as the API writes it: %s', async (contains, wanted) => {
+  const api = await startApi(() => ({ body: '{"name": "ana", "tags": [1, 2]}' }));
+  const tests = [{ tool: 'listNotes', expect: { contains } }];
+  const { code } = await run([
+    'test',
+    ...configFlags({ openapi: { spec: NOTES, baseUrl: api.url }, tests }),
+  ]);
+  expect(code).toBe(wanted);
+});

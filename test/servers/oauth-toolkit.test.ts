@@ -13,7 +13,7 @@ import { PYTHON } from '../support/python.js';
 import { bearing, serveTeam } from '../support/team.js';
 
 const USER = { username: 'ana', password: 'sunshine' };
-const ANA = '{"name": "ana"}';
+const ANA = '{"name":"ana"}';
 const clientOf = (clientId) => ({ clientId, clientSecret: `q7Vx2LmZ+9tRb/${clientId}` });
 
 let url;

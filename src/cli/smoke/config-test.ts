@@ -39,7 +39,7 @@ export async function runTest(
   const expected: string[] = [];
   if (isError !== mustFail) expected.push(`isError: ${mustFail}`);
   for (const part of [contains].flat()) {
-    if (!text.includes(part)) expected.push(`contains ${JSON.stringify(part)}`);
+    if (!hasPart(text, part)) expected.push(`contains ${JSON.stringify(part)}`);
   }
   const unmet = jmespath && unmetExpression(jmespath, texts[0] ?? '');
   if (unmet) expected.push(unmet);
@@ -85,4 +85,10 @@ function unmetExpression(expression: string, text: string): string | undefined {
   } catch (error) {
     return `${expression} to be truthy, and it fails: ${messageOf(error)}`;
   }
+}
+
+/** A result's JSON has lost its white space, while a test may quote it as the API writes it. */
+function hasPart(text: string, part: string): boolean {
+  const tight = (json: string) => json.replace(/\s*([:,[\]{}])\s*/g, '$1');
+  return text.includes(part) || (/["[{]/.test(part) && tight(text).includes(tight(part)));
 }
