@@ -10,6 +10,8 @@ export interface Caller {
   claims?: JsonObject;
   /** The Bearer token that the caller has from a provider, for a token exchange. */
   token?: string;
+  /** Of a person who has signed in by `access.login`. */
+  loginId?: string;
   /** The one user of a server that has no `access`. */
   isTrusted: boolean;
 }

@@ -7,6 +7,7 @@ import type { Log } from '../base/log/log.js';
 import type { EventBus } from './event-bus.js';
 import { RateLimiterRedis } from './limiters.js';
 import { localQuota, type Quota, type QuotaRule, waitOf } from './quota.js';
+import { isForbidden } from './redis-errors.js';
 import { localStore, type Store } from './store.js';
 
 const COMMAND_TIMEOUT_MS = 500;
@@ -30,6 +31,7 @@ export class RedisLink {
   #isDown = false;
   #heartbeat: NodeJS.Timeout | undefined;
   #missedBeats = 0;
+  #lacksChannels = false;
 
   /** Servers with different names can use one Redis without meeting. */
   constructor(
@@ -56,13 +58,11 @@ export class RedisLink {
 
   /** Links the bus to the other replicas. It waits a moment for Redis, but starts without it. */
   async join(bus: EventBus): Promise<void> {
-    const channel = `${this.#prefix}:events`;
-    const subscribe = () =>
-      this.#subscriber.subscribe(channel, this.#ownChannel).catch((error) => this.#markDown(error));
+    const subscribe = () => this.#subscribe().catch((error) => this.#channelFailed(error));
     this.#subscriber.on('ready', subscribe);
     this.#subscriber.on('message', (name: string, text: string) => {
       if (name === this.#ownChannel) {
-        this.#missedBeats = 0;
+        this.#lacksChannels = false;
         return this.#markUp();
       }
       const { from, event } = asObject(tryParse(text));
@@ -71,7 +71,9 @@ export class RedisLink {
     });
     bus.relayTo((event) => {
       const text = JSON.stringify({ from: this.#id, event });
-      this.#commands.publish(channel, text).catch((error) => this.#markDown(error));
+      this.#commands
+        .publish(this.#eventsChannel, text)
+        .catch((error) => this.#channelFailed(error));
     });
     this.#heartbeat = setInterval(() => void this.#beat(), HEARTBEAT_MS).unref();
     const signal = AbortSignal.timeout(FIRST_CONNECT_MS);
@@ -123,6 +125,27 @@ export class RedisLink {
     return { commands: this.#commands, prefix: this.#prefix };
   }
 
+  get #eventsChannel(): string {
+    return `${this.#prefix}:events`;
+  }
+
+  #subscribe(): Promise<unknown> {
+    return this.#subscriber.subscribe(this.#eventsChannel, this.#ownChannel);
+  }
+
+  /** A refusal is no outage: new connections would not mend it, and would fail the commands under way. */
+  #channelFailed(error: unknown): void {
+    if (!isForbidden(error)) {
+      this.#markDown(error);
+      return;
+    }
+    if (!this.#lacksChannels) {
+      const message = `Change events stay on this replica. Give the Redis user PUBLISH, SUBSCRIBE and the channels &${this.#prefix}:*`;
+      this.log.warn({ reason: String(error) }, message);
+    }
+    this.#lacksChannels = true;
+  }
+
   get #ownChannel(): string {
     return `${this.#prefix}:heartbeat:${this.#id}`;
   }
@@ -142,9 +165,15 @@ export class RedisLink {
     }
     try {
       await this.#commands.set(`${this.#prefix}:heartbeat`, '', 'EX', 10);
+    } catch (error) {
+      return this.#markDown(error);
+    }
+    try {
+      if (this.#lacksChannels) await this.#subscribe();
       await this.#commands.publish(this.#ownChannel, '');
     } catch (error) {
-      this.#markDown(error);
+      this.#channelFailed(error);
+      if (isForbidden(error)) this.#markUp();
     }
   }
 
@@ -166,6 +195,7 @@ export class RedisLink {
   #markUp(): void {
     if (this.#isDown) this.log.info('Redis is back.');
     this.#isDown = false;
+    this.#missedBeats = 0;
   }
 }
 

@@ -2,7 +2,7 @@
 
 import type { KeyPath, Problem } from '../base/errors.js';
 import { parseHttpUrl } from '../base/files.js';
-import { asObject, isObject, type JsonObject } from '../base/json/json.js';
+import { asArray, asObject, isObject, type JsonObject } from '../base/json/json.js';
 import { isLoopback } from '../base/uri.js';
 
 const SHARED_WAYS = [
@@ -46,6 +46,11 @@ export function loginProblems({ access, transport, cluster }: JsonObject): Probl
       ['transport', 'publicUrl'],
       'With access.login it must be https, or on loopback: keys and tokens are sent to it.',
     ],
+    ...asArray(login.clientDocuments).map((origin, index): [boolean, KeyPath, string] => [
+      !/^https:\/\/[^\s/*?#@]+\/?$/i.test(String(origin)) || !URL.canParse(String(origin)),
+      ['access', 'login', 'clientDocuments', index],
+      'It must be one https origin, such as https://claude.ai.',
+    ]),
   ];
   return faults.flatMap(([isFault, key, message]) => (isFault ? { key, message } : []));
 }

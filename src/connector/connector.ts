@@ -112,6 +112,7 @@ export async function openConnector(
       id: login.user,
       roles: login.roles,
       identity: `login:${login.user}`,
+      loginId: login.id,
       isTrusted: false,
     };
     persons.set(caller, new LoggedInPerson(login, forPersons));
@@ -128,6 +129,7 @@ export async function openConnector(
     ...site,
     serve: routesOf({ name, site, trustProxy, clients, logins, signIn, cluster, secrets, log }),
     originRuleAt,
+    hasEnded: async (id) => !(await logins.records.has(id).catch(() => true)),
     callerFor: (token) => (token.startsWith(SEAL_PREFIX) ? callerOf(token) : undefined),
     async close() {
       clearInterval(sweeping);

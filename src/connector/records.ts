@@ -34,14 +34,17 @@ export class Records<Value extends Expiring> {
     this.#seal = sealFor(`stored ${kind}`);
   }
 
-  /** One that is damaged, or was sealed under another secret or name, counts as absent. */
+  /** A record that is damaged, or was sealed under another secret or id, counts as absent. */
   async get(id: string): Promise<Value | undefined> {
-    const { formatVersion, sealed } = asObject(
-      tryParse((await this.storage.read(this.#nameOf(id)).catch(down)) ?? ''),
-    );
+    const { formatVersion, sealed } = await this.#read(id);
     const value =
       formatVersion === FORMAT_VERSION ? await this.#seal.decrypt(asText(sealed)) : undefined;
     return value?.id === id ? value : undefined;
+  }
+
+  /** Cheaper than `get`, since it decrypts nothing. */
+  async has(id: string): Promise<boolean> {
+    return Date.now() < Number((await this.#read(id)).until);
   }
 
   async put(value: Value): Promise<void> {
@@ -71,6 +74,10 @@ export class Records<Value extends Expiring> {
     const mine = (this.#turns.get(id) ?? Promise.resolve()).then(turn, turn);
     this.#turns.set(id, mine);
     return mine.finally(() => this.#turns.get(id) === mine && this.#turns.delete(id));
+  }
+
+  async #read(id: string) {
+    return asObject(tryParse((await this.storage.read(this.#nameOf(id)).catch(down)) ?? ''));
   }
 
   #nameOf(id: string): string {

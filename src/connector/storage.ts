@@ -8,6 +8,7 @@ import { asObject, tryParse } from '../base/json/json.js';
 import { lockFile } from '../base/locks.js';
 import type { Cluster } from '../cluster/cluster.js';
 import { lockInRedis } from '../cluster/redis-lock.js';
+import { loginsPrefix } from './redis-prefix.js';
 
 export interface Storage {
   read(name: string): Promise<string | undefined>;
@@ -57,17 +58,14 @@ export function inRedis(
   { commands, prefix }: NonNullable<Cluster['redis']>,
   site: string,
 ): Storage {
-  const keyOf = (name: string) => `${prefix}:logins:${site}:${name}`;
+  const start = loginsPrefix(commands, prefix, site);
+  const keyOf = async (name: string) => (await start()) + name;
   return {
-    read: async (name) => (await commands.get(keyOf(name))) ?? undefined,
-    write: async (name, text, until) =>
-      void (await commands.set(
-        keyOf(name),
-        text,
-        'PX',
-        Math.max(1, Math.ceil(until - Date.now())),
-      )),
-    remove: async (name) => void (await commands.del(keyOf(name))),
-    lock: (name) => lockInRedis(commands, `${keyOf(name)}:lock`),
+    read: async (name) => (await commands.get(await keyOf(name))) ?? undefined,
+    async write(name, text, until) {
+      await commands.set(await keyOf(name), text, 'PX', Math.max(1, Math.ceil(until - Date.now())));
+    },
+    remove: async (name) => void (await commands.del(await keyOf(name))),
+    lock: async (name) => lockInRedis(commands, `${await keyOf(name)}:lock`),
   };
 }

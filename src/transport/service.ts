@@ -33,6 +33,8 @@ export interface AuthorizationServer {
   serve: Route;
   originRuleAt(path: string): OriginRule | undefined;
   callerFor: OwnTokens;
+  /** False while the store of logins is down. */
+  hasEnded(loginId: string): Promise<boolean>;
 }
 
 /** A transport that is open. */

@@ -8,9 +8,10 @@ import type { Settings } from '../../config/config.generated.js';
 import { ProviderHttp } from '../../oauth/context.js';
 import { HttpClient } from '../../upstream/http-client.js';
 import type { AuthorizationServer } from '../service.js';
-import { addressOf } from './address.js';
+import { addressOf, networkOf } from './address.js';
 import { Refusal } from './refusal.js';
 import type { ConnInfo } from './route.js';
+import { MESSAGES_PATH, SSE_PATH, sseUrlOf } from './sse-paths.js';
 
 const METADATA_PATH = '/.well-known/oauth-protected-resource';
 const PROVIDER_TIMEOUT_MS = 5000;
@@ -25,7 +26,12 @@ export class Authentication {
 
   constructor(
     readonly access: Settings['access'],
-    private readonly endpoint: { path: string; publicUrl?: string; trustProxy?: boolean | number },
+    private readonly endpoint: {
+      path: string;
+      publicUrl?: string;
+      sse?: boolean;
+      trustProxy?: boolean | number;
+    },
     private own?: AuthorizationServer,
   ) {
     this.#signIn = createSignIn(access, this.#http, (token) => this.own?.callerFor(token));
@@ -38,7 +44,7 @@ export class Authentication {
     try {
       const user = await info.findUser?.();
       if (user) return withRequiredRole(appCaller(user), this.access);
-      const address = addressOf(request, info, this.endpoint.trustProxy);
+      const address = networkOf(addressOf(request, info, this.endpoint.trustProxy));
       return await this.#running.add(
         this.#signIn(request.headers.get('authorization') ?? undefined, address),
       );
@@ -49,7 +55,10 @@ export class Authentication {
         throw new Refusal(503, 'unavailable', message, { headers: { 'retry-after': '5' }, cause });
       }
       if (reason === 'role') throw new Refusal(403, 'forbidden', message);
-      const headers = { 'www-authenticate': this.#challenge(error, this.#resource(request, info)) };
+      const isSse =
+        [SSE_PATH, MESSAGES_PATH].includes(info.path) && info.path !== this.endpoint.path;
+      const resource = (isSse && this.#sseResource()) || this.#resource(request, info);
+      const headers = { 'www-authenticate': this.#challenge(error, resource) };
       if (reason === 'scope') throw new Refusal(403, 'forbidden', message, { headers });
       throw new Refusal(401, 'unauthorized', message, { headers });
     }
@@ -59,13 +68,18 @@ export class Authentication {
   metadataAt(request: Request, info: ConnInfo): object | undefined {
     const { path } = info;
     if (this.#issuers.length === 0 || !path.startsWith(METADATA_PATH)) return undefined;
-    const resource = this.#resource(request, info);
-    const paths = [
-      METADATA_PATH,
-      METADATA_PATH + this.endpoint.path,
-      metadataUrlOf(resource).pathname,
-    ];
-    if (!paths.includes(path)) return undefined;
+    const describes = (resource: string, ownPath: string) =>
+      path === METADATA_PATH + ownPath || path === metadataUrlOf(resource).pathname;
+    const [resource, sse] = [this.#resource(request, info), this.#sseResource()];
+    if (path !== METADATA_PATH && !describes(resource, this.endpoint.path)) {
+      return sse && describes(sse, SSE_PATH)
+        ? {
+            resource: sse,
+            authorization_servers: [this.own?.issuer],
+            bearer_methods_supported: ['header'],
+          }
+        : undefined;
+    }
     return {
       resource,
       authorization_servers: this.#issuers,
@@ -98,6 +112,14 @@ export class Authentication {
     };
     const given = Object.entries(fields).filter(([, value]) => value);
     return `Bearer ${given.map(([name, value]) => `${name}="${value}"`).join(', ')}`;
+  }
+
+  /**
+   * A client refuses metadata that names another resource than its URL. Only the server's own sign-in
+   * knows this second name: a provider would issue a token for the wrong audience.
+   */
+  #sseResource(): string | undefined {
+    return this.own && sseUrlOf(this.endpoint);
   }
 
   /** As it is written, since clients and providers compare it letter by letter. */

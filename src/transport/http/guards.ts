@@ -43,7 +43,7 @@ export function createGuard({
   return (
     request: Request,
     { host: given }: ConnInfo,
-    rule?: OriginRule,
+    ruleOf: () => OriginRule | undefined,
   ): Record<string, string> | undefined => {
     const origin = request.headers.get('origin');
     if (given === '' || !isOwnHost(hostnameOf(given))) {
@@ -51,6 +51,7 @@ export function createGuard({
       throw new Refusal(403, 'foreign-host', message);
     }
     if (origin === null) return undefined;
+    const rule = ruleOf();
     if (rule === 'public' || origins.has(origin.toLowerCase())) return corsHeaders(request, origin);
     if (rule === 'token' || (rule === 'opaque' && origin === 'null')) return undefined;
     const originHost = /^https?:\/\/(.+)$/.exec(origin)?.[1] ?? '';

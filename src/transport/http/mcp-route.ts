@@ -6,17 +6,16 @@ import type { Service } from '../service.js';
 import { Authentication } from './authentication.js';
 import { Backlog } from './backlog.js';
 import { readJsonBody } from './body.js';
+import type { OriginRule } from './guards.js';
+import { OpenStreams } from './open-streams.js';
 import { asRefusal, Refusal } from './refusal.js';
 import type { Admitted, ConnInfo, HttpOptions, Route } from './route.js';
-import { whenClosed } from './route.js';
 import { Sessions } from './sessions.js';
 import type { Shutdown } from './shutdown.js';
 import { serveSse } from './sse.js';
+import { MESSAGES_PATH, publicPrefixOf, SSE_PATH } from './sse-paths.js';
 import { Streamable } from './streamable.js';
 import { Turns } from './turns.js';
-
-const SSE_PATH = '/sse';
-const MESSAGES_PATH = '/messages';
 
 type Serve = (admitted: Admitted) => Promise<Response>;
 
@@ -25,8 +24,7 @@ export class McpRoute {
   readonly turns = new Turns();
   readonly #backlog = new Backlog();
   #authentication: Authentication;
-  /** The requests that stay open for notices, which a change of `access` must reach too. */
-  readonly #streams = new Set<{ request: Request; info: ConnInfo; caller: Caller }>();
+  readonly #streams: OpenStreams;
   readonly #sessions: Sessions;
   readonly #streamable: Streamable;
 
@@ -42,6 +40,7 @@ export class McpRoute {
       service.authorizationServer,
     );
     service.onReload(() => this.#takeAccess(service));
+    this.#streams = new OpenStreams(service);
     this.#sessions = new Sessions(service, limits);
     const sessions = transport.stateless ? undefined : this.#sessions;
     this.#streamable = new Streamable(service, sessions, limits);
@@ -60,6 +59,14 @@ export class McpRoute {
     }
   };
 
+  originRuleAt(request: Request, info: ConnInfo): OriginRule | undefined {
+    if (this.#authentication.metadataAt(request, info)) return 'public';
+    const { access } = this.#authentication;
+    // An app may know its user by a cookie, which a page can borrow.
+    const needsToken = access && !access.anonymous && !info.findUser;
+    return needsToken && this.#transportFor(request.method, info.path) ? 'token' : undefined;
+  }
+
   async close(): Promise<void> {
     this.#backlog.close();
     const parts = [this.#sessions, this.#streamable, this.#authentication];
@@ -76,12 +83,11 @@ export class McpRoute {
     }
     this.#authentication = new Authentication(access, this.options.transport, authorizationServer);
     void old.close();
-    for (const { request, info, caller } of this.#streams) {
+    void this.#streams.keep(({ request, info, caller }) => {
       const isSame = ({ identity, roles }: Caller) =>
         identity === caller.identity && isDeepStrictEqual(roles, caller.roles);
-      const admitted = this.#authentication.admit(request, info).then(isSame, () => false);
-      void admitted.then((stays) => stays || info.outlet.destroy());
-    }
+      return this.#authentication.admit(request, info).then(isSame, () => false);
+    });
   }
 
   async #admit(request: Request, info: ConnInfo, caller: Caller): Promise<Admitted> {
@@ -100,9 +106,7 @@ export class McpRoute {
     }
     if (request.method === 'GET' || method === LISTEN) {
       this.shutdown.release(outlet);
-      const stream = { request, info, caller };
-      this.#streams.add(stream);
-      whenClosed(outlet, () => this.#streams.delete(stream));
+      this.#streams.add({ request, info, caller });
     }
     this.#backlog.watch(caller, outlet);
     await this.turns.wait(caller.identity);
@@ -110,16 +114,14 @@ export class McpRoute {
   }
 
   #transportFor(method: string, path: string): Serve | undefined {
-    const { path: own, sse, publicUrl } = this.options.transport;
+    const { path: own, sse } = this.options.transport;
     if (path.replace(/\/$/, '') === own.replace(/\/$/, '')) {
       return (admitted) => this.#streamable.serve(admitted);
     }
     if (!sse || ![`GET ${SSE_PATH}`, `POST ${MESSAGES_PATH}`].includes(`${method} ${path}`)) {
       return undefined;
     }
-    // A proxy that serves the endpoint under a prefix serves this path under it too.
-    const publicPath = publicUrl ? new URL(publicUrl).pathname : own;
-    const prefix = publicPath.endsWith(own) ? publicPath.slice(0, -own.length) : '';
+    const prefix = publicPrefixOf(this.options.transport);
     return (admitted) => serveSse(this.#sessions, admitted, prefix + MESSAGES_PATH);
   }
 }

@@ -34,7 +34,7 @@ export class Router {
     let cors: Record<string, string> | undefined;
     let response = this.#probe(info.path);
     try {
-      if (!response) cors = this.#guard(request, info);
+      if (!response) cors = this.#guard(request, info, () => this.#originRule(request, info));
       response ??= await this.#route(request, info);
     } catch (error) {
       const refusal = asRefusal(error);
@@ -61,6 +61,13 @@ export class Router {
     return this.#shutdown.hasBegun
       ? Response.json({ status: 'draining' }, { status: 503 })
       : Response.json({ status: 'ready' });
+  }
+
+  #originRule(request: Request, info: ConnInfo) {
+    return (
+      this.service.authorizationServer?.originRuleAt(info.path) ??
+      this.mcp.originRuleAt(request, info)
+    );
   }
 
   async #route(request: Request, info: ConnInfo): Promise<Response> {
