@@ -84,6 +84,10 @@ test.each([
   'googlechromes://desk.example/back',
   'x-safari-https://desk.example/back',
   'web+desk://back',
+  'web+desk.example://back',
+  'webcal://desk.example/back',
+  'ms-word:ofe|u|https://desk.example/back',
+  'ftps://desk.example/back',
 ])('%s cannot be registered', async (redirect) => {
   expect((await hostOf(site, {}, redirect)).client).toMatchObject({
     status: 400,
@@ -111,3 +115,28 @@ test.each([
     });
   },
 );
+
+test.each(['com.example.desk:/back', 'vscode://example.desk/back'])(
+  '%s can be registered',
+  async (redirect) => {
+    expect((await hostOf(site, {}, redirect)).client.status).toBe(201);
+  },
+);
+
+test('a scheme works only while redirectSchemes has it, and each refusal names that key', async () => {
+  const own = await startSite(['key'], ({ access }) =>
+    Object.assign(access.login, { redirectSchemes: ['Desk'] }),
+  );
+  const host = await hostOf(own, {}, 'desk://back');
+  const tokens = await host.signIn('ana');
+  delete own.config.access.login.redirectSchemes;
+  await own.restart();
+  expect((await hostOf(own, {}, 'desk://back')).client.error_description).toContain(
+    'redirectSchemes',
+  );
+  expect(await browserOf(own, 'ana').open(host.url())).toMatchObject({
+    status: 400,
+    html: expect.stringContaining('redirectSchemes'),
+  });
+  expect((await host.refresh(tokens)).status).toBe(200);
+});

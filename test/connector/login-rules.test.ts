@@ -34,6 +34,11 @@ test('validate refuses a publicUrl that is neither https nor on loopback', async
 
 test.each([
   ['no allow', { access: { login: { operation: 'me', user: 'email' } } }, /allow/],
+  [
+    'documents from no origin',
+    { access: { login: { ...LOGIN, clientDocuments: ['claude.ai'] } } },
+    /clientDocuments.*https origin/s,
+  ],
   ['no secret', { cluster: {} }, /cluster\.secret/],
   ['no publicUrl', { transport: { type: 'http' } }, /transport\.publicUrl/],
   [

@@ -1,14 +1,14 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdirSync, statSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { lockInRedis } from '../../src/cluster/redis-lock.js';
 import { freePort } from '../support/api.js';
 import { later } from '../support/cleanup.js';
-import { HOUR, MINUTE, moveClock, startSite } from '../support/connector.js';
+import { HOUR, MINUTE, moveClock, setClock, startSite } from '../support/connector.js';
 import { folderWith } from '../support/folder.js';
-import { browserOf, hostOf, signIn } from '../support/sign-in.js';
+import { browserOf, hostOf, openStream, signIn } from '../support/sign-in.js';
 
 describe('in a folder', () => {
   test('nothing is stored for a registration, a page, a denial, a wrong key or a person who is not allowed', async () => {
@@ -125,6 +125,69 @@ describe.skipIf(lacksRedis)('in Redis, with two replicas that take turns', () =>
     expect(await onBoth(ana)).toEqual([200, 200]);
     await host.revoke(ana.refresh_token);
     expect(await onBoth(ana)).toEqual([401, 401]);
+  });
+
+  test('a revocation closes the streams on both', async () => {
+    const { site, host } = await start();
+    const ana = await host.signIn('ana');
+    const streams = [await openStream(site, ana), await openStream(site, ana)];
+    await host.revoke(ana.refresh_token);
+    await expect.poll(() => streams.map(({ isOpen }) => isOpen)).toEqual([false, false]);
+  });
+
+  test('a change of name signs nobody out', async () => {
+    const { site, host } = await start();
+    const ana = await host.signIn('ana');
+    site.config.name = 'renamed';
+    await site.restart();
+    expect((await site.call(await host.refresh(ana), 'loans')).json.person).toBe('ana');
+  });
+
+  test.each(['library', 'an: earlier name'])(
+    'a login that a release stored under the name "%s" opens, and stays at its key',
+    async (name) => {
+      const { publicUrl, secret, writtenAt, path, stored, tokens, client_id } = JSON.parse(
+        readFileSync(new URL('fixtures/format-1.json', import.meta.url), 'utf8'),
+      );
+      const { site, port, host, onBoth } = await start();
+      const key = path.replace(
+        /logins.shared-(\w+).(.*)\.json/,
+        `openapi-mcp:${name}:logins:$1:$2`,
+      );
+      const redis = await connectRedis(port);
+      await redis.set(key, stored);
+      setClock(Date.parse(writtenAt) + MINUTE);
+      site.config.transport.publicUrl = publicUrl;
+      site.config.cluster.secret = secret;
+      site.config.access.login.allow = ['*'];
+      await site.restart();
+      host.client.client_id = client_id;
+      expect(await onBoth(await host.refresh(tokens))).toEqual([200, 200]);
+      expect(await redis.keys('*:logins:*')).toEqual([key]);
+    },
+  );
+
+  test.each([
+    ['no channels', '~* resetchannels +@all'],
+    ["only its name's keys, and no pub/sub", '~openapi-mcp:library:* +@all -@pubsub'],
+  ])('a user with %s keeps its connections, and is told what it lacks', async (_, rights) => {
+    const { site, port, host, onBoth } = await start();
+    const admin = await connectRedis(port);
+    await admin.call('ACL', 'SETUSER', 'mcp', 'on', '>redis-password', ...rights.split(' '));
+    site.config.cluster.redisUrl = `redis://mcp:redis-password@127.0.0.1:${port}`;
+    await site.restart();
+    const ana = await host.signIn('ana');
+    const connections = async () =>
+      String(await admin.call('CLIENT', 'LIST')).match(/^id=\d+(?=.* user=mcp )/gm);
+    const before = await connections();
+    // Each heartbeat is refused once. Three missed ones would end the connections.
+    const refusals = async () =>
+      Number(/NOPERM:count=(\d+)/.exec(await admin.info('errorstats'))?.[1]);
+    const first = await refusals();
+    await expect.poll(refusals).toBeGreaterThan(first + 7);
+    expect([await connections(), await onBoth(ana)]).toEqual([before, [200, 200]]);
+    expect(site.log()).toContain('Change events stay on this replica');
+    expect(site.log()).not.toContain('Redis is down');
   });
 
   test('a login is sealed, and expires by itself', async () => {

@@ -29,6 +29,18 @@ async function startTeam(config) {
   return { api, url, open, ping };
 }
 
+test.each([
+  ['no sign-in', undefined],
+  ['anonymous callers', { ...access, anonymous: true }],
+])('a server with %s refuses a foreign origin', async (_, access) => {
+  const transport = { sse: true, allowedOrigins: ['https://app.example.com'] };
+  const { url } = await startTeam({ access, transport });
+  for (const origin of ['https://evil.example.com', 'https://app.example.com:8443', 'null']) {
+    expect((await postRaw(url, INITIALIZE, { origin })).status).toBe(403);
+    expect((await fetch(new URL('/sse', url), { headers: { origin } })).status).toBe(403);
+  }
+});
+
 describe('a server with guards', () => {
   let team;
   beforeAll(async () => {
@@ -58,9 +70,9 @@ describe('a server with guards', () => {
   test.each([
     [{ host: 'evil.example.com' }, 403],
     [{ host: 'localhost.evil.example.com' }, 403],
-    [{ origin: 'https://evil.example.com' }, 403],
-    [{ origin: 'https://app.example.com:8443' }, 403],
-    [{ origin: 'null' }, 403],
+    [{ origin: 'https://evil.example.com' }, 200],
+    [{ origin: 'https://evil.example.com', authorization: '' }, 401],
+    [{ origin: 'https://app.example.com:8443' }, 200],
     [{ host: 'MCP.example.com:443' }, 200],
     [{ origin: 'http://localhost:6274' }, 200],
   ])('%j gets %i and no CORS header', async (headers, status) => {
@@ -125,9 +137,7 @@ describe('a server with guards', () => {
     expect((await client.callTool({ name: 'listNotes' })).content[0].text).toBe('{"ok":true}');
     expect((await postRaw(transport._endpoint, PING, as('bo'))).status).toBe(404);
     expect((await send('/sse', { authorization: '' }, 'GET')).statusCode).toBe(401);
-    expect((await send('/sse', { origin: 'https://evil.example.com' }, 'GET')).statusCode).toBe(
-      403,
-    );
+    expect((await send('/sse', { host: 'evil.example.com' }, 'GET')).statusCode).toBe(403);
   });
 
   test('an approval cannot be forged, moved or used twice', async () => {

@@ -1,11 +1,13 @@
 // Those who sign in at a site of connector.ts: a browser, a host whose every request a test can change, and the official clients.
 import { Client, StreamableHTTPClientTransport } from '@modelcontextprotocol/client';
 import { Client as OldClient } from '@modelcontextprotocol/sdk/client/index.js';
+import { SSEClientTransport } from '@modelcontextprotocol/sdk/client/sse.js';
 import { StreamableHTTPClientTransport as OldHttp } from '@modelcontextprotocol/sdk/client/streamableHttp.js';
 import { expect } from 'vitest';
 import { s256 } from './accounts.js';
 import { NOWHERE } from './api.js';
 import { later } from './cleanup.js';
+import { INITIALIZE, postRaw } from './clients.js';
 import { readable } from './in-process.js';
 
 /** Compared, and never opened. */
@@ -123,7 +125,7 @@ export const signIn = async (site, person, typed = undefined) =>
   (await hostOf(site)).signIn(person, typed);
 
 /** An official client, which finds its own way from the first 401 to its tokens. */
-export async function officialHost(site, person, era) {
+export async function officialHost(site, person, era, provided = {}) {
   const kept = new Map();
   const slot = (name) => ({
     [name]: () => kept.get(name),
@@ -136,26 +138,30 @@ export async function officialHost(site, person, era) {
       redirectToAuthorization: (url) => void kept.set('page', url),
       invalidateCredentials: () => void kept.delete('tokens'),
     },
+    provided,
     ...['clientInformation', 'tokens', 'codeVerifier', 'discoveryState'].map(slot),
   );
   const identity = { name: 'test', version: '1' };
   const host = { kept, client: undefined, transport: undefined, signIn: finish, call };
   function connect() {
     const [Http, client] =
-      era === 2025
-        ? [OldHttp, new OldClient(identity)]
+      era !== 2026
+        ? [era === 'sse' ? SSEClientTransport : OldHttp, new OldClient(identity)]
         : [
             StreamableHTTPClientTransport,
             new Client(identity, { versionNegotiation: { mode: 'auto' } }),
           ];
     later(() => client.close());
     host.client = client;
-    host.transport = new Http(new URL(site.url), { authProvider, fetch: site.fetch });
+    host.transport = new Http(new URL(era === 'sse' ? 'sse' : '', site.url), {
+      authProvider,
+      fetch: site.fetch,
+    });
     return host.client.connect(host.transport);
   }
   async function finish() {
     const { code, answer } = await browserOf(site, person).allow(kept.get('page'));
-    await host.transport.finishAuth(era === 2025 ? code : new URLSearchParams(answer));
+    await host.transport.finishAuth(era !== 2026 ? code : new URLSearchParams(answer));
     await connect();
   }
   async function call(name) {
@@ -164,4 +170,42 @@ export async function officialHost(site, person, era) {
   await expect(connect()).rejects.toThrow();
   await finish();
   return host;
+}
+
+/** A stream of notices: that of a 2026 `listen`, of a 2025 `session`, or of `sse`. */
+export async function openStream(site, { access_token }, kind = 'listen') {
+  const headers = {
+    authorization: `Bearer ${access_token}`,
+    accept: 'application/json, text/event-stream',
+  };
+  const [version, method] = ['2026-07-28', 'subscriptions/listen'];
+  const _meta = {
+    'io.modelcontextprotocol/protocolVersion': version,
+    'io.modelcontextprotocol/clientCapabilities': {},
+  };
+  const params = { notifications: { toolsListChanged: true }, _meta };
+  if (kind === 'session')
+    headers['mcp-session-id'] = (await postRaw(site.url, INITIALIZE, headers)).headers.get(
+      'mcp-session-id',
+    );
+  const response = await site.fetch(new URL(kind === 'sse' ? 'sse' : '', site.url), {
+    headers,
+    ...(kind === 'listen' && {
+      method: 'POST',
+      headers: {
+        ...headers,
+        'content-type': 'application/json',
+        'mcp-protocol-version': version,
+        'mcp-method': method,
+      },
+      body: JSON.stringify({ jsonrpc: '2.0', id: 1, method, params }),
+    }),
+  });
+  expect(response.headers.get('content-type')).toContain('event-stream');
+  const stream = { isOpen: true };
+  void response
+    .text()
+    .catch(String)
+    .then(() => Object.assign(stream, { isOpen: false }));
+  return stream;
 }

@@ -1,6 +1,5 @@
-import { execFileSync } from 'node:child_process';
 import { X509Certificate } from 'node:crypto';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { rootCertificates } from 'node:tls';
@@ -15,26 +14,7 @@ let pem;
 
 // One self-signed certificate is the CA, the server's and the client's.
 beforeAll(() => {
-  const folder = folderWith();
-  paths = { cert: join(folder, 'cert.pem'), key: join(folder, 'key.pem') };
-  const subject = ['-subj', '/CN=tester', '-addext', 'subjectAltName=IP:127.0.0.1'];
-  execFileSync(
-    'openssl',
-    [
-      'req',
-      '-x509',
-      '-newkey',
-      'rsa:2048',
-      '-nodes',
-      '-keyout',
-      paths.key,
-      '-out',
-      paths.cert,
-      ...subject,
-    ],
-    { stdio: 'ignore' },
-  );
-  pem = { cert: readFileSync(paths.cert), key: readFileSync(paths.key) };
+  ({ paths, pem } = selfSigned());
 });
 
 test('a private CA is trusted only when it is configured, and the client certificate is shown', async () => {
