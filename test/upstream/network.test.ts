@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { rootCertificates } from 'node:tls';
 import { beforeAll, expect, test } from 'vitest';
 import { NOTES, startApi } from '../support/api.js';
+import { selfSigned } from '../support/certificate.js';
 import { run } from '../support/command.js';
 import { configFlags, folderWith } from '../support/folder.js';
 import { serveApi } from '../support/in-process.js';
