@@ -6,6 +6,8 @@ import { isEmpty } from '../base/json/json.js';
 import { cached } from '../base/once.js';
 import { oneLine, shorten } from '../base/wording.js';
 import type { Credential } from '../credentials/credential.js';
+import type { Person } from '../credentials/personal.js';
+import { heldBy } from '../credentials/personal.js';
 import { type Operation, routeOf } from '../openapi/operation.js';
 import { type DeclaredResponse, readResponse } from '../openapi/responses.js';
 import { methodAnnotations, ownAnnotations } from '../registry/annotations.js';
@@ -121,11 +123,20 @@ export class OperationTool implements RunnableTool {
   }
 
   get credentials(): readonly Credential[] {
-    this.#credentials ??= [
-      ...(this.settings?.sent ?? this.api).query,
-      ...this.api.credentials.credentialsFor(this.operation),
-    ];
+    this.#credentials ??= this.#chooseCredentials();
     return this.#credentials;
+  }
+
+  /** For a person, who may have given only one of the credentials that the operation takes. */
+  credentialsOf(person: Person | undefined): readonly Credential[] {
+    return person ? this.#chooseCredentials(heldBy((id) => person.holds(id))) : this.credentials;
+  }
+
+  #chooseCredentials(isUsable?: (credential: Credential) => boolean): Credential[] {
+    return [
+      ...(this.settings?.sent ?? this.api).query,
+      ...this.api.credentials.credentialsFor(this.operation, isUsable),
+    ];
   }
 
   get reserved(): readonly ReservedName[] {

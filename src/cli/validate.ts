@@ -77,6 +77,12 @@ export async function inspect({ config, assembly }: Loaded): Promise<Problem[]> 
     const message = login.check();
     if (message) assembly.warn({ key, message });
   }
+  const { provider, user = '' } = config.access?.login ?? {};
+  const isGoogle = /^https:\/\/accounts\.google\.com\/?$/i.test(provider?.issuer ?? '');
+  if (isGoogle && /\bemail\b/.test(user) && !/\bhd\b/.test(user)) {
+    const message = `A private Google account can have an address of your company, and keeps it after its owner has left. Check the account's domain too: "hd == 'example.com' && email".`;
+    assembly.warn({ key: ['access', 'login', 'user'], message });
+  }
   for (const key of assembly.secrets.ordinaryKeys) {
     const message =
       "This credential is too plain to be told from ordinary data, so it is not hidden in an API's answers. A long random one is.";

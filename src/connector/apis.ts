@@ -8,7 +8,7 @@ import { operationFinder } from '../api-tools/selection/settings.js';
 import { asSetupError, SetupError } from '../base/errors.js';
 import type { Secrets } from '../base/secrets/secrets.js';
 import type { RequiredCredential } from '../credentials/personal.js';
-import { needsIn, type Person, persons } from '../credentials/personal.js';
+import { heldBy, needsIn, type Person, persons } from '../credentials/personal.js';
 import type { Registry } from '../registry/registry.js';
 import type { HttpResponse } from '../upstream/http-response.js';
 
@@ -30,9 +30,27 @@ export function needsOf(apis: readonly Api[], fallbackTitle: string): ApiNeed[] 
   return [...new Map(all.map((need) => [need.id, need])).values()];
 }
 
+/** The titles of the APIs that need nothing of a person. */
+export function sharedOf(apis: readonly Api[], fallbackTitle: string): string[] {
+  const shared = apis.filter((api) => needsOf([api], '').length === 0);
+  return [...new Set(shared.map(({ document }) => document.title ?? fallbackTitle))];
+}
+
+/** The ids of the needs that a person still has to give. Where every operation takes one or another, one is enough. */
+export function lackingIn(apis: readonly Api[], holds: Person['holds']): string[] {
+  return apis.flatMap((api) => {
+    const all = needsOf([api], '').map(({ id }) => id);
+    if (all.every(holds) || !all.some(holds)) return all.filter((id) => !holds(id));
+    const used = api.operations.flatMap((operation) =>
+      needsIn(api.credentials.credentialsFor(operation, heldBy(holds))),
+    );
+    return all.filter((id) => !holds(id) && used.some((need) => need.id === id));
+  });
+}
+
 export interface WhoAmI {
-  /** The ids of the needs that it is sent with. */
-  uses: string[];
+  /** The ids of the needs that the operation is sent with, for this person. */
+  uses(person: Person): string[];
   ask(person: Person, secrets: Secrets): Promise<HttpResponse>;
 }
 
@@ -55,9 +73,7 @@ export async function whoAmI(
   const [tool, other] = found;
   if (!tool) throw fault(`"${name}" matches no operation.`);
   if (other) throw fault(`"${name}" matches several operations. Give its tool's name.`);
-  const { credentials } = tool;
-  const uses = needsIn(credentials).map(({ id }) => id);
-  if (uses.length === 0)
+  if (needsIn(tool.credentials).length === 0)
     throw fault(
       `${name} is sent with no "perUser" credential, so its answer would be the same for everyone.`,
     );
@@ -68,14 +84,14 @@ export async function whoAmI(
     .then((given) => operationArguments(tool, given))
     .catch(asSetupError(KEY));
   return {
-    uses,
+    uses: (person) => needsIn(tool.credentialsOf(person)).map(({ id }) => id),
     async ask(person, secrets) {
       persons.set(person, person);
       const request = await requestOf(tool, args);
       return sendOperation(
         tool,
         request,
-        { credentials, use: { secrets, caller: person } },
+        { credentials: tool.credentialsOf(person), use: { secrets, caller: person } },
         {
           maxBytes: LARGEST_ANSWER,
           // A page that the request is redirected to, such as a login form, says nothing of the credential.

@@ -84,7 +84,10 @@ export async function openConnector(
     provider,
     operation,
     log,
-    forms: sealFor('form'),
+    name,
+    apis,
+    sent: new Records('sent', storage, sealFor),
+    forms: sealFor('consent form'),
     drafts: new Records('draft', storage, sealFor),
     needs: () => needsOf(apis(), name),
     guesses: byNetwork(cluster.quota(GUESSES)),
@@ -92,10 +95,11 @@ export async function openConnector(
   const forPersons: PersonDependencies = {
     records: logins.records,
     refreshing: new Map(),
+    titleOf: (need) => needsOf(apis(), name).find(({ id }) => id === need.id)?.title ?? name,
     challenge: `Bearer error="invalid_token", error_description="The login has ended.", resource_metadata="${metadataUrlOf(publicUrl)}"`,
     async isDead(need, person, own) {
       const check = await operation();
-      if (!check?.uses.includes(need.id)) return true;
+      if (!check?.uses(person).includes(need.id)) return undefined;
       return (await check.ask(person, own).catch(() => undefined))?.status === 401;
     },
   };

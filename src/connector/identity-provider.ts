@@ -1,5 +1,6 @@
 // The OpenID provider of `access.login`. It only says who a person is: its tokens are not kept.
 
+import { CallError } from '../base/errors.js';
 import { asObject, asText, type JsonObject, tryParse } from '../base/json/json.js';
 import type { Secrets } from '../base/secrets/secrets.js';
 import { OAuthClient } from '../oauth/client.js';
@@ -7,7 +8,7 @@ import { ProviderHttp } from '../oauth/context.js';
 import { ProviderKeys } from '../oauth/provider-keys.js';
 import { HttpClient } from '../upstream/http-client.js';
 import { bodyText } from '../upstream/http-response.js';
-import { SignInFault } from './faults.js';
+import { Ending } from './endings.js';
 import type { LoginSettings } from './who.js';
 
 const TIMEOUT_MS = 15_000;
@@ -43,18 +44,17 @@ export class IdentityProvider {
       requiredClaims: ['sub', 'exp'],
       clockTolerance: CLOCK_TOLERANCE_SECONDS,
     };
-    const invalid = (reason: string) =>
-      new SignInFault('server_error', `The provider's ID token is not valid: ${reason}`, 502);
+    const invalid = (cause: string) => new Ending('badIdToken', { cause });
     const { payload } = await this.#keys
       .verify(asText(answer.id_token) ?? '', checks)
       .catch((error: Error) => {
-        throw invalid(`${error.message}.`);
+        throw error instanceof CallError ? error : invalid(error.message);
       });
     if (payload.nonce !== nonce || (payload.azp ?? clientId) !== clientId)
-      throw invalid('it is that of another sign-in.');
+      throw invalid('The ID token is that of another sign-in.');
     const userinfo = await this.#userinfo(String(answer.access_token));
     if (userinfo && String(userinfo.sub) !== payload.sub)
-      throw invalid('the userinfo is about someone else.');
+      throw invalid('The userinfo is about someone else.');
     const isUnverified = [userinfo, payload].some((one) => String(one?.email_verified) === 'false');
     return { ...userinfo, ...payload, ...(isUnverified && { email_verified: false }) };
   }
@@ -70,11 +70,7 @@ export class IdentityProvider {
     const headers = { authorization: `Bearer ${token}` };
     const response = await this.#http.send(new URL(userinfoUrl), { headers });
     if (response.status >= 500 || response.status === 429)
-      throw new SignInFault(
-        'server_error',
-        `The provider's userinfo answers HTTP ${response.status}. Try again.`,
-        502,
-      );
+      throw new Ending('providerDown', { cause: `The userinfo answers HTTP ${response.status}.` });
     const claims = response.status === 200 ? tryParse(bodyText(response)) : undefined;
     return claims === undefined ? undefined : asObject(claims);
   }

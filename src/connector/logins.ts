@@ -75,6 +75,13 @@ export class Logins {
     return this.#code.encrypt({ login: login.id, redirect, challenge }, login.until);
   }
 
+  /** Whether a code can still be redeemed. */
+  async awaits(text: string): Promise<boolean> {
+    const code = await this.#code.decrypt(text);
+    const login = code && (await this.records.get(code.login));
+    return login !== undefined && !login.refreshes;
+  }
+
   async redeem(clientId: string, form: URLSearchParams) {
     const code = await this.#code.decrypt(form.get('code'));
     const isSameRedirect = (form.get('redirect_uri') ?? code?.redirect) === code?.redirect;

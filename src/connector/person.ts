@@ -22,13 +22,16 @@ export interface PersonDependencies {
   challenge: string;
   /** The refreshes under way. Calls share them, or each would wait out a silent provider in its turn. */
   refreshing: Map<string, Promise<Refreshed>>;
-  /** Whether a 401 is about the credential, and not only about the operation that got it. */
-  isDead(need: RequiredCredential, person: Person, secrets: Secrets): Promise<boolean>;
+  /** Whether a 401 is about the credential, and not only about the operation that got it. Undefined where no operation checks it. */
+  isDead(need: RequiredCredential, person: Person, secrets: Secrets): Promise<boolean | undefined>;
+  /** The title of the credential's API. */
+  titleOf(need: RequiredCredential): string;
 }
 
 /** For a sign-in that is under way: it renews nothing and ends nothing. */
 export function holderOf(held: UserTokens): Person {
   return {
+    holds: (id) => Object.hasOwn(held, id),
     token: async (need, secrets) => hidden(held, need, secrets)?.accessToken ?? '',
     replace: async () => false,
   };
@@ -56,6 +59,8 @@ export class LoggedInPerson implements Person {
     private readonly dependencies: PersonDependencies,
   ) {}
 
+  holds = (id: string) => Object.hasOwn(this.login.held, id);
+
   async token(need: RequiredCredential, secrets: Secrets): Promise<string> {
     if (this.challenge) throw this.#needsLogin('has ended');
     const tokens = hidden(this.login.held, need, secrets);
@@ -78,11 +83,19 @@ export class LoggedInPerson implements Person {
   async replace(need: RequiredCredential, refused: string, secrets: Secrets): Promise<boolean> {
     if (await this.#renew(need, refused, secrets)) return true;
     // The check renews tokens too, or an expired one that goes with a key would make the key seem dead.
-    const checked = { token: this.token.bind(this), replace: this.#renew.bind(this) };
-    return (
-      (await this.dependencies.isDead(need, checked, secrets)) &&
-      this.#end('the API no longer takes its credential')
-    );
+    const checked = {
+      holds: this.holds,
+      token: this.token.bind(this),
+      replace: this.#renew.bind(this),
+    };
+    const { isDead, titleOf } = this.dependencies;
+    const verdict = await isDead(need, checked, secrets);
+    if (verdict === false) return false;
+    const reason = `${titleOf(need)} does not take their ${need.scheme.type === 'basic' ? 'name and password' : 'credential'}`;
+    // A credential that nothing can check may never have been right, and must not end the login to other APIs.
+    if (!verdict && Object.keys(this.login.held).length > 1)
+      throw this.#needsLogin(`is incomplete (${reason})`);
+    return this.#end(reason);
   }
 
   /** False where there is nothing to refresh. */

@@ -1,6 +1,5 @@
 // The connector's HTTP routes. They are open to anyone, so each has a bound on its body and its rate.
 
-import { CallError, messageOf } from '../base/errors.js';
 import { asObject, isObject, own, tryParse } from '../base/json/json.js';
 import type { Log } from '../base/log/log.js';
 import { Secrets } from '../base/secrets/secrets.js';
@@ -14,10 +13,11 @@ import type { ConnInfo, Route } from '../transport/http/route.js';
 import { AUTH_METHODS, type Clients } from './clients.js';
 import { SignInFault, tooMany } from './faults.js';
 import type { Logins } from './logins.js';
-import { consentPage, faultPage, pageResponse } from './pages.js';
+import { consentPage, faultPage, overPage } from './pages.js';
 import { checkResource, withoutEmpty } from './parameters.js';
-import { StorageDown } from './records.js';
-import type { SignIn, SignInDependencies, Step, Visit } from './sign-in.js';
+import { BROWSER_MS } from './progress.js';
+import type { SignIn, SignInDependencies, Step } from './sign-in.js';
+import { refuse, type Visit } from './visit.js';
 
 export interface RouteDependencies {
   name: string;
@@ -80,13 +80,12 @@ export function routesOf(parts: RouteDependencies): Route {
               status: 303,
               headers: { location: step.redirect, 'referrer-policy': 'no-referrer' },
             })
-          : pageResponse(
-              consentPage(host, parts.name, step.consent),
-              step.consent.problem ? 400 : 200,
-            );
+          : 'consent' in step
+            ? consentPage(host, parts.name, step.consent)
+            : overPage(host);
       response.headers.set(
         'set-cookie',
-        `${cookie}=${visit.browser}; Path=/; Max-Age=3600; HttpOnly; SameSite=Lax${secure}`,
+        `${cookie}=${visit.browser}; Path=/; Max-Age=${BROWSER_MS / 1000}; HttpOnly; SameSite=Lax${secure}`,
       );
       return response;
     },
@@ -151,17 +150,11 @@ export function routesOf(parts: RouteDependencies): Route {
       if (waitMs) throw tooMany(waitMs);
       return await action.serve({ request, body }, visit);
     } catch (error) {
-      const { status, code, message } = faultOf(error);
-      const reason = visit.secrets.redact(message);
-      const cause =
-        status >= 500 ? visit.secrets.redact(messageOf(asObject(error).cause ?? error)) : undefined;
-      log[cause ? 'error' : 'warn'](
-        { address: visit.address, outcome: code, status, reason, error: cause },
-        'refused',
-      );
+      const setback = refuse(error, visit, log);
+      const { status, code, message } = setback;
       const response = action.isPage
-        ? pageResponse(faultPage(host, reason, visit.wayBack), status)
-        : Response.json({ error: code, error_description: reason }, { status });
+        ? faultPage(host, setback)
+        : Response.json({ error: code, error_description: message }, { status });
       if (status === 429 || status === 503)
         response.headers.set('retry-after', status === 429 ? '60' : '5');
       if (status === 401 && request.headers.get('authorization'))
@@ -196,15 +189,6 @@ function metadataOf({ issuer, callbackUrl }: RouteDependencies['site'], { docume
     authorization_response_iss_parameter_supported: true,
     client_id_metadata_document_supported: documents && true,
   };
-}
-
-function faultOf(error: unknown): SignInFault {
-  if (error instanceof SignInFault) return error;
-  if (error instanceof StorageDown)
-    return new SignInFault('temporarily_unavailable', error.message, 503);
-  return error instanceof CallError
-    ? new SignInFault('server_error', error.message, 502)
-    : new SignInFault('server_error', "Something went wrong. The server's log says what.", 500);
 }
 
 function queryOf({ request }: Incoming): URLSearchParams {

@@ -1,248 +1,141 @@
-// A sign-in in the browser: consent, then each provider in turn, then back to the host with a code.
+// A sign-in as the browser meets it. A step that comes twice has one outcome, and one that fails brings the form again.
 
-import { randomUUID } from 'node:crypto';
-import type { Log } from '../base/log/log.js';
-import type { Secrets } from '../base/secrets/secrets.js';
-import type { Quota } from '../cluster/quota.js';
-import {
-  type Authorization,
-  authorizationUrl,
-  codeGrantOf,
-  randomText,
-} from '../oauth/authorization-url.js';
-import type { OAuthClient } from '../oauth/client.js';
-import { tokenFieldsOf } from '../oauth/refusals.js';
-import { bodyText } from '../upstream/http-response.js';
-import type { ApiNeed, WhoAmI } from './apis.js';
-import { type Clients, digestOf, isDigestOf } from './clients.js';
-import { SignInFault, tooMany } from './faults.js';
-import type { IdentityProvider } from './identity-provider.js';
-import type { HostRequest, Identity, Logins, UserTokens } from './logins.js';
+import { hash } from 'node:crypto';
+import type { ApiNeed } from './apis.js';
+import { lackingIn, sharedOf } from './apis.js';
+import type { Clients } from './clients.js';
+import { digestOf, isDigestOf } from './clients.js';
+import type { Setback } from './endings.js';
+import { Ending } from './endings.js';
+import { SignInFault } from './faults.js';
+import { answerUrl, hostRequestIn } from './host-request.js';
 import type { Consent } from './pages.js';
-import { checkResource } from './parameters.js';
 import { holderOf } from './person.js';
-import type { Expiring, Records } from './records.js';
+import type { OpenRequest, Outcome, Progress, ProgressDependencies } from './progress.js';
+import { advance, resume, STEP_MS } from './progress.js';
 import type { Seal } from './seals.js';
-import { typedIn } from './typed-keys.js';
-import { identityIn, type LoginSettings } from './who.js';
+import { emptyPasswords, notSecretIn, typedIn } from './typed-keys.js';
+import type { Visit } from './visit.js';
+import { refuse } from './visit.js';
 
-/** Who sends a request to these routes. */
-export interface Visit {
-  /** The value of the browser's cookie. */
+/** `isOver`: the host has used its code, or has let it expire. */
+export type Step = { consent: Consent } | { redirect: string } | { isOver: true };
+
+/** What the consent page carries, sealed. */
+interface Form {
+  request: OpenRequest;
   browser: string;
-  address: string;
-  /** Hidden in what this request says. */
-  secrets: Secrets;
-  /** Set past consent: the address that tells the waiting host of a fault. */
-  wayBack?: string;
+  freshUntil: number;
+  setback?: Setback;
+  /** The password fields of which the person has been told that they are empty. */
+  warned: string[];
 }
 
-export type Step = { consent: Consent } | { redirect: string };
-
-/** A sign-in past consent. */
-interface Progress {
-  request: HostRequest;
-  held: UserTokens;
-  identity?: Identity;
-  /** The operation has taken the credentials that it is sent with. */
-  isChecked?: true;
-}
-
-/** One whose person is at a provider. Its id is the `state` of that visit. */
-export interface Draft extends Expiring, Progress {
-  browser: string;
-  /** Absent for the provider that says who the person is. */
-  need?: string;
-  authorization: Authorization;
-}
-
-export interface SignInDependencies {
-  settings: LoginSettings;
-  site: { issuer: string; publicUrl: string; callbackUrl: string; sseUrl?: string };
+export interface SignInDependencies extends ProgressDependencies {
+  name: string;
   clients: Clients;
-  forms: Seal<{ request: HostRequest; browser: string }>;
-  drafts: Records<Draft>;
-  logins: Logins;
-  provider: IdentityProvider | undefined;
-  needs(): ApiNeed[];
-  operation(): Promise<WhoAmI> | undefined;
-  guesses: Quota;
-  log: Log;
+  forms: Seal<Form>;
 }
 
-const STEP_MS = 600_000;
-const LONGEST_STATE = 4000;
-const START_AGAIN = 'Go back to your app, and connect again.';
+const REQUEST_MS = 86_400_000;
+
+const lost = () =>
+  new SignInFault(
+    'invalid_request',
+    'This sign-in has expired, or was begun in another browser. Go back to your app, and connect again.',
+  );
 
 export class SignIn {
   constructor(private readonly parts: SignInDependencies) {}
 
-  /** Anyone can register any address, so a fault is shown here, and sends the browser nowhere. */
   async authorize(query: URLSearchParams, visit: Visit): Promise<Step> {
-    const invalid = (message: string) => new SignInFault('invalid_request', message);
-    const asker = await this.parts.clients.askerOf(query);
-    const [challenge, state] = [query.get('code_challenge') ?? '', query.get('state') ?? undefined];
-    if (
-      query.get('response_type') !== 'code' ||
-      query.get('code_challenge_method') !== 'S256' ||
-      !/^[\w-]{43}$/.test(challenge)
-    )
-      throw invalid('The app has to ask for a code, with PKCE and the method S256.');
-    if (state && state.length > LONGEST_STATE) throw invalid("The app's state is too long.");
-    checkResource(query, this.parts.site);
-    return this.#askConsent({ ...asker, state, challenge }, visit);
+    const request = await hostRequestIn(query, this.parts.clients, this.parts.site);
+    return this.#ask({ request: { ...request, until: Date.now() + REQUEST_MS } }, visit);
   }
 
-  async consent(form: URLSearchParams, visit: Visit): Promise<Step> {
-    const { request, browser = '' } = (await this.parts.forms.decrypt(form.get('form'))) ?? {};
-    if (!request || !isDigestOf(browser, visit.browser))
-      throw new SignInFault(
-        'invalid_request',
-        `This page has expired, or was opened in another browser. ${START_AGAIN}`,
+  async consent(fields: URLSearchParams, visit: Visit): Promise<Step> {
+    const { forms, apis, operation, log } = this.parts;
+    const form = await forms.decrypt(fields.get('form'));
+    if (!form) throw lost();
+    const { request, setback } = form;
+    // Another site could have sent this form, so it neither fills a field nor sends the browser anywhere.
+    if (!isDigestOf(form.browser, visit.browser))
+      return this.#ask({ request }, visit, refuse(new Ending('otherBrowser'), visit, log));
+    if (fields.get('decision') !== 'allow')
+      return this.#stepTo({ error: setback?.code ?? 'access_denied' }, { request }, visit);
+
+    const needs = this.parts.needs();
+    const page = { request, typed: notSecretIn(fields, needs), warned: form.warned };
+    const allow = async () => {
+      if (!(Date.now() < form.freshUntil)) throw new Ending('expired');
+      const held = typedIn(fields, needs, apis());
+      const checked = (await operation())?.uses(holderOf(held)) ?? [];
+      const unchecked = needs.filter(({ id }) => id in held && !checked.includes(id));
+      const warning = emptyPasswords(fields, unchecked).find(
+        ({ field }) => !form.warned.includes(field),
       );
-    if (form.get('decision') !== 'allow')
-      return this.#backToHost(request, { error: 'access_denied' });
-    visit.wayBack = this.#backToHost(request, { error: 'access_denied' }).redirect;
-    const held = typedIn(form, this.parts.needs());
-    if (!held) return this.#askConsent(request, visit, 'Fill in each field, on one line.');
-    return this.#advance({ request, held }, visit);
+      if (warning) {
+        page.warned = [...form.warned, warning.field];
+        throw new Ending('noPassword', warning);
+      }
+      const formId = hash('sha256', String(fields));
+      return advance({ request, held, typed: page.typed, formId }, visit, this.parts);
+    };
+    return this.#stepTo(await allow().catch((error) => refuse(error, visit, log)), page, visit);
   }
 
   async callback(query: URLSearchParams, visit: Visit): Promise<Step> {
-    const { drafts, provider, settings } = this.parts;
+    const { drafts, logins, log } = this.parts;
     const state = /^[\da-f-]{36}$/.exec(query.get('state') ?? '')?.[0];
-    const isOwn = state && isDigestOf((await drafts.get(state))?.browser ?? '', visit.browser);
-    const draft =
-      isOwn &&
-      (await drafts.change(state, async (found) => drafts.remove(state).then(() => found)));
-    const client =
-      draft &&
-      (draft.need ? this.parts.needs().find(({ id }) => id === draft.need) : provider)?.client;
-    if (!draft || !client)
-      throw new SignInFault(
-        'invalid_request',
-        `This sign-in has expired, is over, or was begun in another browser. ${START_AGAIN}`,
-      );
-    const { request, held, identity, isChecked, need, authorization } = draft;
-    visit.wayBack = this.#backToHost(request, { error: 'access_denied' }).redirect;
-    if (query.get('error') === 'access_denied') return { redirect: visit.wayBack };
-
-    const answer = await client.tryGrant(
-      'authorization_code',
-      await codeGrantOf(client, query, authorization),
-    );
-    const tokens = client.tokensIn(answer);
-    visit.secrets.add(tokens.accessToken);
-    if (need) {
-      const own = { ...tokens, clientAuth: client.provenAuth, tokenUrl: answer.url };
-      return this.#advance({ request, identity, isChecked, held: { ...held, [need]: own } }, visit);
-    }
-    const claims = await provider?.claimsIn(tokenFieldsOf(answer) ?? {}, authorization.nonce);
-    return this.#advance(
-      { request, held, isChecked, identity: await identityIn(JSON.stringify(claims), settings) },
-      visit,
-    );
+    const found = state && (await drafts.get(state));
+    if (!found || !isDigestOf(found.browser, visit.browser)) throw lost();
+    const answer = digestOf(query.get('code') ?? '');
+    const failed = (error: unknown) => refuse(error, visit, log);
+    // The lock makes a second request, on any replica, wait for the first one's outcome.
+    const outcome = await drafts
+      .change(state, async (draft = found) => {
+        const { last } = draft;
+        // After a setback, another answer is a new try: the person went Back, and chose another account.
+        if (last && (last.answer === answer || !isSetback(last.outcome))) return last.outcome;
+        const outcome = await resume(draft, query, visit, this.parts).catch(failed);
+        const held = isSetback(outcome) ? draft.held : {};
+        await drafts.put({ ...draft, held, last: { answer, outcome } });
+        return outcome;
+      })
+      .catch(failed);
+    // A host that redeemed its code a second time would end its own login.
+    if (isCode(outcome) && !(await logins.awaits(outcome.code))) return { isOver: true };
+    return this.#stepTo(outcome, found, visit);
   }
 
-  async #advance(progress: Progress, visit: Visit): Promise<Step> {
-    const { provider, settings, logins, guesses, log } = this.parts;
-    const { request, held } = progress;
-    const needs = this.parts.needs();
-    const operation = await this.parts.operation();
-    if (operation && !progress.isChecked && operation.uses.every((id) => id in held)) {
-      const isTyped = needs.some(({ id, client }) => !client && operation.uses.includes(id));
-      // Counted before the try, so that guesses cannot pass side by side.
-      const waitMs = isTyped && (await guesses(visit.address));
-      if (waitMs) throw tooMany(waitMs);
-      const response = await operation.ask(holderOf(held), visit.secrets);
-      const { status } = response;
-      if (status >= 500 || status === 429)
-        throw new SignInFault(
-          'server_error',
-          `The API answers HTTP ${status}. Try again later.`,
-          502,
-        );
-      if (status >= 300 && isTyped)
-        return this.#askConsent(
-          request,
-          visit,
-          `The API did not take that (HTTP ${status}). Check it, and try again.`,
-        );
-      if (status >= 300)
-        throw new SignInFault(
-          'access_denied',
-          `The API did not take your login (HTTP ${status}).`,
-          403,
-        );
-      if (isTyped) await guesses(visit.address, -1);
-      const identity = provider
-        ? progress.identity
-        : await identityIn(bodyText(response), settings);
-      return this.#advance({ ...progress, identity, isChecked: true }, visit);
-    }
-    if (provider && !progress.identity)
-      return this.#toProvider(provider.client, undefined, progress, visit);
-    const lacking = needs.find(({ id }) => !(id in held));
-    if (lacking?.client) return this.#toProvider(lacking.client, lacking.id, progress, visit);
-    if (lacking || !progress.identity)
-      return this.#askConsent(request, visit, 'The server has changed meanwhile. Look again.');
-    const code = await logins.start(request, progress.identity, held);
-    log.info(
-      { caller: progress.identity.user, client: request.clientName, address: visit.address },
-      'signed in',
-    );
-    return this.#backToHost(request, { code });
+  async #stepTo(outcome: Outcome, page: Page, visit: Visit): Promise<Step> {
+    if (isSetback(outcome)) return this.#ask(page, visit, outcome);
+    if ('provider' in outcome) return { redirect: outcome.provider };
+    return { redirect: answerUrl(page.request, outcome, this.parts.site.issuer) };
   }
 
-  async #askConsent(request: HostRequest, { browser }: Visit, problem?: string): Promise<Step> {
-    const form = await this.parts.forms.encrypt(
-      { request, browser: digestOf(browser) },
-      Date.now() + STEP_MS,
-    );
-    return {
-      consent: {
-        request,
-        needs: this.parts.needs(),
-        issuer: this.parts.settings.provider?.issuer,
-        form,
-        problem,
-      },
-    };
-  }
-
-  async #toProvider(
-    client: OAuthClient,
-    need: string | undefined,
-    progress: Progress,
-    { browser }: Visit,
+  async #ask(
+    { request, typed, warned = [] }: Page,
+    visit: Visit,
+    setback?: Setback,
   ): Promise<Step> {
-    const authorization = {
-      redirectUri: this.parts.site.callbackUrl,
-      state: randomUUID(),
-      verifier: randomText(),
-      nonce: randomText(),
+    const { forms, needs, apis, name, settings } = this.parts;
+    const browser = digestOf(visit.browser);
+    const form = await forms.encrypt(
+      { request, browser, freshUntil: Date.now() + STEP_MS, setback, warned },
+      request.until,
+    );
+    const [shared, issuer] = [sharedOf(apis(), name), settings.provider?.issuer];
+    const isRequired = ({ id }: ApiNeed) => lackingIn(apis(), (other) => other !== id).length > 0;
+    return {
+      consent: { request, needs: needs(), isRequired, shared, issuer, form, typed, setback },
     };
-    const redirect = await authorizationUrl(client, authorization);
-    await this.parts.drafts.put({
-      ...progress,
-      id: authorization.state,
-      until: Date.now() + STEP_MS,
-      browser: digestOf(browser),
-      need,
-      authorization,
-    });
-    return { redirect };
-  }
-
-  #backToHost(
-    { redirect, state }: HostRequest,
-    outcome: { code: string } | { error: string },
-  ): { redirect: string } {
-    const answer = new URLSearchParams({
-      ...outcome,
-      ...(state !== undefined && { state }),
-      iss: this.parts.site.issuer,
-    });
-    return { redirect: `${redirect}${redirect.includes('?') ? '&' : '?'}${answer}` };
   }
 }
+
+/** What a form that is shown again keeps. */
+type Page = Pick<Progress, 'request' | 'typed'> & { warned?: string[] };
+
+const isSetback = (outcome: Outcome): outcome is Setback => 'status' in outcome;
+const isCode = (outcome: Outcome): outcome is { code: string } =>
+  'code' in outcome && !isSetback(outcome);

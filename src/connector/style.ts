@@ -24,6 +24,8 @@ input { margin-top: .35rem; font-weight: 400 }
 .buttons { display: flex; gap: .75rem; margin-top: 1.5rem }
 button { font-weight: 600; cursor: pointer }
 button:first-child { border-color: var(--accent); background: var(--accent); color: var(--on-accent) }
-a { color: var(--accent) }
+[aria-invalid] { border-color: var(--bad) }
+.choice { margin: 1.25rem 0 0 }
 .problem { margin: 1rem 0; padding: .75rem 1rem; border-radius: .6rem; background: var(--bad-back); color: var(--bad) }
+label + .problem { margin-top: 0 }
 `;

@@ -6,7 +6,7 @@ import { asText, tryParse } from '../base/json/json.js';
 import { escapeRegExp } from '../base/wording.js';
 import type { Settings } from '../config/config.generated.js';
 import { selectorFor } from '../results/select.js';
-import { SignInFault } from './faults.js';
+import { Ending } from './endings.js';
 import type { Identity } from './logins.js';
 
 export type LoginSettings = NonNullable<NonNullable<Settings['access']>['login']>;
@@ -30,8 +30,12 @@ export async function checkExpressions(settings: LoginSettings): Promise<void> {
   }
 }
 
-/** `about` is JSON. Throws unless it names someone who is allowed. */
-export async function identityIn(about: string, settings: LoginSettings): Promise<Identity> {
+/** `about` is JSON. Throws unless it names someone who is allowed. `field` is where another key can be typed. */
+export async function identityIn(
+  about: string,
+  settings: LoginSettings,
+  field?: string,
+): Promise<Identity> {
   const pick = async (expression: string | undefined) => {
     const select = expression && (await selectorFor(expression));
     return select ? tryParse(about, (json) => parseExact(select(json))) : undefined;
@@ -43,15 +47,15 @@ export async function identityIn(about: string, settings: LoginSettings): Promis
       : typeof named === 'boolean'
         ? undefined
         : asText(named);
-  const refusal = (message: string) => new SignInFault('access_denied', message, 403);
   if (!user || user.length > LONGEST_USER || /\p{Cc}/u.test(user))
-    throw refusal(`Your account has no "${settings.user}", by which this server knows people.`);
+    throw new Ending('nameless', {
+      field,
+      cause: `access.login.user (${settings.user}) picks no name.`,
+    });
   if (user.includes('@') && isUnverified(tryParse(about), user))
-    throw refusal(`${user} is not verified. Verify that address in your account, and try again.`);
+    throw new Ending('unverified', { subject: user, field });
   if (!allowing(settings.allow)(user))
-    throw refusal(
-      `${user} is not among those who may use this server. Ask whoever runs it. To try another account, sign out of this one first.`,
-    );
+    throw new Ending(field ? 'keyNotAllowed' : 'notAllowed', { subject: user, field });
   const roles = await pick(settings.roles);
   return { user, roles: [roles].flat().filter((role) => typeof role === 'string') };
 }

@@ -55,14 +55,18 @@ export class ApiCredentials {
     return this.#credentials.get(name);
   }
 
-  /** The first alternative that is fully configured, or else the one that comes closest. */
-  credentialsFor({ security, parameters }: Operation): Credential[] {
+  /** The first alternative that is fully configured, a usable one before others, or else the one that comes closest. */
+  credentialsFor(
+    { security, parameters }: Operation,
+    isUsable = (_: Credential) => true,
+  ): Credential[] {
     const alternatives = security ?? [[...this.#credentials.keys()]];
     const configured = (names: readonly string[]) =>
       names.flatMap((name) => this.#credentials.get(name) ?? []);
-    const complete = alternatives.find(
+    const whole = alternatives.filter(
       (names) => names.length > 0 && this.#missing(names).length === 0,
     );
+    const complete = whole.find((names) => configured(names).every(isUsable)) ?? whole[0];
     const closest = alternatives.map(configured).sort((a, b) => b.length - a.length)[0] ?? [];
     const declared = [...this.#credentials.values()].filter(({ slot }) =>
       parameters.some((parameter) => slot && isSameSlot(slot, parameter)),

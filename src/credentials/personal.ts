@@ -30,6 +30,8 @@ export interface RequiredCredential {
 }
 
 export interface Person {
+  /** Whether the person has given the required credential of this id. */
+  holds(id: string): boolean;
   token(need: RequiredCredential, secrets: Secrets): Promise<string>;
   /** The API has answered 401. Tells whether there is now another token to try. */
   replace(need: RequiredCredential, refused: string, secrets: Secrets): Promise<boolean>;
@@ -49,6 +51,10 @@ export function needsIn(credentials: readonly (Credential | undefined)[]): Requi
     one && 'need' in one ? (one as PersonalCredential).need : [],
   );
 }
+
+/** Whether a credential can be sent for a person: it is everyone's, or they have given it. */
+export const heldBy = (holds: Person['holds']) => (credential: Credential) =>
+  needsIn([credential]).every(({ id }) => holds(id));
 
 export function personalCredential(
   setting: LoginConfig,

@@ -76,6 +76,10 @@ export async function codeGrantOf(
       `The login was ${error === 'access_denied' ? 'denied' : 'refused'} (${reason || 'no code came'}).`,
     );
   }
+  if (!iss && (await client.provider.metadata()).sendsIss)
+    throw new ApiSignInError(
+      'The answer has no "iss", though its provider promises one, so it may come from another provider.',
+    );
   const { issuer = iss } =
     iss && client.provider.discoveryUrls.length > 0 ? await client.provider.discover() : {};
   if (issuer !== iss)

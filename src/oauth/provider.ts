@@ -23,6 +23,8 @@ export interface Metadata extends Endpoints {
   /** For a client's assertions. */
   signingAlgorithms?: unknown[];
   scopes?: unknown[];
+  /** The provider promises `iss` in each answer that it sends a browser back with (RFC 9207). */
+  sendsIss?: boolean;
   /** Only Entra's metadata has this. */
   cloudInstance?: string;
 }
@@ -128,6 +130,7 @@ function metadataIn(document: JsonObject): Metadata {
     authMethods: asArray(document.token_endpoint_auth_methods_supported),
     signingAlgorithms: asArray(document.token_endpoint_auth_signing_alg_values_supported),
     scopes: asArray(document.scopes_supported),
+    sendsIss: document.authorization_response_iss_parameter_supported === true,
     cloudInstance: asText(document.cloud_instance_name),
   };
 }

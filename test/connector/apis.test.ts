@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { keyOf, PROFILES, startLibrary } from '../support/accounts.js';
 import { startApi } from '../support/api.js';
-import { startSite } from '../support/connector.js';
+import { byProvider, startSite } from '../support/connector.js';
 import { browserOf, hostOf, signIn } from '../support/sign-in.js';
 
 describe('with two APIs', () => {
@@ -48,6 +48,62 @@ describe('with two APIs', () => {
     const { html } = await browserOf(site, 'ana').open((await hostOf(site)).url());
     expect(html.match(/type="password"/g)).toHaveLength(2);
   });
+});
+
+describe('where an API takes a key or a password', async () => {
+  const site = await startSite(['key', 'basic'], async ({ openapi }) => {
+    const api = await startApi(({ headers }) => ({
+      body: { ...PROFILES.ana, by: ['x-key', 'authorization'].filter((name) => name in headers) },
+    }));
+    openapi.baseUrl = api.url;
+    openapi.spec.security = [{ key: [] }, { basic: [] }];
+  });
+
+  test.each([
+    ['x-key', ['a-key', '', '']],
+    ['authorization', ['', 'ana', 'a-password']],
+  ])('%s alone is enough, and goes with each call', async (header, typed) => {
+    expect((await site.call(await signIn(site, 'ana', typed), 'loans')).json.by).toEqual([header]);
+  });
+
+  test('neither is required, but one has to be given', async () => {
+    const { html } = await (await hostOf(site)).ask('ana', ['', '', '']);
+    expect(html).toContain('Fill in one of the ways');
+    expect(html).not.toContain(' required');
+  });
+});
+
+test('a name with a colon is refused for that', async () => {
+  const host = await hostOf(await startSite(['basic']));
+  expect((await host.ask('ana', ['a:b', 'password'])).html).toMatch(
+    /value="a:b"[^>]*autofocus.*colon/,
+  );
+});
+
+test('the page names an API that has one key for everyone', async () => {
+  const site = await startSite(['key'], (config, site) => {
+    byProvider(config, site);
+    config.openapi.credentials.key = keyOf('ana');
+  });
+  expect((await browserOf(site, 'ana').open((await hostOf(site)).url())).html).toContain(
+    'At Test,',
+  );
+});
+
+test.each([
+  ['Make one under **Settings**, `API keys`', 'Make one under Settings, API keys'],
+  [
+    '# Keys\n\nSee [the guide](https://example.com/a_b_c).',
+    'Keys See the guide (https://example.com/a_b_c).',
+  ],
+  ['Send my_api_key,<br>_not_ 2 * 3', 'Send my_api_key, not 2 * 3'],
+])('the description %j is shown as plain text', async (description, shown) => {
+  const site = await startSite(['key'], ({ openapi }) => {
+    openapi.spec.components.securitySchemes.key.description = description;
+  });
+  expect((await browserOf(site, 'ana').open((await hostOf(site)).url())).html).toContain(
+    `>${shown}<`,
+  );
 });
 
 test.each(['key', 'oauth'])(

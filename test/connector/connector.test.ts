@@ -173,7 +173,7 @@ test.each(['key', 'oauth'])("a person's %s is in no answer, log line or file", a
   const decoded = (text) =>
     text.replace(/[\w-]{20,}/g, (run) => run + Buffer.from(run, 'base64url'));
   const told = decoded(JSON.stringify([site.answers, results]));
-  const kept = decoded(site.log() + site.files().map((file) => readFileSync(file, 'utf8')));
+  const kept = decoded(site.log() + site.files('').map((file) => readFileSync(file, 'utf8')));
   expect(kept).toMatch(/signed in.*sealed/s);
   for (const secret of [keyOf('ana'), ...site.accounts.issued, APP.clientSecret, SECRET])
     expect(told + kept).not.toContain(secret);

@@ -37,6 +37,28 @@ test.each([
   });
 });
 
+test('an answer with no iss gets no code where the provider promises one', async () => {
+  const site = await startSite(['key'], (config, site) => {
+    byProvider(config, site);
+    site.accounts.metadata = { authorization_response_iss_parameter_supported: true };
+  });
+  expect((await (await hostOf(site)).ask('ana')).status).toBe(502);
+  expect(site.accounts.issued).toEqual([]);
+});
+
+test.each([
+  ['example.com', 303],
+  ['example.net', 403],
+  [undefined, 403],
+])('where user asks for hd, an account of the domain %s gets %i', async (hd, status) => {
+  const site = await startSite(['key'], (config, site) => {
+    byProvider(config, site);
+    config.access.login.user = "hd == 'example.com' && email";
+  });
+  site.accounts.idClaims = () => ({ ...PROFILES.ana, hd });
+  expect((await (await hostOf(site)).ask('ana')).status).toBe(status);
+});
+
 describe('beside a provider, the operation', async () => {
   const site = await startSite(['key'], ({ access }, { accounts }) => {
     access.login.provider = providerAt(accounts);

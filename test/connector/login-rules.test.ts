@@ -23,6 +23,16 @@ test('validate prints the callback URL', async () => {
   });
 });
 
+test.each([
+  ['https://accounts.google.com', 'email', true],
+  ['https://accounts.google.com', "hd == 'example.com' && email", false],
+  [NOWHERE, 'email', false],
+])('validate, with the issuer %s and the user %s, warns of hd: %s', async (issuer, user, warns) => {
+  const access = { login: { ...LOGIN, user, provider: { issuer, ...APP } } };
+  const { code, stderr } = await run(['validate', ...configFlags(configWith({ access }))]);
+  expect([code, stderr.includes('private Google account')]).toEqual([0, warns]);
+});
+
 test('validate refuses a publicUrl that is neither https nor on loopback', async () => {
   const config = configWith({
     transport: { type: 'http', publicUrl: 'http://mcp.example.com/mcp' },

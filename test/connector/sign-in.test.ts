@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { APP } from '../support/accounts.js';
+import { APP, keyOf } from '../support/accounts.js';
 import { NOWHERE } from '../support/api.js';
 import { MINUTE, moveClock, startSite } from '../support/connector.js';
 import { browserOf, hostOf, REDIRECT, STATE } from '../support/sign-in.js';
@@ -80,11 +80,53 @@ test('two tabs of one browser both sign in', async () => {
   for (const tab of tabs) expect((await ana.submit(tab)).code).toBeDefined();
 });
 
-test("a provider's state works once", async () => {
+test('a callback whose code the host has used gives no code again, and the login lasts', async () => {
+  const { site, host, ana } = await start();
+  const { next } = await ana.press(await ana.open(host.url()));
+  const tokens = await host.redeem(await ana.open(next));
+  expect(await ana.open(next)).toMatchObject({
+    code: undefined,
+    html: expect.stringContaining('is finished'),
+  });
+  expect(await site.statusOf(tokens.access_token)).toBe(200);
+});
+
+test('a callback that comes again gives its code to no other browser', async () => {
+  const { host, ana, bo } = await start();
+  const { next } = await ana.step((await ana.press(await ana.open(host.url()))).next);
+  expect((await ana.open(next)).code).toBeDefined();
+  expect(await bo.open(next)).toMatchObject({ status: 400, code: undefined });
+});
+
+test("Deny on another browser's form sends this one nowhere", async () => {
+  const { host, ana, bo } = await start();
+  expect((await ana.press(await bo.open(host.url()), 'deny')).next).toBeUndefined();
+});
+
+test("a provider's outage brings a form that works, and the host hears of it on leaving", async () => {
+  const { site, host, ana } = await start();
+  site.accounts.isDown = true;
+  const page = await ana.allow(host.url());
+  expect(page.html).not.toContain(site.accounts.url);
+  await expect.poll(site.log).toContain(`${site.accounts.url}/token`);
+  expect((await ana.press(page, 'deny')).answer.error).toBe('temporarily_unavailable');
+  site.accounts.isDown = false;
+  expect((await ana.submit(page)).code).toBeDefined();
+});
+
+test('a slow visit to the provider brings a form that works', async () => {
   const { host, ana } = await start();
   const { next } = await ana.press(await ana.open(host.url()));
-  expect((await ana.open(next)).code).toBeDefined();
-  expect((await ana.open(next)).status).toBe(400);
+  moveClock(30 * MINUTE);
+  expect((await ana.submit(await ana.open(next))).code).toBeDefined();
+});
+
+test('a form that is sent twice stores one login', async () => {
+  const site = await startSite(['key']);
+  const ana = browserOf(site, 'ana');
+  const page = await ana.open((await hostOf(site)).url());
+  const [first, second] = await Promise.all([ana.submit(page), ana.submit(page)]);
+  expect([second.code, site.files().length]).toEqual([first.code, 1]);
 });
 
 test('a form, and a visit to the provider, last ten minutes', async () => {
@@ -127,6 +169,12 @@ describe('with a key to type', async () => {
     const sent = site.api.requests.length;
     expect((await ana.allow(host.url(), [key])).html).toMatch(/<form.*Fill in each field/s);
     expect(site.api.requests).toHaveLength(sent);
+  });
+
+  test('someone outside `allow` can try another key', async () => {
+    const again = await ana.allow(host.url(), [keyOf('suffix')]);
+    expect(again.html).not.toContain('sign out');
+    expect((await ana.submit(again)).code).toBeDefined();
   });
 
   test('markup from a client stays text on every page', async () => {

@@ -39,10 +39,12 @@ describe('in a folder', () => {
     await host.ask('ana');
     await ana.press(await ana.open(host.url()));
     const live = await host.signIn('bo');
-    expect(site.files()).toHaveLength(4);
+    expect([site.files().length, site.files('draft-').length]).toEqual([3, 4]);
     moveClock(HOUR - MINUTE);
     await site.restart();
     await expect.poll(site.files).toHaveLength(1);
+    // The cookie's hour is not over for the last three visits to the provider.
+    await expect.poll(() => site.files('draft-')).toHaveLength(3);
     expect(await site.statusOf(live.access_token)).toBe(200);
   });
 
@@ -117,6 +119,15 @@ describe.skipIf(lacksRedis)('in Redis, with two replicas that take turns', () =>
     const end = await host.ask('ana');
     const answers = await Promise.all([host.redeem(end), host.redeem(end)]);
     expect(answers.map(({ status }) => status).sort()).toEqual([200, 400]);
+  });
+
+  test('a callback that reaches both at once has one outcome', async () => {
+    const { site, host } = await start();
+    const ana = browserOf(site, 'ana');
+    const { next } = await ana.step((await ana.press(await ana.open(host.url()))).next);
+    const [first, second] = await Promise.all([ana.open(next), ana.open(next)]);
+    expect(second.code).toBe(first.code);
+    expect((await host.redeem(second)).status).toBe(200);
   });
 
   test('a revocation holds on both at once', async () => {
@@ -194,8 +205,8 @@ describe.skipIf(lacksRedis)('in Redis, with two replicas that take turns', () =>
     const { site, host, port } = await start();
     await host.signIn('ana');
     const redis = await connectRedis(port);
-    const [key, ...others] = await redis.keys('*:logins:*');
-    expect([others, site.files()]).toEqual([[], []]);
+    const [key, ...others] = await redis.keys('*:logins:*:login-*');
+    expect([others, site.files('')]).toEqual([[], []]);
     expect(JSON.parse(await redis.get(key))).toEqual({
       formatVersion: 1,
       until: expect.any(Number),

@@ -55,6 +55,7 @@ export async function startAccounts() {
         token_endpoint: `${url}/token`,
         userinfo_endpoint: `${url}/userinfo`,
         jwks_uri: `${url}/jwks`,
+        ...accounts.metadata,
       },
     }),
     '/jwks': async () => ({ body: { keys: [await exportJWK(publicKey)] } }),
@@ -87,6 +88,7 @@ export async function startAccounts() {
 
   const accounts = {
     url,
+    metadata: {},
     visits: [],
     issued: [],
     refreshes: 0,

@@ -2,15 +2,19 @@ import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { chromium } from 'playwright-core';
 
+export function onPath(program: string) {
+  const found = (process.env.PATH ?? '')
+    .split(delimiter)
+    .map((folder) => join(folder, program))
+    .find(existsSync);
+  if (!found) throw new Error(`This needs ${program} on PATH.`);
+  return found;
+}
+
 /** The system's Chromium, kept off the network. */
 export function launchChromium() {
-  const executablePath = (process.env.PATH ?? '')
-    .split(delimiter)
-    .map((folder) => join(folder, 'chromium'))
-    .find(existsSync);
-  if (!executablePath) throw new Error('This needs chromium on PATH.');
   return chromium.launch({
-    executablePath,
+    executablePath: onPath('chromium'),
     args: [
       '--disable-background-networking',
       '--disable-component-update',

@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { vi } from 'vitest';
 import { APP, keyOf, startAccounts, startLibrary } from './accounts.js';
 import { later } from './cleanup.js';
@@ -91,11 +91,14 @@ export async function startSite(takes, change = undefined, { strips = '', replic
       return readable(result);
     },
     log: () => readFileSync(logFile, 'utf8'),
-    files() {
+    /** The stored records whose names start so. */
+    files(start = 'login-') {
       const folder = join(home, 'logins');
       const names = existsSync(folder) ? readdirSync(folder, { recursive: true }) : [];
       return names
-        .filter((name) => /\.json$/.test(String(name)))
+        .filter(
+          (name) => String(name).endsWith('.json') && basename(String(name)).startsWith(start),
+        )
         .map((name) => join(folder, String(name)));
     },
     stop: () => Promise.all(servers.map((server) => server.close())),

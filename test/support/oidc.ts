@@ -2,6 +2,7 @@
 
 import { once as nextEvent } from 'node:events';
 import { createServer } from 'node:http';
+import { setTimeout as sleep } from 'node:timers/promises';
 import Provider from 'oidc-provider';
 import { CookieJar } from 'tough-cookie';
 import { NOTES, startApi, withSchemes } from './api.js';
@@ -13,7 +14,7 @@ const GRANTS = [
   'urn:ietf:params:oauth:grant-type:device_code',
 ];
 
-export async function startOidc({ ttl = {}, clients = [] } = {}) {
+export async function startOidc({ ttl = {}, clients = [], tokenMs = 0 } = {}) {
   const front = createServer();
   await nextEvent(front.listen(0, '127.0.0.1'), 'listening');
   later(() => front.close().closeAllConnections());
@@ -40,6 +41,7 @@ export async function startOidc({ ttl = {}, clients = [] } = {}) {
   });
   // The default of five seconds between polls would only slow the tests.
   provider.use(async (context, next) => {
+    if (tokenMs && context.path === '/token') await sleep(tokenMs);
     await next();
     if (context.body?.device_code) context.body.interval = 0.1;
   });

@@ -3,6 +3,8 @@ import { CallError } from '../../base/errors.js';
 import type { JsonObject } from '../../base/json/json.js';
 import { namesSecret } from '../../base/secrets/secret-signs.js';
 import type { Credential } from '../../credentials/credential.js';
+import type { Person } from '../../credentials/personal.js';
+import { persons } from '../../credentials/personal.js';
 import type { Operation } from '../../openapi/operation.js';
 import type { DeclaredResponse } from '../../openapi/responses.js';
 import type { Call, RequestContext } from '../../registry/call.js';
@@ -30,6 +32,7 @@ export interface CallableOperation {
   signature: Signature;
   response: DeclaredResponse;
   credentials: readonly Credential[];
+  credentialsOf(person: Person | undefined): readonly Credential[];
   reserved: readonly ReservedName[];
   isRead: boolean;
   /** False where it is called through a search tool or a script. */
@@ -64,9 +67,11 @@ export async function requestFor(
 ): Promise<PreparedRequest> {
   const forwarded = forwardedHeaders(tool.api, call);
   // A caller's own credential replaces the shared one.
-  const credentials = tool.credentials.filter(
-    ({ slot }) => slot?.in !== 'header' || !Object.hasOwn(forwarded, slot.name.toLowerCase()),
-  );
+  const credentials = tool
+    .credentialsOf(persons.get(call.context.caller))
+    .filter(
+      ({ slot }) => slot?.in !== 'header' || !Object.hasOwn(forwarded, slot.name.toLowerCase()),
+    );
   const { curation } = tool.signature;
   if (curation) await checkBounds(tool.name, curation, args);
   const request = await requestOf(tool, args, call.context).catch((error: unknown) => {

@@ -2,6 +2,7 @@ import { once as nextEvent } from 'node:events';
 import type { ServerResponse } from 'node:http';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf } from '../../base/errors.js';
 import { isLoopback } from '../../base/uri.js';
 import { authorizationUrl, codeGrantOf, randomText } from '../../oauth/authorization-url.js';
@@ -10,6 +11,17 @@ import { ApiSignInError } from '../../oauth/context.js';
 import type { LoginPrompt } from '../credential.js';
 
 const PATIENCE_MS = 300_000;
+/** The listener outlasts the login by this, for the second request of a double click. */
+const LINGER_MS = 2000;
+
+const EARLIER = 'Any earlier login is as it was.';
+// biome-ignore format: a table
+const PAGES = {
+  agreed:   [200, 'You are logged in', 'You can close this tab, and go back to where you were.'],
+  declined: [200, 'You declined the login', `No access was given, and you can close this tab. ${EARLIER}`],
+  failed:   [502, 'The login could not be finished', `Try it again. The program that started it says what went wrong. ${EARLIER}`],
+  unknown:  [400, 'This is not the login that was started', 'Open the address that you were shown last.'],
+} satisfies Record<string, [status: number, title: string, text: string]>;
 
 /** The authorization code flow with PKCE, which ends at a listener on loopback (RFC 8252). */
 export async function logInByBrowser(
@@ -32,31 +44,13 @@ export async function logInByBrowser(
 
   try {
     const url = await authorizationUrl(client, authorization);
-    const returning = comingBack(server, authorization.state);
+    const returning = comingBack(server, authorization.state, finish);
     prompt.show({
       url,
       text: `Open this address to log in:\n${url}`,
       until: Date.now() + PATIENCE_MS,
     });
-    const { answer, response } = await returning;
-    await finish(answer).then(
-      () =>
-        show(
-          response,
-          200,
-          'You are logged in',
-          'You can close this tab, and go back to where you were.',
-        ),
-      async (error: unknown) => {
-        await show(
-          response,
-          400,
-          'The login failed',
-          'The program that started it says why. Any earlier login is as it was.',
-        );
-        throw error;
-      },
-    );
+    await returning;
   } finally {
     server.close().closeAllConnections();
   }
@@ -85,37 +79,43 @@ async function listen(configured: string | undefined) {
   return { server, redirectUri: url.href };
 }
 
-/** Any page can make the browser call this port, so a request without the state ends nothing. */
-function comingBack(server: ReturnType<typeof createServer>, state: string) {
-  return new Promise<{ answer: URLSearchParams; response: ServerResponse }>((resolve, reject) => {
+/** Settles as `finish` does. The first answer decides, and each request with the state gets the page of that outcome. */
+function comingBack(
+  server: ReturnType<typeof createServer>,
+  state: string,
+  finish: (answer: URLSearchParams) => Promise<void>,
+) {
+  return new Promise<void>((resolve, reject) => {
     const giveUp = () =>
       reject(new ApiSignInError('Nobody finished the login within five minutes.'));
-    setTimeout(giveUp, PATIENCE_MS).unref();
-    server.on('request', (request, response) => {
+    const patience = setTimeout(giveUp, PATIENCE_MS).unref();
+    let outcome: Promise<keyof typeof PAGES> | undefined;
+    const decide = (answer: URLSearchParams) => {
+      clearTimeout(patience);
+      const finished = finish(answer);
+      finished.finally(() => sleep(LINGER_MS)).then(resolve, reject);
+      return finished.then(
+        () => 'agreed' as const,
+        () => (answer.get('error') === 'access_denied' ? 'declined' : 'failed'),
+      );
+    };
+    server.on('request', async (request, response) => {
       const answer = new URLSearchParams(request.url?.replace(/^[^?]*/, ''));
-      if (answer.get('state') === state) resolve({ answer, response });
-      else
-        void show(
-          response,
-          400,
-          'This is not the login that was started',
-          'Open the address that you were shown last.',
-        );
+      // Any page can make the browser call this port, so a request without the state ends nothing.
+      if (answer.get('state') !== state) return show(response, 'unknown');
+      outcome ??= decide(answer);
+      show(response, await outcome);
     });
   });
 }
 
-function show(
-  response: ServerResponse,
-  status: number,
-  title: string,
-  text: string,
-): Promise<unknown> {
+function show(response: ServerResponse, page: keyof typeof PAGES): void {
+  const [status, title, text] = PAGES[page];
   const html = `<!doctype html><html lang="en"><meta charset="utf-8"><meta name="color-scheme" content="light dark">
+<meta name="viewport" content="width=device-width, initial-scale=1">
 <title>${title}</title><body style="font: 18px system-ui, sans-serif; margin: 25vh 1em 0; text-align: center">
 <h1>${title}</h1><p>${text}</p><p><small>openapi-mcp</small></p></body></html>`;
   response
     .writeHead(status, { 'content-type': 'text/html; charset=utf-8', 'cache-control': 'no-store' })
     .end(html);
-  return response.closed ? Promise.resolve() : nextEvent(response, 'close');
 }

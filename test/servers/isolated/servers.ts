@@ -13,7 +13,7 @@ import { folderWith } from '../../support/folder.js';
 import { etcd, gitea, kubeApiserver } from './programs.js';
 
 /** Runs a program until cleanup, and waits until `ask` gets a 200. A failure shows the end of its log. */
-async function startServer(program, args, ask, options = {}) {
+export async function startServer(program, args, ask, options = {}) {
   if (Object.keys(networkInterfaces()).some((name) => name !== 'lo'))
     throw new Error('These servers may call home. Run them by test/servers/isolated/run.ts.');
   const child = spawn(program, args, options);
