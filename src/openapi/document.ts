@@ -45,7 +45,7 @@ export async function loadDocument(options: DocumentOptions): Promise<OpenApiDoc
     hasWarned = true;
     options.warn(problem);
   };
-  const reader = new SourceReader(options.download, warn, options.onFile);
+  const reader = new SourceReader(options.download, warn, options.onFile, cache);
   const main =
     typeof spec === 'string' ? await reader.fetch(urlOf(spec)) : inline(spec, options.directory);
   const layers: Fetched[] = [];

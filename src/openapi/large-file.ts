@@ -4,19 +4,35 @@ import { isAscii, isUtf8 } from 'node:buffer';
 import { createHash } from 'node:crypto';
 import { closeSync, fstatSync, openSync, read, readSync, type Stats } from 'node:fs';
 import { promisify } from 'node:util';
+import type { Cache } from '../cache/cache.js';
+import { cachedJson } from '../cache/cache.js';
 
 export const LARGE_FILE_BYTES = 256 * 1024;
 const BLOCK_BYTES = 4096;
 const BACKSLASH = 0x5c;
 
+/** A file that changed less than this ago may change again with no change to its times. */
+const SETTLED_MS = 2000;
+
+/** The digest and the first two bytes, kept by the file's identity and times, as git does. For 20 MB that saves 15 ms. */
+export function digestOfLarge(
+  path: string,
+  { dev, ino, size, mtimeMs, ctimeMs }: Stats,
+  cache: Cache | undefined,
+) {
+  const key = ['digest', path, dev, ino, size, mtimeMs, ctimeMs];
+  const isSettled = Date.now() - Math.max(mtimeMs, ctimeMs) > SETTLED_MS;
+  return cachedJson(isSettled ? cache : undefined, key, () => digestInPieces(path));
+}
+
 /** In pieces, so that a start from the cache never holds the file. For 20 MB that saves about 50 ms. */
-export function digestInPieces(path: string): { digest: string; start: Buffer } {
+function digestInPieces(path: string) {
   const file = openSync(path, 'r');
   try {
     const piece = Buffer.allocUnsafe(LARGE_FILE_BYTES);
     const hash = createHash('sha256');
     let length = readSync(file, piece);
-    const start = Buffer.from(piece.subarray(0, 2));
+    const start = piece.toString('latin1', 0, 2);
     for (; length > 0; length = readSync(file, piece)) hash.update(piece.subarray(0, length));
     return { digest: hash.digest('hex'), start };
   } finally {

@@ -4,8 +4,9 @@ import { decodeText } from '../base/decode.js';
 import { messageOf, SetupError, type Warn } from '../base/errors.js';
 import { type Downloader, decodeFile, fileError, placeOf } from '../base/files.js';
 import { formatBytes } from '../base/wording.js';
+import type { Cache } from '../cache/cache.js';
 import { digestOf } from '../cache/cache.js';
-import { digestInPieces, LARGE_FILE_BYTES, readAsAsciiJson, readUnchanged } from './large-file.js';
+import { digestOfLarge, LARGE_FILE_BYTES, readAsAsciiJson, readUnchanged } from './large-file.js';
 import { DOCUMENT_LIMITS } from './limits.js';
 import { parseDocument, parseJson } from './parse.js';
 
@@ -59,6 +60,7 @@ export class SourceReader {
     private readonly download: Downloader,
     private readonly warn: Warn,
     private readonly onFile?: (path: string) => void,
+    private readonly cache?: Cache,
   ) {}
 
   async read(url: URL, options?: ReadOptions): Promise<Source> {
@@ -103,8 +105,10 @@ export class SourceReader {
       const stats = statSync(path);
       if (stats.isCharacterDevice()) throw new Error('it is a device. Name a file.');
       this.#checkRoom(stats.size, path);
-      const large = stats.size > LARGE_FILE_BYTES ? digestInPieces(path) : undefined;
-      if (!large || isGzip(large.start)) return this.#unpack(readFileSync(path), path);
+      const large =
+        stats.size > LARGE_FILE_BYTES ? digestOfLarge(path, stats, this.cache) : undefined;
+      if (!large || isGzip(Buffer.from(large.start, 'latin1')))
+        return this.#unpack(readFileSync(path), path);
       const asJson = () => readAsAsciiJson(path, stats).catch(fail);
       return {
         digest: large.digest,

@@ -19,7 +19,7 @@ import { toolCall } from './tool-call.js';
 export class Pipeline {
   readonly running = new Pending();
 
-  constructor(private readonly dependencies: PipelineDependencies) {}
+  constructor(readonly dependencies: PipelineDependencies) {}
 
   serve<Result extends object>(
     request: McpRequest<Result>,

@@ -265,6 +265,7 @@ export class Assembly {
     const { version, cache } = this;
     return warmUp({
       registry: version.registry,
+      pipeline: version.pipeline,
       cache,
       apis: version.apis,
       rehearse,

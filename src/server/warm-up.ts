@@ -3,6 +3,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Api } from '../api-tools/api.js';
 import type { Cache } from '../cache/cache.js';
+import type { Pipeline } from '../pipeline/pipeline.js';
 import type { Registry } from '../registry/registry.js';
 
 const QUIET_MS = 15;
@@ -12,6 +13,7 @@ const MOST_WAITS = 200;
 
 export interface WarmUpDependencies {
   registry: Registry;
+  pipeline: Pipeline;
   apis: readonly Api[];
   cache: Cache | undefined;
   /** The transport's own step. */
@@ -22,6 +24,7 @@ export interface WarmUpDependencies {
 
 export async function warmUp({
   registry,
+  pipeline,
   apis,
   cache,
   rehearse,
@@ -43,6 +46,8 @@ export async function warmUp({
     ...[operation, ...tools.filter(({ route }) => !route).slice(0, MOST_COMPILED)].map(
       (tool) => () => tool?.prepare({}),
     ),
+    async () =>
+      apis[0] && (await import('./rehearsal.js')).rehearseCall(apis[0], pipeline.dependencies),
     ...tools.flatMap((tool) => (tool.warm ? [() => tool.warm?.()] : [])),
   ];
   // A step that fails here fails again in the call that needs it, and is reported there.
