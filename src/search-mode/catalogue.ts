@@ -6,8 +6,15 @@ import type { OperationTool } from '../api-tools/operation-tool.js';
 import { keysOf, normalRoute } from '../api-tools/selection/filters.js';
 import { SEARCH_TOOLS } from '../api-tools/selection/tool-names.js';
 import { CallError } from '../base/errors.js';
-import { cached, once } from '../base/once.js';
-import { didYouMean, firstThatFit, oneLine, plural, shorten } from '../base/wording.js';
+import { once } from '../base/once.js';
+import {
+  didYouMean,
+  escapeRegExp,
+  firstThatFit,
+  oneLine,
+  plural,
+  shorten,
+} from '../base/wording.js';
 import { cachedJson } from '../cache/cache.js';
 import type { Operation } from '../openapi/operation.js';
 import { routeOf } from '../openapi/operation.js';
@@ -17,6 +24,8 @@ import { hitsOf, LONGEST_SUMMARY } from './hits.js';
 import { SearchableOperation } from './searchable.js';
 
 const COVERAGE_BYTES = 560;
+const LONGEST_NAME = 500;
+const SPACING = /[\s_./-]/g;
 const MOST_TAGS = 200;
 const MOST_LEFT_OUT = 3;
 const LONGEST_REASON = 200;
@@ -38,14 +47,6 @@ export class Catalogue {
   });
   readonly #byName = once(() => new Map(this.tools.map((tool) => [tool.name, tool])));
 
-  readonly #byLetters = once(() => {
-    const tools = new Map<string, OperationTool[]>();
-    for (const tool of this.#all) {
-      for (const key of new Set([tool.name, ...keysOf(tool.operation)].map(lettersOf)))
-        cached(tools, key, () => []).push(tool);
-    }
-    return tools;
-  });
   readonly #all: readonly OperationTool[];
 
   constructor(
@@ -69,7 +70,6 @@ export class Catalogue {
       if (Date.now() > endsAt) break;
     }
     this.#byName();
-    this.#byLetters();
   }
 
   usableBy(caller: Caller): OperationTool[] {
@@ -134,7 +134,14 @@ export class Catalogue {
 
   /** Those whose name, operationId or route the query is: as it is written, then in any case and spacing. */
   #named(query: string): OperationTool[] {
-    const alike = this.#byLetters().get(lettersOf(query)) ?? [];
+    if (query.length > LONGEST_NAME) return [];
+    // A pattern rules most names out at their first letter. An index of Microsoft Graph's would take 40 ms to build.
+    const letters = Array.from(lettersOf(query), escapeRegExp);
+    const pattern = new RegExp(['^', ...letters, '$'].join(`${SPACING.source}*`), 'i');
+    const alike = this.#all.filter(
+      ({ name, operation }) =>
+        pattern.test(name) || keysOf(operation).some((key) => pattern.test(key)),
+    );
     return [
       ...alike.filter(({ name }) => name === query),
       ...alike.filter(({ operation }) => keysOf(operation).includes(normalRoute(query))),
@@ -184,7 +191,7 @@ export class Catalogue {
 }
 
 function lettersOf(name: string): string {
-  return name.toLowerCase().replace(/[\s_./-]+/g, '');
+  return name.toLowerCase().replace(SPACING, '');
 }
 
 /** An operation with no tag goes under the first word of its path. */

@@ -15,6 +15,12 @@ const MOST_FIELDS = 60;
 /** For each document, the descriptions of its tags by name. */
 const TAGS = new WeakMap<object, Map<string | undefined, string | undefined>>();
 
+/** Operations share their schemas, so each is read once. */
+const FIELDS = new WeakMap<object, [string, unknown][]>();
+const NAMES = new WeakMap<object, string[]>();
+const THINGS = new WeakMap<object, string[]>();
+const VALUES = new WeakMap<object, string[]>();
+
 /** What the config says of an operation is found too. */
 export class SearchableOperation implements Searchable {
   readonly method: string;
@@ -65,7 +71,7 @@ export class SearchableOperation implements Searchable {
   }
 
   get bodyFields(): string[] {
-    return this.#fields.map(([name]) => name);
+    return cached(NAMES, this.#fields, () => this.#fields.map(([name]) => name));
   }
 
   get parameterValues(): string[] {
@@ -73,10 +79,12 @@ export class SearchableOperation implements Searchable {
   }
 
   get bodyValues(): string[] {
-    return this.#fields.flatMap(([name, schema]) =>
-      this.#references.objectAt(schema).type === 'boolean'
-        ? name
-        : enumOf(schema, this.#references),
+    return cached(VALUES, this.#fields, () =>
+      this.#fields.flatMap(([name, schema]) =>
+        this.#references.objectAt(schema).type === 'boolean'
+          ? name
+          : enumOf(schema, this.#references),
+      ),
     );
   }
 
@@ -101,11 +109,16 @@ export class SearchableOperation implements Searchable {
   }
 }
 
-function fieldsOf(schema: unknown, references: References, depth = 0): [string, unknown][] {
+function fieldsOf(schema: unknown, references: References): [string, unknown][] {
+  const object = references.objectAt(schema);
+  return cached(FIELDS, object, () => readFields(object, references, 0));
+}
+
+function readFields(schema: unknown, references: References, depth: number): [string, unknown][] {
   const object = references.objectAt(schema);
   const fields = Object.entries(asObject(object.properties));
   for (const member of depth < 2 ? membersOf(object) : []) {
-    if (fields.length < MOST_FIELDS) fields.push(...fieldsOf(member, references, depth + 1));
+    if (fields.length < MOST_FIELDS) fields.push(...readFields(member, references, depth + 1));
   }
   return fields.slice(0, MOST_FIELDS);
 }
@@ -115,15 +128,18 @@ function thingsIn(schema: unknown, references: References, depth = 0): string[] 
   const named = [schema, items].flatMap(
     (one) => /[^/]+$/.exec(String(asObject(one).$ref ?? ''))?.[0] ?? [],
   );
-  const inner = fieldsOf(schema, references).flatMap(([name, field]) => {
-    if (/.(_id|Id|ID)$/.test(name)) return name;
-    if (depth > 0 || items) return [];
-    const isList = (one: unknown) => references.objectAt(one).items !== undefined;
-    const holdsList =
-      isList(field) ||
-      fieldsOf(field, references).some(([key, one]) => key === 'items' && isList(one));
-    return holdsList ? [name, ...thingsIn(field, references, 1)] : [];
-  });
+  const fields = fieldsOf(schema, references);
+  const inner = cached(depth === 0 ? THINGS : new Map<object, string[]>(), fields, () =>
+    fields.flatMap(([name, field]) => {
+      if (/.(_id|Id|ID)$/.test(name)) return name;
+      if (depth > 0 || items) return [];
+      const isList = (one: unknown) => references.objectAt(one).items !== undefined;
+      const holdsList =
+        isList(field) ||
+        fieldsOf(field, references).some(([key, one]) => key === 'items' && isList(one));
+      return holdsList ? [name, ...thingsIn(field, references, 1)] : [];
+    }),
+  );
   return [...named, ...inner];
 }
 
