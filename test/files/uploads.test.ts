@@ -69,7 +69,10 @@ test.for(['s3', 'execute-api'])('a file on disk is signed for %s', async (servic
   const headers = Object.fromEntries(names.map((name) => [name, sent[name]]));
   const request = { method: 'PUT', path, headers, body: LARGE, doNotModifyHeaders: true, ...scope };
   expect(sent['x-amz-content-sha256']).toBe(hash('sha256', LARGE));
-  expect(sent.authorization).toBe(new aws4.RequestSigner(request, keys).authHeader());
+  const signer = Object.assign(new aws4.RequestSigner(request, keys), {
+    datetime: sent['x-amz-date'],
+  });
+  expect(sent.authorization).toBe(signer.authHeader());
 });
 
 test('only its owner can name a file', async () => {

@@ -190,7 +190,7 @@ test('only the doors by which secrets could leave redact', () => {
     'base/log/log.ts',
     'base/secrets/secrets.ts',
     'cli/smoke/channel.ts',
-    'connector/routes.ts',
+    'connector/visit.ts',
     'pipeline/hide-secrets.ts',
     'pipeline/report-call.ts',
     'results/download-file.ts',
