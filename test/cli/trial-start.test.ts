@@ -37,6 +37,8 @@ test.each(['all', 'search'])(
     const stored = () =>
       readdirSync(HOME, { recursive: true })
         .filter((name) => /[\da-f]{40}$/.test(name))
+        // A large file's digest is kept only once the file is two seconds old.
+        .filter((name) => !readFileSync(join(HOME, name), 'latin1').startsWith('{"digest"'))
         .map((name) => [name, statSync(join(HOME, name)).ino]);
     const filled = stored();
     expect(filled.length).toBeGreaterThan(2);

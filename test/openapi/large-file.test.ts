@@ -1,9 +1,11 @@
+import * as files from 'node:fs';
 import { statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { LARGE_FILE_BYTES, readAsAsciiJson } from '../../src/openapi/large-file.js';
+import { Cache } from '../../src/cache/cache.js';
+import { digestOfLarge, LARGE_FILE_BYTES, readAsAsciiJson } from '../../src/openapi/large-file.js';
 import { SourceReader, urlOf } from '../../src/openapi/source.js';
 import { folderWith } from '../support/folder.js';
 
@@ -57,3 +59,27 @@ test('a file that changes after its digest was taken is not parsed under that di
   await expect(fetched.parse()).rejects.toThrow('it changed while it was read');
   expect((await fetchFile(path)).digest).not.toBe(fetched.digest);
 });
+
+test.each([
+  ['has the same old times', { ctimeMs: 1 }, { ctimeMs: 1 }, true],
+  ['was written with its old mtime put back', { ctimeMs: 1 }, { ctimeMs: 2 }, false],
+  ['has the same times, of just now', { ctimeMs: 8e15 }, { ctimeMs: 8e15 }, false],
+])(
+  'the digest is reused only for a settled file with the same times: one that %s',
+  (_, before, after, isReused) => {
+    const path = join(folderWith({ 'a.json': '{"a":1}' }), 'a.json');
+    const digestAt = (times) => {
+      const cache = new Cache(() => false);
+      const { digest } = digestOfLarge(
+        path,
+        { ...files.statSync(path), mtimeMs: 1, ...times },
+        cache,
+      );
+      cache.close();
+      return digest;
+    };
+    const first = digestAt(before);
+    files.writeFileSync(path, '{"a":2}');
+    expect(digestAt(after) === first).toBe(isReused);
+  },
+);
