@@ -10,8 +10,9 @@ import type { Pipeline } from '../pipeline/pipeline.js';
 import { Questions } from '../pipeline/step-context.js';
 import { toolCall } from '../pipeline/tool-call.js';
 import type { RequestContext } from '../registry/call.js';
-import { type CallToolResult, errorResult } from '../registry/primitives.js';
+import type { CallToolResult } from '../registry/primitives.js';
 import { blockText } from '../results/block-text.js';
+import { cannotAnswer } from '../server/direct-call.js';
 import type { Exchange, ShownMessage } from '../upstream/exchanges.js';
 import { parseArguments, withPairs } from './call-arguments.js';
 import type { Flags } from './flags.js';
@@ -80,10 +81,7 @@ async function converse(
   if (!(outcome instanceof Questions)) return outcome;
   const answers: JsonObject = {};
   for (const [key, { params }] of Object.entries(outcome.questions)) {
-    if (!isApprovalKey(key)) {
-      const reason = `${name} asks for input ("${key}"). Call it from an MCP client.`;
-      return errorResult([reason, outcome.writes].filter(Boolean).join('\n'));
-    }
+    if (!isApprovalKey(key)) return cannotAnswer(name, [key], outcome);
     answers[key] = {
       action: (await confirm(String(asObject(params).message))) ? 'accept' : 'decline',
     };

@@ -16,7 +16,15 @@ export async function callDirectly(
   const context = { ...from, trace: traceOf(), capabilities: {} };
   const outcome = await pipeline.serve(toolCall(name, args), context);
   if (!(outcome instanceof Questions)) return outcome;
-  const keys = Object.keys(outcome.questions).join('", "');
-  const reason = `${name} asks for input ("${keys}"). Call it from an MCP client.`;
+  return cannotAnswer(name, Object.keys(outcome.questions), outcome);
+}
+
+/** The result of a call whose questions nobody can answer, with the writes that had gone out by then. */
+export function cannotAnswer(
+  name: string,
+  keys: readonly string[],
+  outcome: Questions,
+): CallToolResult {
+  const reason = `${name} asks for input ("${keys.join('", "')}"). Call it from an MCP client.`;
   return errorResult([reason, outcome.writes].filter(Boolean).join('\n'));
 }

@@ -1,28 +1,13 @@
 // Programs from PATH, each stopped when its tests end.
 import { spawn } from 'node:child_process';
-import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
-import { chromium } from 'playwright-core';
+import { join } from 'node:path';
 import { vi } from 'vitest';
+import { launchChromium } from '../support/chromium.js';
 import { later } from '../support/cleanup.js';
 import { folderWith } from '../support/folder.js';
 
 export async function startChromium() {
-  const executablePath = (process.env.PATH ?? '')
-    .split(delimiter)
-    .map((folder) => join(folder, 'chromium'))
-    .find(existsSync);
-  if (!executablePath) throw new Error('These tests need chromium on PATH.');
-  const browser = await chromium.launch({
-    executablePath,
-    args: [
-      '--disable-background-networking',
-      '--disable-component-update',
-      '--disable-quic',
-      '--no-proxy-server',
-      '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1',
-    ],
-  });
+  const browser = await launchChromium();
   later(() => browser.close());
   return browser;
 }
